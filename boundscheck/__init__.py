@@ -1,0 +1,1 @@
+"""A static bounds checker for C."""

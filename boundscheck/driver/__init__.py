@@ -1,0 +1,1 @@
+"""Runs the pipeline over a program: rounds, workers, cache."""

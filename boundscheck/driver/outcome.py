@@ -1,0 +1,32 @@
+"""What a run of the pipeline over one program gives."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from passes.findings import Access, Finding
+
+
+@dataclass
+class RoundStatistics:
+    functions: int = 0
+    instructions: int = 0
+    blocks: int = 0
+    open_checks: int = 0
+    """Left open at the end of the round."""
+    settled_by: Counter[str] = field(default_factory=Counter)
+
+
+@dataclass
+class Outcome:
+    findings: list[Finding] = field(default_factory=list)
+    accesses: list[Access] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+    """One message for each part of the program that the analysis failed on."""
+    counts: dict[str, int] = field(default_factory=dict)
+    """Further figures for the summary, from the opt-in checks."""
+    rounds: list[RoundStatistics] = field(default_factory=list)
+    pass_seconds: dict[str, float] = field(default_factory=dict)
+    printed: list[str] = field(default_factory=list)
+    """The IR dumps that `print_after` asked for."""

@@ -1,0 +1,1 @@
+"""The report and its formats. Nothing here knows the IR."""

@@ -1,0 +1,1 @@
+"""Facts computed from the IR. Analyses change nothing and know no wording."""

@@ -1,0 +1,1 @@
+"""The alias oracle and its implementations."""

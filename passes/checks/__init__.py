@@ -1,0 +1,1 @@
+"""Checkers: they read what the analyses computed and give verdicts."""

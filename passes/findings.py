@@ -1,0 +1,70 @@
+"""What the checkers conclude, as plain data that holds no IR."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from passes.ir.source import Location
+
+
+class Verdict(StrEnum):
+    """From best to worst."""
+
+    SAFE = "safe"
+    ASSUMED = "assumed"
+    UNDECIDED = "undecided"
+    WARNING = "warning"
+    ERROR = "error"
+
+
+class Reason(StrEnum):
+    """Why an access is undecided."""
+
+    SIZE_UNKNOWN = "size unknown"
+    INDEX_UNBOUNDED = "index unbounded"
+    BUDGET = "budget"
+    FAILURE = "internal failure"
+
+
+@dataclass(frozen=True)
+class Note:
+    """One step of a finding's trace."""
+
+    location: Location
+    message: str
+
+
+@dataclass(frozen=True)
+class Overrun:
+    """The byte counts of one concrete out-of-bounds access."""
+
+    buffer: str
+    size: int
+    offset: int
+    length: int
+    element_size: int
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str
+    level: Verdict
+    """`WARNING` or `ERROR`."""
+    location: Location
+    message: str
+    label: str = ""
+    """The values that trigger it, shown beside the caret."""
+    trace: tuple[Note, ...] = ()
+    overrun: Overrun | None = None
+
+
+@dataclass(frozen=True)
+class Access:
+    """One access in the source, with its verdict over all calling contexts."""
+
+    location: Location
+    writes: bool
+    indexed: bool
+    verdict: Verdict
+    reason: Reason | None = None

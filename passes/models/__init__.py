@@ -1,0 +1,1 @@
+"""What library functions do to memory, as data."""

@@ -1,0 +1,189 @@
+"""What a function without a body does, as the analyses see it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+RESULT = -1
+"""Stands for the call's result wherever a parameter's position is expected."""
+
+
+class Kind(Enum):
+    POINTER = auto()
+    SIGNED = auto()
+    UNSIGNED = auto()
+    OTHER = auto()
+
+
+class Operator(Enum):
+    ADD = "+"
+    SUB = "-"
+    MUL = "*"
+    MIN = "min"
+    MAX = "max"
+    LT = "<"
+    LE = "<="
+    EQ = "=="
+    NE = "!="
+    AND = "and"
+    OR = "or"
+
+
+@dataclass(frozen=True)
+class Number:
+    value: int
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An argument or the result. Pointers may be subtracted, compared, and compared with 0."""
+
+    position: int
+
+
+@dataclass(frozen=True)
+class StringLength:
+    """Characters before the terminator, as memory is before the call."""
+
+    position: int
+    wide: bool
+
+
+@dataclass(frozen=True)
+class Printed:
+    """Characters that the call's format would produce, without the terminator."""
+
+
+@dataclass(frozen=True)
+class SizeOf:
+    """The target's size in bytes of `wchar_t`, `long` or `pointer`."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Operation:
+    """Arithmetic is on unbounded integers."""
+
+    operator: Operator
+    left: Expression
+    right: Expression
+
+
+Expression = Number | Parameter | StringLength | Printed | SizeOf | Operation
+
+
+@dataclass(frozen=True)
+class Range:
+    """Memory that the call may touch, from an argument on. A null argument touches nothing."""
+
+    position: int
+    length: Expression | None
+    """In bytes. None: some part of the one object of the declared type; not checked."""
+
+
+@dataclass(frozen=True)
+class StringEffect:
+    """The string that the call leaves at an argument or its result."""
+
+    position: int
+    length: Expression
+    """In characters. If the terminator would lie past the bytes written, none is written."""
+    exact: bool
+    """False: `length` is an upper bound."""
+    wide: bool
+    when: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Copy:
+    """Bytes that move unchanged, pointers among them."""
+
+    target: int
+    source: int
+    length: Expression
+
+
+@dataclass(frozen=True)
+class Fill:
+    target: int
+    value: Expression
+    length: Expression
+    wide: bool
+
+
+@dataclass(frozen=True)
+class PointerStore:
+    """The call stores a pointer through argument `target`."""
+
+    target: int
+    into: int | None = None
+    """The stored pointer points into this argument's object (`strtol`)."""
+    allocates: bool = False
+    """It is fresh heap memory (`getline`). With neither, it is memory that the library owns."""
+    size: Expression | None = None
+
+
+@dataclass(frozen=True)
+class Callback:
+    """The call, or a thread that it starts, calls argument `function`."""
+
+    function: int
+    arguments: tuple[int | None, ...]
+    """Per parameter of the callback, the argument that it points into; None for anything else."""
+    deferred: bool = False
+    """It may run after the call has returned (`atexit`, `pthread_create`)."""
+    array: int | None = None
+    """Pointers into this argument point at one of its `count` elements of `stride` bytes (`qsort`)."""
+    count: Expression | None = None
+    stride: Expression | None = None
+
+
+class FormatStyle(Enum):
+    PRINT = "printf"
+    SCAN = "scanf"
+
+
+@dataclass(frozen=True)
+class Format:
+    style: FormatStyle
+    position: int
+    wide: bool
+    va_list: bool
+    """The values come in a `va_list`, not as further arguments."""
+
+
+@dataclass(frozen=True)
+class Model:
+    """All that the function does to the program's memory: what is not listed does not happen."""
+
+    name: str
+    parameters: tuple[Kind, ...]
+    result: Kind
+    reads: tuple[Range, ...] = ()
+    writes: tuple[Range, ...] = ()
+    ensures: tuple[Expression, ...] = ()
+    """Conditions on the result. For any arguments, some result satisfies them all."""
+    allocates: Expression | None = None
+    """The result is null, or fresh memory of this many bytes."""
+    zeroed: bool = False
+    frees: int | None = None
+    returns_argument: int | None = None
+    returns_into: int | None = None
+    """The result is null, or points into this argument's object."""
+    returns_static: bool = False
+    """The result is null, or memory that the library owns."""
+    keeps: tuple[int, ...] = ()
+    """Pointers that the library remembers, and may later use or hand back."""
+    copies: Copy | None = None
+    fills: Fill | None = None
+    strings: tuple[StringEffect, ...] = ()
+    stores: tuple[PointerStore, ...] = ()
+    callback: Callback | None = None
+    format: Format | None = None
+    inputs: tuple[int, ...] = ()
+    """What comes from outside the program: the result, or the memory behind a pointer."""
+    never_returns: bool = False
+    synchronizes: bool = False
+    """Other threads' writes may become visible here (locks, joins)."""

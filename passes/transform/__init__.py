@@ -1,0 +1,1 @@
+"""Passes that change the IR: one a file, named as on the command line."""

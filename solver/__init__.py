@@ -1,0 +1,1 @@
+"""Integer arithmetic for bounds questions. Nothing here knows the IR."""
