@@ -123,6 +123,16 @@ class PointerStore:
     allocates: bool = False
     """It is fresh heap memory (`getline`). With neither, it is memory that the library owns."""
     size: Expression | None = None
+    reuses: bool = False
+    """The block that `target` held before may be freed, or overwritten and stored again (`getline`)."""
+
+
+@dataclass(frozen=True)
+class Extent:
+    """The byte offsets from a pointer that are valid: `start <= offset < end`."""
+
+    start: int
+    end: Expression
 
 
 @dataclass(frozen=True)
@@ -173,7 +183,7 @@ class Model:
     returns_into: int | None = None
     """The result is null, or points into this argument's object."""
     returns_static: bool = False
-    """The result is null, or memory that the library owns."""
+    """The result is null, or memory that the library owns, which any call may change (`errno`)."""
     keeps: tuple[int, ...] = ()
     """Pointers that the library remembers, and may later use or hand back."""
     copies: Copy | None = None
@@ -187,3 +197,9 @@ class Model:
     never_returns: bool = False
     synchronizes: bool = False
     """Other threads' writes may become visible here (locks, joins)."""
+    extent: Extent | None = None
+    """What is valid around a result that the library owns."""
+    pointee_extent: Extent | None = None
+    """The result points at a pointer, around which this much is valid (the ctype tables)."""
+    nullable: tuple[int, ...] = ()
+    """Pointers that may be null although the call reads or writes through them."""

@@ -1,0 +1,139 @@
+"""Model files, read into entries by function name.
+
+A user's file is validated whole. The built-in files are only indexed, by a regular expression, and an
+entry is parsed when a program calls it; the tests hold the index to what a full parse gives.
+"""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from passes.models.entry import KEYS, build_model
+from passes.models.errors import ModelError, unknown, within
+from passes.models.fields import Fields, as_table, as_text
+from passes.models.model import Model
+from passes.models.prototype import FUNCTION_NAME, Prototype, parse_prototype
+from passes.models.spellings import fortified_name
+
+VERSION = 1
+BUILT_IN = Path(__file__).parent / "libc"
+_HEAD = re.compile(r'prototype = "[^(]*[ *]([\w.]+)\(.*\n(?:aliases = \[([^\]]*))?')
+
+
+@dataclass(frozen=True)
+class Entry:
+    prototype: Prototype
+    model: Model
+    effects: Mapping[str, object]
+    """The keys that `like` inherits."""
+
+    def named(self, name: str) -> Entry:
+        """The entry under the name that reports use, which is the one in the user's source."""
+        shown = fortified_name(name) or (name.split(".")[1] if name.startswith("llvm.") else name)
+        return replace(self, model=replace(self.model, name=shown))
+
+
+def read_entry(table: object, earlier: Mapping[str, Entry]) -> Entry:
+    """`like` may name one of `earlier`, or a built-in function."""
+    fields = Fields(table, KEYS)
+    prototype = fields.required("prototype", lambda text: parse_prototype(as_text(text)))
+    effects = {k: v for k, v in fields.values.items() if k not in ("prototype", "aliases", "like")}
+    if (like := fields.optional("like", as_text)) is not None:
+        base = earlier.get(like) or built_in(like)
+        if base is None:
+            raise ModelError(f"like: {unknown('function', like, [*earlier, *built_in_index()])}")
+        effects = {**base.effects, **effects}
+    return Entry(prototype, build_model(prototype.name, prototype, Fields(effects, KEYS)), effects)
+
+
+@cache
+def built_in_index() -> dict[str, str]:
+    """The TOML text of the entry for each name."""
+    index: dict[str, str] = {}
+    for path in sorted(BUILT_IN.glob("*.toml")):
+        for text in path.read_text(encoding="utf-8").split("[[function]]\n")[1:]:
+            head = _HEAD.match(text)
+            assert head, f"{path}: an entry must start with its prototype, then its aliases"
+            index[head[1]] = text
+            if head[2]:
+                index.update(dict.fromkeys(head[2].split('"')[1::2], text))
+    return index
+
+
+@cache
+def built_in(name: str) -> Entry | None:
+    text = built_in_index().get(name)
+    return None if text is None else _parse_built_in(text).named(name)
+
+
+@cache
+def _parse_built_in(text: str) -> Entry:
+    return read_entry(tomllib.loads(text), {})
+
+
+@cache
+def built_in_fortified(name: str) -> Entry | None:
+    """The usual `__name_chk`: the same function with the size of its target as a last argument."""
+    entry = built_in(name)
+    if entry is None or entry.prototype.variadic or entry.model.format:
+        return None
+    size = parse_prototype("void f(size_t)").parameters[0]
+    return Entry(
+        replace(entry.prototype, parameters=(*entry.prototype.parameters, size)),
+        replace(entry.model, parameters=(*entry.model.parameters, size.kind)),
+        entry.effects,
+    )
+
+
+def read_file(path: Path, earlier: Mapping[str, Entry]) -> dict[str, Entry]:
+    """The entries of one file, by name and alias."""
+    entries: dict[str, Entry] = {}
+    visible = dict(earlier)
+    with within(str(path)):
+        for number, table in enumerate(_function_tables(path), start=1):
+            with within(_describe(table, number)):
+                entry = read_entry(table, visible)
+                for name in (entry.prototype.name, *Fields(table, KEYS).each("aliases", _alias)):
+                    if name in entries:
+                        raise ModelError(f"{name!r} has two models in this file")
+                    entries[name] = visible[name] = entry.named(name)
+    return entries
+
+
+def _function_tables(path: Path) -> list[object]:
+    try:
+        document = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+    except OSError as error:
+        raise ModelError(f"cannot read the model file: {error.strerror}") from None
+    except UnicodeDecodeError as error:
+        raise ModelError(f"not UTF-8 text (byte {error.start}); save the file as UTF-8") from None
+    except ValueError as error:
+        raise ModelError(f"not valid TOML: {error}") from None
+    except RecursionError:
+        raise ModelError("not valid TOML: values are nested too deeply") from None
+    version = document.get("version", VERSION)
+    if type(version) is not int or version != VERSION:
+        raise ModelError(f"version {version!r} is not supported; this release reads version {VERSION}")
+    if "version" not in Fields(document, ("version", "function")).values:
+        raise ModelError(f"the file must start with 'version = {VERSION}'")
+    tables = document.get("function", [])
+    if not isinstance(tables, list):
+        raise ModelError("each model must start with [[function]], in double brackets")
+    return tables
+
+
+def _describe(table: object, number: int) -> str:
+    name = re.search(rf"\b({FUNCTION_NAME})\s*\(", str(as_table(table).get("prototype")))
+    return f"function {name[1]!r}" if name else f"function number {number}"
+
+
+def _alias(value: object) -> str:
+    name = as_text(value)
+    if not re.fullmatch(FUNCTION_NAME, name):
+        raise ModelError(f"{name!r} is not a function name")
+    return name

@@ -1,0 +1,207 @@
+"""Turns one `[[function]]` table into a `Model`, and refuses one that contradicts itself."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from passes.models.errors import ModelError
+from passes.models.expressions import Scope, Sort
+from passes.models.fields import Fields, as_text
+from passes.models.model import (
+    RESULT,
+    Callback,
+    Copy,
+    Expression,
+    Extent,
+    Fill,
+    Format,
+    FormatStyle,
+    Kind,
+    Model,
+    Number,
+    PointerStore,
+    Range,
+    StringEffect,
+)
+from passes.models.prototype import Prototype
+
+KEYS = (
+    *("prototype", "aliases", "like"),
+    *("reads", "writes", "copies", "fills", "strings", "stores", "printf", "scanf"),
+    *("returns", "returns_into", "returns_static", "extent", "pointee_extent", "ensures"),
+    *("allocates", "zeroed", "frees", "keeps", "callback", "inputs", "never_returns", "synchronizes"),
+)
+_UNKNOWN = "?"
+
+
+def build_model(name: str, prototype: Prototype, fields: Fields) -> Model:
+    fields.at_most_one("allocates", "returns", "returns_into", "returns_static")
+    fields.at_most_one("printf", "scanf")
+    fields.needs("zeroed", "allocates")
+    fields.needs("extent", "returns_static")
+    fields.needs("pointee_extent", "returns_static")
+    return _Builder(prototype, fields).model(name)
+
+
+class _Builder:
+    def __init__(self, prototype: Prototype, fields: Fields) -> None:
+        self.prototype = prototype
+        self.fields = fields
+        self.before = Scope(prototype, printed="printf" in fields.values, result=False)
+        self.after = replace(self.before, result=True)
+        self.reads = fields.each_named("reads", self.range)
+        self.writes = fields.each_named("writes", self.range)
+
+    def model(self, name: str) -> Model:
+        fields, parameters = self.fields, self.prototype.parameters
+        for key in ("allocates", "returns", "returns_into", "returns_static"):
+            if fields.values.get(key, False) is not False and self.prototype.result.kind is not Kind.POINTER:
+                raise ModelError(f"{key!r} needs a function that returns a pointer")
+        return Model(
+            name=name,
+            parameters=tuple(parameter.kind for parameter in parameters),
+            result=self.prototype.result.kind,
+            reads=self.reads,
+            writes=self.writes,
+            ensures=fields.each("ensures", self.condition),
+            allocates=fields.optional("allocates", self.number),
+            zeroed=fields.flag("zeroed"),
+            frees=fields.optional("frees", self.pointer),
+            returns_argument=fields.optional("returns", self.pointer),
+            returns_into=fields.optional("returns_into", self.pointer),
+            returns_static=fields.flag("returns_static"),
+            keeps=fields.each("keeps", self.pointer),
+            copies=fields.optional("copies", self.copy),
+            fills=fields.optional("fills", self.fill),
+            strings=fields.each_named("strings", self.string),
+            stores=fields.each_named("stores", self.store),
+            callback=fields.optional("callback", self.callback),
+            format=self.format(FormatStyle.PRINT) or self.format(FormatStyle.SCAN),
+            inputs=fields.each("inputs", self.input),
+            never_returns=fields.flag("never_returns"),
+            synchronizes=fields.flag("synchronizes"),
+            extent=fields.optional("extent", self.extent),
+            pointee_extent=fields.optional("pointee_extent", self.extent),
+            nullable=tuple(position for position, type in enumerate(parameters) if type.nullable),
+        )
+
+    def number(self, value: object) -> Expression:
+        return self.before.parse(_expression_text(value), Sort.NUMBER)
+
+    def number_after(self, value: object) -> Expression:
+        return self.after.parse(_expression_text(value), Sort.NUMBER)
+
+    def length(self, value: object) -> Expression:
+        length = self.number(value)
+        if isinstance(length, Number) and length.value < 0:
+            raise ModelError(f"a length cannot be {length.value}")
+        return length
+
+    def condition(self, value: object) -> Expression:
+        return self.after.parse(as_text(value), Sort.CONDITION)
+
+    def pointer(self, value: object) -> int:
+        position = self.prototype.position(as_text(value))
+        if position == RESULT or self.prototype.type_at(position).kind is not Kind.POINTER:
+            raise ModelError(f"{value!r} is not a pointer parameter")
+        return position
+
+    def listed(self, value: object, key: str, ranges: tuple[Range, ...]) -> int:
+        position = self.pointer(value)
+        if all(range.position != position for range in ranges):
+            raise ModelError(f"{value!r} must also be listed under {key!r}")
+        return position
+
+    def read(self, value: object) -> int:
+        return self.listed(value, "reads", self.reads)
+
+    def written(self, value: object) -> int:
+        return self.listed(value, "writes", self.writes)
+
+    def target(self, value: object) -> int:
+        """A pointer that the call writes through, or the pointer that it returns."""
+        if value == "result" and self.prototype.result.kind is Kind.POINTER:
+            return RESULT
+        return self.written(value)
+
+    def input(self, value: object) -> int:
+        return self.prototype.position("result") if value == "result" else self.written(value)
+
+    def range(self, name: str, value: object) -> Range:
+        return Range(self.pointer(name), None if value == _UNKNOWN else self.length(value))
+
+    def copy(self, value: object) -> Copy:
+        fields = Fields(value, ("to", "from", "length"))
+        return Copy(
+            fields.required("to", self.target),
+            fields.required("from", self.read),
+            fields.required("length", self.length),
+        )
+
+    def fill(self, value: object) -> Fill:
+        fields = Fields(value, ("to", "value", "length"))
+        target = fields.required("to", self.target)
+        return Fill(
+            target,
+            fields.required("value", self.number),
+            fields.required("length", self.length),
+            wide=self.prototype.type_at(target).wide,
+        )
+
+    def string(self, name: str, value: object) -> StringEffect:
+        fields = Fields(value, ("length", "at_most", "when"))
+        fields.at_most_one("length", "at_most")
+        exact = "at_most" not in fields.values
+        target = self.target(name)
+        return StringEffect(
+            target,
+            fields.required("length" if exact else "at_most", self.number_after),
+            exact,
+            wide=self.prototype.type_at(target).wide,
+            when=fields.optional("when", self.condition),
+        )
+
+    def store(self, name: str, value: object) -> PointerStore:
+        fields = Fields(value, ("into", "allocates", "reuses"))
+        fields.at_most_one("into", "allocates")
+        fields.needs("reuses", "allocates")
+        unsized = fields.values.get("allocates") == _UNKNOWN
+        return PointerStore(
+            self.written(name),
+            into=fields.optional("into", self.pointer),
+            allocates="allocates" in fields.values,
+            size=None if unsized else fields.optional("allocates", self.number_after),
+            reuses=fields.flag("reuses"),
+        )
+
+    def callback(self, value: object) -> Callback:
+        fields = Fields(value, ("function", "arguments", "deferred", "array", "count", "stride"))
+        for key, other in (("array", "count"), ("count", "stride"), ("stride", "array")):
+            fields.needs(key, other)
+        return Callback(
+            fields.required("function", self.pointer),
+            fields.each("arguments", lambda name: None if name == _UNKNOWN else self.pointer(name)),
+            deferred=fields.flag("deferred"),
+            array=fields.optional("array", self.pointer),
+            count=fields.optional("count", self.length),
+            stride=fields.optional("stride", self.length),
+        )
+
+    def format(self, style: FormatStyle) -> Format | None:
+        position = self.fields.optional(style.value, self.pointer)
+        if position is None:
+            return None
+        parameters = self.prototype.parameters
+        if not self.prototype.variadic and not parameters[-1].va_list:
+            raise ModelError(f"{style.value!r} needs a prototype that ends in '...' or a va_list")
+        return Format(style, position, wide=parameters[position].wide, va_list=not self.prototype.variadic)
+
+    def extent(self, value: object) -> Extent:
+        match value:
+            case [int(start), end] if not isinstance(start, bool):
+                return Extent(start, self.length(end))
+        raise ModelError(f"expected [first byte offset, end], such as [0, 4], not {value!r}")
+
+
+def _expression_text(value: object) -> str:
+    return str(value) if type(value) is int else as_text(value)

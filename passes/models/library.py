@@ -1,0 +1,112 @@
+"""Finds the model for a call: the user's if there is one, else libc's."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from pathlib import Path
+
+from passes.ir.instructions import Call
+from passes.ir.module import Function
+from passes.ir.types import IntType, OpaqueType, Type
+from passes.models.catalog import Entry, built_in, built_in_fortified, read_file
+from passes.models.errors import ModelError
+from passes.models.model import Expression, Model, Operation, Operator, Parameter
+from passes.models.spellings import fortified_name, intrinsic_names, plain_name, source_name
+
+__all__ = ["Library", "ModelError"]
+
+
+class Library:
+    def __init__(self, user_entries: Mapping[str, Entry]) -> None:
+        self._user_entries = user_entries
+        self._entries: dict[Function, Entry | None] = {}
+        self._fitting: dict[tuple[Function, Type, tuple[Type, ...]], Model | None] = {}
+
+    @classmethod
+    def load(cls, user_files: Iterable[str | os.PathLike[str]] = ()) -> Library:
+        """A later file overrides an earlier one, and any file overrides libc. Raises `ModelError`."""
+        entries: dict[str, Entry] = {}
+        for file in user_files:
+            entries |= read_file(Path(file), entries)
+        return cls(entries)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes when the meaning of the user's models does."""
+        import hashlib
+
+        described = [(name, e.prototype, e.model) for name, e in sorted(self._user_entries.items())]
+        return hashlib.sha256(repr(described).encode()).hexdigest()
+
+    def lookup(self, call: Call) -> Model | None:
+        """The model of a direct call whose arguments and result fit its prototype."""
+        callee = call.operands[0]
+        return self.for_function(callee, call) if isinstance(callee, Function) else None
+
+    def for_function(self, function: Function, call: Call | None = None) -> Model | None:
+        """The model of a function, if it fits `call`, which may be indirect, or else its declaration."""
+        try:
+            entry = self._entries[function]
+        except KeyError:
+            entry = self._entries[function] = self._find(function)
+        if entry is None:
+            return None
+        if call is None:
+            return self._fit(entry, function, function.return_type, [a.type for a in function.arguments])
+        if any(position < len(entry.model.parameters) for position, _ in call.by_value):
+            return None
+        return self._fit(entry, function, call.type, [argument.type for argument in call.operands[1:]])
+
+    def allocated_size(self, call: Call) -> Expression | None:
+        """The bytes behind the call's result, by its model or by an `alloc_size` attribute.
+
+        Unlike `Model.allocates`, this says neither that the memory is fresh nor what else the call does.
+        """
+        if model := self.lookup(call):
+            if model.allocates is not None:
+                return model.allocates
+            if model.extent is not None and model.extent.start == 0:
+                return model.extent.end
+        if isinstance(call.callee, Function) and call.callee.blocks and model is None:
+            return None
+        match call.allocation_size:
+            case (size,):
+                return Parameter(size)
+            case (count, size):
+                return Operation(Operator.MUL, Parameter(count), Parameter(size))
+        return None
+
+    def _fit(self, entry: Entry, function: Function, result: Type, arguments: list[Type]) -> Model | None:
+        key = (function, result, tuple(arguments))
+        if key not in self._fitting:
+            # Only a format says what happens to a pointer that is passed through `...`.
+            unexplained = [] if entry.model.format else arguments[len(entry.model.parameters) :]
+            fits = entry.prototype.fits(result, arguments, function.type.size) and all(
+                isinstance(type, IntType | OpaqueType) for type in unexplained
+            )
+            self._fitting[key] = entry.model if fits else None
+        return self._fitting[key]
+
+    def _find(self, function: Function) -> Entry | None:
+        if function.name.startswith("llvm."):
+            return next(filter(None, map(built_in, intrinsic_names(function.name))), None)
+        symbol = source_name(function.name)
+        name = plain_name(symbol.removesuffix(".inline"))
+        if entry := self._user_entries.get(symbol) or self._user_entries.get(name):
+            return entry
+        if function.blocks:
+            entry = built_in(name)
+            return entry if entry and _is_fortify_wrapper(function, name) else None
+        guarded = fortified_name(name)
+        return built_in(name) or (built_in_fortified(guarded) if guarded else None)
+
+
+def _is_fortify_wrapper(function: Function, name: str) -> bool:
+    """Whether this body is what libc's headers put in place of `name` under `_FORTIFY_SOURCE`."""
+    checked = (f"__{name}_chk", f"__v{name}_chk")
+    return source_name(function.name).endswith(".inline") or any(
+        isinstance(instruction, Call) and plain_name(instruction.callee.name) in checked
+        for instruction in function.instructions()
+    )
