@@ -1,0 +1,118 @@
+"""Turns C into unoptimised bitcode with debug information.
+
+Optimisation deletes out-of-bounds accesses, so the build's own -O never applies. A flag that this clang
+does not know is found by its own complaint, left out from then on, and named once.
+"""
+
+from __future__ import annotations
+
+import importlib.util
+import os
+import re
+import shlex
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from boundscheck.errors import BoundscheckError, CompileError, InputError, UsageError
+from boundscheck.files import read_bytes
+from boundscheck.frontend.flags import meaningful
+from boundscheck.frontend.target import target_flags
+from boundscheck.frontend.unit import CXX_SUFFIXES, Code, Unit
+
+# Unlike -w, -Wno-everything also lets through what clang rejects and GCC accepts, such as implicit int.
+_QUIET = ("-Wno-everything", "-fno-color-diagnostics", "-ferror-limit=5", "-fno-crash-diagnostics")
+_PLAIN = ("-O0", "-U_FORTIFY_SOURCE", "-D_FORTIFY_SOURCE=0", "-fno-stack-protector")
+_BITCODE = ("-g", "-gcolumn-info", "-c", "-emit-llvm", "-o", "-")
+_REJECTED_FLAG = re.compile(
+    r"""^[^:\n]*:?\ ?error:\ (?:
+        (?:unknown\ argument:?|unsupported\ option|unknown\ target\ CPU|unknown\ FP\ unit)\ '(?P<flag>[^']+)'
+        | unsupported\ argument\ '(?P<value>[^']+)'\ to\ option\ '(?P<option>[^']+)'
+        | invalid\ (?:integral\ )?value\ '[^']*'\ in\ '(?P<whole>-[fm][^']+)')""",
+    re.VERBOSE | re.MULTILINE,
+)
+
+
+def built_in_clang() -> list[str]:
+    """The command that runs the `ziglang` wheel's clang, without Python in between."""
+    return [str(_wheel() / ("zig.exe" if os.name == "nt" else "zig")), "clang"]
+
+
+def _wheel() -> Path:
+    spec = importlib.util.find_spec("ziglang")
+    if spec is None or spec.origin is None:
+        raise BoundscheckError("the ziglang package is not installed; install it, or name a clang with --cc")
+    return Path(spec.origin).parent
+
+
+class Compiler:
+    """Safe to share between threads."""
+
+    def __init__(self, cc: str | None = None) -> None:
+        self._cc = cc
+        self.rejected_flags: set[str] = set()
+
+    def translate(self, unit: Unit) -> Code:
+        """The unit as LLVM code: compiled if it is C, else as it is."""
+        if unit.file.suffix in CXX_SUFFIXES and not unit.is_c:
+            raise InputError(f"{unit.name}: this is C++, and only C can be checked")
+        data = read_bytes((unit.directory or Path()) / unit.file, 1 if unit.is_c else -1)
+        if not data and unit.directory is None:
+            raise InputError(f"{unit.name}: the file is empty")
+        return Code(unit, self.compile(unit) if unit.is_c else data)
+
+    def compile(self, unit: Unit) -> bytes:
+        """Depends only on `command(unit)`, the unit's directory and the files that clang reads."""
+        return self._run(unit, _BITCODE)
+
+    def command(self, unit: Unit) -> list[str]:
+        """The command line, short of what to produce and from which file."""
+        flags = [flag for flag in meaningful(unit.flags) if flag not in self.rejected_flags]
+        if self._cc is None:
+            return [*built_in_clang(), *flags, *target_flags(flags, _wheel() / "lib"), *_QUIET, *_PLAIN]
+        return [*_split_command(self._cc), *flags, *_QUIET, *_PLAIN]
+
+    def _run(self, unit: Unit, action: Sequence[str]) -> bytes:
+        file = str(unit.file)
+        language = "cpp-output" if unit.file.suffix == ".i" else "c"
+        source = ["-x", language, f"./{file}" if file.startswith(("-", "@")) else file]
+        while True:
+            command = [*self.command(unit), *action, *source]
+            try:
+                done = subprocess.run(
+                    command, cwd=unit.directory, stdin=subprocess.DEVNULL, capture_output=True, check=False
+                )
+            except OSError as error:
+                raise UsageError(f"cannot run the compiler {command[0]}: {error.strerror}") from None
+            if done.returncode == 0:
+                return done.stdout
+            diagnostics = done.stderr.decode(errors="replace").rstrip()
+            if self._cc and "unrecognized command-line option" in diagnostics:
+                raise UsageError(f"{self._cc} cannot make LLVM bitcode; --cc must name a clang")
+            rejected = _rejected(diagnostics, [flag for flag in meaningful(unit.flags) if flag in command])
+            if not rejected:
+                cause = diagnostics or f"the compiler ended with status {done.returncode}"
+                raise CompileError(f"{unit.name} does not compile:\n{cause}")
+            self.rejected_flags.update(rejected)
+
+
+def _split_command(cc: str) -> list[str]:
+    """A path, or a command with arguments. It will run in other directories, so a path is made absolute."""
+    try:
+        program, *rest = [cc] if Path(cc).is_file() else shlex.split(cc)
+    except ValueError:
+        raise UsageError(f"--cc {cc!r} is not a command") from None
+    return [str(Path(program).absolute()) if os.sep in program else program, *rest]
+
+
+def _rejected(diagnostics: str, flags: Sequence[str]) -> list[str]:
+    named = {
+        match["flag"] or match["whole"] or match["option"] + match["value"]
+        for match in _REJECTED_FLAG.finditer(diagnostics)
+    }
+    return [
+        flag
+        for flag in flags
+        if named & {flag, flag.partition("=")[0] + "="}
+        or (flag.startswith("-m") and flag.partition("=")[2] in named)
+    ]

@@ -1,0 +1,100 @@
+"""From input files to a module of our own IR."""
+
+from __future__ import annotations
+
+import gc
+import os
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from boundscheck.errors import InputError, UsageError
+from boundscheck.frontend.compiler import Compiler
+from boundscheck.frontend.linker import link
+from boundscheck.frontend.unit import Program, Unit
+
+if TYPE_CHECKING:
+    from passes.ir.module import Module
+
+T = TypeVar("T")
+Paths = Iterable[str | os.PathLike[str]]
+Progress = Callable[[str, int, int], None]
+"""Gets the stage, how much of it is done, and how much there is."""
+
+
+def linked_text(inputs: Paths, flags: Sequence[str] = (), cc: str | None = None) -> str:
+    """The inputs, compiled where they are C, linked and verified, as LLVM prints them."""
+    return link(program_of(units_of(inputs, flags), Compiler(cc), all_cores()).parts)
+
+
+def load_module(inputs: Paths, flags: Sequence[str] = (), cc: str | None = None) -> Module:
+    """The inputs as one module. With a `main`, it is taken for the whole program."""
+    return read_program(program_of(units_of(inputs, flags), Compiler(cc), all_cores()))
+
+
+def units_of(inputs: Paths, flags: Sequence[str]) -> list[Unit]:
+    """A file that is named twice counts once."""
+    units: dict[Path, Unit] = {}
+    for file in inputs:
+        unit = Unit(Path(file), tuple(flags))
+        units.setdefault(unit.path, unit)
+    if not units:
+        raise UsageError("no input files")
+    return list(units.values())
+
+
+def program_of(units: Sequence[Unit], compiler: Compiler, jobs: int, complete: bool = True) -> Program:
+    parts = []
+    for result in for_each_unit(compiler.translate, units, jobs):
+        if isinstance(result, InputError):
+            raise result
+        parts.append(result)
+    return Program(tuple(parts), complete)
+
+
+def for_each_unit(
+    action: Callable[[Unit], T], units: Sequence[Unit], jobs: int, progress: Progress | None = None
+) -> list[T | InputError]:
+    """Run a compiler's action on several units at once. A bad unit gives its error, and spoils no other."""
+
+    def attempt(unit: Unit) -> T | InputError:
+        try:
+            return action(unit)
+        except InputError as error:
+            return error
+
+    if len(units) == 1:
+        return [attempt(units[0])]
+    from concurrent.futures import ThreadPoolExecutor
+
+    results = []
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        for result in pool.map(attempt, units):
+            results.append(result)
+            if progress:
+                progress("compile", len(results), len(units))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    return results
+
+
+def read_program(program: Program) -> Module:
+    from passes.ir.reader import read_module
+
+    text = link(program.parts)
+    # Reading makes millions of objects and no garbage.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        module = read_module(text)
+    finally:
+        if collecting:
+            gc.enable()
+    main = module.functions.get("main")
+    module.whole_program = program.complete and main is not None and bool(main.blocks)
+    return module
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,53 @@
+"""The front end's nouns: an input file, its LLVM code, and the program that several of them make."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from boundscheck.files import display_path
+
+C_SUFFIXES = frozenset({".c", ".i", ".h"})
+CXX_SUFFIXES = frozenset({".cc", ".cp", ".cpp", ".cxx", ".c++", ".C", ".CPP", ".cppm", ".ii", ".mm", ".hpp"})
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One input, and how to compile it if it is C."""
+
+    file: Path
+    flags: tuple[str, ...] = ()
+    """As the user or the build gave them."""
+    directory: Path | None = None
+    """What `file` and the flags are relative to; None for the working directory."""
+    output: Path | None = None
+    """The object file that the build makes of it."""
+
+    @property
+    def path(self) -> Path:
+        """Absolute, with symbolic links resolved."""
+        return Path(os.path.realpath((self.directory or Path()) / self.file))
+
+    @property
+    def name(self) -> str:
+        return display_path(self.path) if self.directory else str(self.file)
+
+    @property
+    def is_c(self) -> bool:
+        return self.file.suffix in C_SUFFIXES or "-xc" in self.flags
+
+
+@dataclass(frozen=True)
+class Code:
+    """A unit as LLVM bitcode or assembly."""
+
+    unit: Unit
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Program:
+    parts: tuple[Code, ...]
+    complete: bool = True
+    """False when it is known to be only a part of what the build links."""
