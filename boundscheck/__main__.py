@@ -1,0 +1,6 @@
+"""`python -m boundscheck`."""
+
+from boundscheck.cli import main
+
+if __name__ == "__main__":
+    main()

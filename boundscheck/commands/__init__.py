@@ -1,0 +1,33 @@
+"""The subcommands. Each is a module here and a line in `COMMANDS`, and is imported only when it runs."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from importlib import import_module
+from typing import NamedTuple, Protocol, cast
+
+CLEAN, FINDINGS, FAILED = 0, 1, 2
+
+
+class Entry(NamedTuple):
+    usage: str
+    summary: str
+
+
+DEFAULT = "check"
+COMMANDS = {
+    "check": Entry("[options] INPUT... [-- compiler flags]", "find out-of-bounds memory accesses in C"),
+}
+
+
+class Command(Protocol):
+    """What a subcommand's module holds."""
+
+    def add_arguments(self, parser: ArgumentParser) -> None: ...
+
+    def run(self, arguments: Namespace) -> int:
+        """Give the exit status. `arguments.rest` holds the words after `--`."""
+
+
+def load_command(name: str) -> Command:
+    return cast(Command, import_module(f"{__name__}.{name.replace('-', '_')}"))

@@ -1,0 +1,93 @@
+"""Command-line options that several subcommands share, and what they stand for."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from boundscheck.driver.options import Options
+from boundscheck.frontend.compiler import Compiler
+from boundscheck.frontend.load import all_cores, program_of, read_program, units_of
+from boundscheck.request import CHECKS, Request, fatal_failures, known_names
+
+if TYPE_CHECKING:
+    from passes.ir.module import Module
+
+
+def add_input_arguments(parser: ArgumentParser) -> None:
+    """The files of one program, and how to understand them."""
+    add = parser.add_argument_group("input").add_argument
+    add("inputs", nargs="*", type=Path, metavar="INPUT", help=".c, .bc or .ll; several are linked together")
+    add("--cc", metavar="CLANG", help="compile with this clang, not the built-in one")
+    add("--partial", action="store_true", help="the inputs are only part of the program, even with main()")
+    add("--models", action="append", default=[], type=Path, metavar="FILE", help="your own function models")
+    add("--alias", choices=["basic", "dsa"], default=Options.alias, help="pointer analysis (%(default)s)")
+    add("--strict-aliasing", action="store_true", help="trust that the code obeys C's type-based alias rule")
+    add("-j", "--jobs", type=_at_least(1), default=all_cores(), metavar="N", help="processes (all cores)")
+
+
+def add_analysis_arguments(parser: ArgumentParser) -> None:
+    """What to look for, and how hard."""
+    add = parser.add_argument_group("analysis").add_argument
+    add("--checks", type=_names, metavar="LIST", help=f"any of {', '.join(CHECKS)} (bounds)")
+    add("--rounds", type=_at_least(0), default=Options.rounds, metavar="N", help="of inlining (%(default)s)")
+    add(
+        "--inline-policy",
+        choices=["depth", "blocks"],
+        default=Options.inline_policy,
+        help="limit inlining by call depth or by block count (%(default)s)",
+    )
+    add("--passes", type=_names, metavar="LIST", help="run only these passes")
+    add(
+        "--print-after", type=_names, action="extend", default=[], metavar="PASS", help="show the IR after it"
+    )
+    add("--time-passes", action="store_true", help="show what each pass costs")
+    add("--stats", action="store_true", help="show, per round, the size of the IR and who settled what")
+
+
+def request_from(arguments: Namespace) -> Request:
+    """Needs `add_input_arguments`; without `add_analysis_arguments` the analysis keeps its defaults."""
+    given = vars(arguments)
+    passes = given.get("passes")
+    options = Options(
+        checks=known_names(given.get("checks") or Options.checks, CHECKS, "check"),
+        models=tuple(arguments.models),
+        alias=arguments.alias,
+        strict_aliasing=arguments.strict_aliasing,
+        rounds=given.get("rounds", Options.rounds),
+        inline_policy=given.get("inline_policy", Options.inline_policy),
+        passes=None if passes is None else _passes(passes),
+        print_after=_passes(given.get("print_after", [])),
+        jobs=arguments.jobs,
+        fatal_failures=fatal_failures(),
+    )
+    return Request(tuple(arguments.inputs), arguments.rest, arguments.cc, arguments.partial, options)
+
+
+def module_from(request: Request) -> Module:
+    """The request's input files as one module, for commands that look at it themselves."""
+    units = units_of(request.inputs, request.flags)
+    return read_program(program_of(units, Compiler(request.cc), request.options.jobs, not request.partial))
+
+
+def _passes(names: list[str]) -> tuple[str, ...]:
+    if not names:
+        return ()
+    from boundscheck.driver.pipeline import PASS_NAMES
+
+    return known_names(names, PASS_NAMES, "pass")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _at_least(least: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < least:
+            raise ArgumentTypeError(f"'{text}' is not a whole number of {least} or more")
+        return int(text)
+
+    return parse

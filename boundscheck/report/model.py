@@ -1,0 +1,50 @@
+"""The result of a run, as every output format and the Python API see it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from passes.findings import Access, Finding, Verdict
+
+
+@dataclass(frozen=True)
+class Summary:
+    """How many accesses there are, and how many got each verdict."""
+
+    accesses: int
+    safe: int
+    assumed: int
+    undecided: int
+    warning: int
+    error: int
+
+
+@dataclass(frozen=True)
+class Report:
+    """Findings and accesses are in source order; their files are named as from the working directory."""
+
+    findings: tuple[Finding, ...] = ()
+    accesses: tuple[Access, ...] = ()
+    failures: tuple[str, ...] = ()
+    """Parts of the program that the analysis failed on. Their accesses are undecided."""
+    unchecked: tuple[str, ...] = ()
+    """Why files of a build were left out: they do not compile, or do not link."""
+    notes: tuple[str, ...] = ()
+    """What the reader should know about the run as a whole."""
+    counts: Mapping[str, int] = field(default_factory=dict)
+    """Further figures for the summary."""
+
+    @cached_property
+    def summary(self) -> Summary:
+        verdicts = Counter(access.verdict for access in self.accesses)
+        return Summary(len(self.accesses), *(verdicts[verdict] for verdict in Verdict))
+
+
+def severity(verdict: Verdict) -> int:
+    return _SEVERITY[verdict]
+
+
+_SEVERITY = {verdict: rank for rank, verdict in enumerate(Verdict)}

@@ -1,0 +1,109 @@
+"""The report in the compiler's manner: `file:line:column: level: message`, the source line, then notes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+from boundscheck.report.model import Report
+from boundscheck.report.sources import Sources, Span
+from boundscheck.report.terminal import Paint, plain, printable, width
+from passes.findings import Access, Finding, Note, Verdict
+from passes.ir.source import Location
+
+STYLES = {
+    Verdict.SAFE: "bold green",
+    Verdict.ASSUMED: "green",
+    Verdict.UNDECIDED: "bold yellow",
+    Verdict.WARNING: "bold magenta",
+    Verdict.ERROR: "bold red",
+}
+_CONTEXT = 80
+"""Characters shown on each side of the access in a very long line."""
+
+
+def render(report: Report, everything: bool = False, paint: Paint = plain) -> str:
+    """With `everything`, the undecided accesses are listed before the findings."""
+    writer = TextWriter(paint)
+    lines: list[str] = []
+    if everything:
+        lines += [writer.undecided(each) for each in report.accesses if each.verdict is Verdict.UNDECIDED]
+    for finding in report.findings:
+        lines += [""] if lines else []
+        lines += writer.finding(finding)
+    lines += [""] if lines else []
+    return "\n".join([*lines, paint(summary_line(report), "bold"), ""])
+
+
+def summary_line(report: Report) -> str:
+    levels = Counter(finding.level for finding in report.findings)
+    found = [plural(levels[level], level) for level in (Verdict.ERROR, Verdict.WARNING) if levels[level]]
+    summary = report.summary
+    parts = [
+        ", ".join(found) or "no findings",
+        f"{plural(summary.accesses, 'access')}: {summary.safe} safe, {summary.assumed} assumed, "
+        f"{summary.undecided} undecided",
+        *(f"{name.replace('_', ' ')}: {count}" for name, count in report.counts.items()),
+    ]
+    if reported := summary.warning + summary.error:
+        parts[1] += f", {reported} out of bounds"
+    return "; ".join(parts)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
+
+
+def position(at: Location) -> str:
+    """As much of `file:line:column` as is known."""
+    numbers = (at.line, at.column) if at.line else ()
+    return ":".join([at.file or "<unknown>", *(str(number) for number in numbers if number)])
+
+
+def describe(access: Access) -> str:
+    reason = f": {access.reason}" if access.reason else ""
+    return f"{'write' if access.writes else 'read'} is {access.verdict}{reason}"
+
+
+class TextWriter:
+    def __init__(self, paint: Paint) -> None:
+        self.paint = paint
+        self.sources = Sources()
+
+    def finding(self, finding: Finding) -> Iterator[str]:
+        at, style = finding.location, STYLES[finding.level]
+        span = self.sources.span(at)
+        where = f" in {at.function}()" if span is None and at.function else ""
+        message = self.paint(finding.message + where, "bold")
+        yield f"{self.heading(at, finding.level, style)} {message} [{finding.kind}]"
+        if span:
+            yield from self.excerpt(at.line, span, finding.label, style)
+        elif finding.label:
+            yield self.note(Note(at, finding.label))
+        yield from map(self.note, finding.trace)
+
+    def undecided(self, access: Access) -> str:
+        at = access.location
+        return self.note(Note(at, f"in {at.function}(), {describe(access)}"))
+
+    def note(self, note: Note) -> str:
+        return f"{self.heading(note.location, 'note', 'bold cyan')} {printable(note.message)}"
+
+    def heading(self, at: Location, level: str, style: str) -> str:
+        return f"{self.paint(position(at) + ':', 'bold')} {self.paint(level + ':', style)}"
+
+    def excerpt(self, number: int, span: Span, label: str, style: str) -> Iterator[str]:
+        """The line, and under it the marked expression with its label."""
+        text, start, end = span.text, span.start, min(span.end, span.start + 2 * _CONTEXT)
+        before = text[:start] if start <= _CONTEXT else "..." + text[start - _CONTEXT : start]
+        after = text[end:] if len(text) - end <= _CONTEXT else text[end : end + _CONTEXT] + "..."
+        before = printable(before).expandtabs()
+        marked = (before + printable(text[start:end])).expandtabs()[len(before) :]
+        after = (before + marked + printable(after)).expandtabs()[len(before + marked) :].rstrip()
+        gutter = self.gutter(number)
+        yield gutter + before + self.paint(marked, style) + after
+        underline = f"{'~' * max(width(marked), 1)} {label}".rstrip()
+        yield self.gutter(" " * len(str(number))) + " " * width(before) + self.paint(underline, style)
+
+    def gutter(self, number: int | str) -> str:
+        return self.paint(f"{number:>5} | ", "dim")
