@@ -32,6 +32,7 @@ KEYS = (
     *("allocates", "zeroed", "frees", "keeps", "callback", "inputs", "never_returns", "synchronizes"),
 )
 _UNKNOWN = "?"
+_UNBOUNDED = "unbounded"
 
 
 def build_model(name: str, prototype: Prototype, fields: Fields) -> Model:
@@ -128,7 +129,10 @@ class _Builder:
         return self.prototype.position("result") if value == "result" else self.written(value)
 
     def range(self, name: str, value: object) -> Range:
-        return Range(self.pointer(name), None if value == _UNKNOWN else self.length(value))
+        position = self.pointer(name)
+        if value in (_UNKNOWN, _UNBOUNDED):
+            return Range(position, None, unbounded=value == _UNBOUNDED)
+        return Range(position, self.length(value))
 
     def copy(self, value: object) -> Copy:
         fields = Fields(value, ("to", "from", "length"))

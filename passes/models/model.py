@@ -81,6 +81,8 @@ class Range:
     position: int
     length: Expression | None
     """In bytes. None: some part of the one object of the declared type; not checked."""
+    unbounded: bool = False
+    """There is no length, because an outside party chooses it (`gets`)."""
 
 
 @dataclass(frozen=True)
