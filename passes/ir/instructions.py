@@ -19,6 +19,8 @@ class Instruction(Value):
     """Debug id of the source position; see `DebugInfo.location`."""
     original: Instruction | None = None
     """The instruction of the module that this one was copied from, through any number of copies."""
+    frames: tuple[Call, ...] = ()
+    """The module's calls through which this copy was inlined, outermost first."""
 
     def __init__(self, type: Type, operands: list[Value]) -> None:
         self.type = type
