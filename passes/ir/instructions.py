@@ -19,6 +19,8 @@ class Instruction(Value):
     """Debug id of the source position; see `DebugInfo.location`."""
     original: Instruction | None = None
     """The instruction of the module that this one was copied from, through any number of copies."""
+    stands_for: Value | None = None
+    """For an instruction that inlining made up: the parameter or call of the module whose value it has."""
     frames: tuple[Call, ...] = ()
     """The module's calls through which this copy was inlined, outermost first."""
 
