@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
+from passes.decoding import decode
 from passes.models.entry import KEYS, build_model
 from passes.models.errors import ModelError, unknown, within
 from passes.models.fields import Fields, as_table, as_text
@@ -105,13 +106,12 @@ def read_file(path: Path, earlier: Mapping[str, Entry]) -> dict[str, Entry]:
     return entries
 
 
-def _function_tables(path: Path) -> list[object]:
+def read_toml(path: Path) -> dict[str, object]:
+    """The document, if its version is ours."""
     try:
-        document = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+        document = tomllib.loads(decode(path.read_bytes()))
     except OSError as error:
-        raise ModelError(f"cannot read the model file: {error.strerror}") from None
-    except UnicodeDecodeError as error:
-        raise ModelError(f"not UTF-8 text (byte {error.start}); save the file as UTF-8") from None
+        raise ModelError(f"cannot read the file: {error.strerror}") from None
     except ValueError as error:
         raise ModelError(f"not valid TOML: {error}") from None
     except RecursionError:
@@ -119,10 +119,17 @@ def _function_tables(path: Path) -> list[object]:
     version = document.get("version", VERSION)
     if type(version) is not int or version != VERSION:
         raise ModelError(f"version {version!r} is not supported; this release reads version {VERSION}")
-    if "version" not in Fields(document, ("version", "function")).values:
-        raise ModelError(f"the file must start with 'version = {VERSION}'")
-    tables = document.get("function", [])
-    if not isinstance(tables, list):
+    return document
+
+
+def _function_tables(path: Path) -> list[object]:
+    """Plain settings are left to their own reader, so that a configuration file can hold models too."""
+    document = read_toml(path)
+    tables = document.pop("function", [])
+    for key, value in document.items():
+        if any(isinstance(item, dict) for item in (value if isinstance(value, list) else [value])):
+            raise unknown("table", key, ["function"])
+    if not isinstance(tables, list) or document.keys() & KEYS:
         raise ModelError("each model must start with [[function]], in double brackets")
     return tables
 
