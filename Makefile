@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test lint
+.PHONY: install test test-slow lint
 
 install: .venv/.installed
 
@@ -12,6 +12,10 @@ install: .venv/.installed
 
 test: install
 	$(BIN)/pytest -n auto
+
+# Clean installs, pre-commit's own environment and Chromium. Needs the package index.
+test-slow: install
+	$(BIN)/pytest -m slow
 
 lint: install
 	$(BIN)/ruff check .
