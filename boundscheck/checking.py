@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import gc
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome
-from boundscheck.errors import UsageError
+from boundscheck.errors import InputError, LinkError, UsageError
+from boundscheck.files import display_path
 from boundscheck.frontend.compiler import Compiler
-from boundscheck.frontend.load import Progress, program_of, read_program, units_of
-from boundscheck.frontend.unit import Program
+from boundscheck.frontend.linker import symbols_of
+from boundscheck.frontend.load import Progress, for_each_unit, program_of, read_program, units_of
+from boundscheck.frontend.unit import Code, Program
+from boundscheck.project.baseline import apply_baseline, read_baseline
+from boundscheck.project.excludes import apply_excludes
+from boundscheck.project.ignores import apply_ignores
 from boundscheck.report.assemble import assemble
 from boundscheck.report.model import Report
 from boundscheck.request import Request
+from passes.models.errors import ModelError
 
 
 class Run:
@@ -30,23 +35,70 @@ class Run:
         self._request = request
         self._progress = progress
         self._observe = observe
+        self._compiler = Compiler(request.cc)
         self._notes: list[str] = []
+        self._unchecked: list[str] = []
 
     def report(self) -> Report:
         request = self._request
-        compiler = Compiler(request.cc)
-        units = units_of(request.inputs, request.flags)
-        program = program_of(units, compiler, request.options.jobs, not request.partial)
-        if compiler.rejected_flags:
-            self._notes.append(
-                f"left out flags that clang rejects: {' '.join(sorted(compiler.rejected_flags))}"
-            )
-        report = assemble([self._analyse(program, request.options)])
-        return replace(report, notes=tuple(self._notes))
+        _validate_models(request)
+        accepted = read_baseline(request.baseline) if request.baseline else []
+        programs = self.programs()
+        report = self._assemble(programs, self.outcomes(programs))
+        report = apply_excludes(report, request.config, request.inputs)
+        report = apply_ignores(report, request.options.checks if request.unused_ignores else ())
+        return apply_baseline(report, accepted) if accepted else report
 
-    def _analyse(self, program: Program, options: Options) -> Outcome:
+    def programs(self) -> list[Program]:
+        request = self._request
+        if request.is_one_program:
+            units = units_of(request.inputs, request.flags)
+            programs = [program_of(units, self._compiler, request.options.jobs, not request.partial)]
+        else:
+            programs = self._programs_of_project()
+        if rejected := sorted(self._compiler.rejected_flags):
+            self._notes.append(f"left out flags that clang rejects: {' '.join(rejected)}")
+        return programs
+
+    def outcomes(self, programs: Sequence[Program]) -> list[Outcome]:
+        outcomes = []
+        for program in programs:
+            try:
+                outcomes.append(self._analyse(program))
+            except LinkError as error:
+                if self._request.is_one_program:
+                    raise
+                self._notes.append(f"{error}; so those files are checked one by one")
+                outcomes += [self._analyse(Program((part,), complete=False)) for part in program.parts]
+        return outcomes
+
+    def _programs_of_project(self) -> list[Program]:
+        from boundscheck.builds.programs import sort_into_programs
+        from boundscheck.project.selection import Selection
+
+        selection = Selection(self._request, self._compiler)
+        results = for_each_unit(
+            self._compiler.translate, selection.units, self._request.options.jobs, self._progress
+        )
+        parts = [result for result in results if isinstance(result, Code)]
+        self._notes += selection.notes
+        self._unchecked += [*selection.unchecked, *(str(r) for r in results if isinstance(r, InputError))]
+        symbols = symbols_of(parts) if parts else []
+        return sort_into_programs(parts, symbols, selection.complete and not self._unchecked)
+
+    def _assemble(self, programs: Sequence[Program], outcomes: Sequence[Outcome]) -> Report:
+        report = assemble(outcomes)
+        files = {display_path(part.unit.path) for each in programs for part in each.parts if part.unit.is_c}
+        return replace(
+            report,
+            notes=tuple(dict.fromkeys(self._notes)),
+            unchecked=tuple(dict.fromkeys(self._unchecked)),
+            files=tuple(sorted(files.union(access.location.file for access in report.accesses))),
+            root=self._request.config.root,
+        )
+
+    def _analyse(self, program: Program) -> Outcome:
         from boundscheck.driver.run import analyse
-        from passes.models.library import ModelError
 
         if self._progress:
             self._progress("read", 0, 1)
@@ -59,15 +111,23 @@ class Run:
                 f"{given}: optimised code, from which the compiler may have deleted out-of-bounds accesses; "
                 "check the C source, or bitcode made with -O0 -g"
             )
-        try:
-            with _collector_ignoring_the_heap():
-                outcome = analyse(module, options, self._progress)
-        except ModelError as error:
-            raise UsageError(str(error)) from None
+        with _collector_ignoring_the_heap():
+            outcome = analyse(module, self._request.options, self._progress)
         outcome.pass_seconds = {"read": reading, **outcome.pass_seconds}
         if self._observe:
             self._observe(outcome)
         return outcome
+
+
+def _validate_models(request: Request) -> None:
+    """A slip in them should not wait for the compiler."""
+    if request.options.models:
+        from passes.models.library import Library
+
+        try:
+            Library.load(request.options.models)
+        except ModelError as error:
+            raise UsageError(str(error)) from None
 
 
 @contextmanager

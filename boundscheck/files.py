@@ -2,21 +2,13 @@
 
 from __future__ import annotations
 
-import codecs
+import json
 import os
 import stat
 from pathlib import Path
 
 from boundscheck.errors import BoundscheckError, InputError
-
-# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+from passes.decoding import decode
 
 
 def read_bytes(path: Path, limit: int = -1) -> bytes:
@@ -27,40 +19,70 @@ def read_bytes(path: Path, limit: int = -1) -> bytes:
         raise InputError(f"{display_path(path)}: {error.strerror}") from None
 
 
-def decode(data: bytes) -> str:
-    """By the byte-order mark if there is one, else as UTF-8, else as Latin-1. Lines end in LF."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        lines = data.removeprefix(codecs.BOM_UTF8).splitlines(keepends=True)
-        text = "".join(line.decode(line_encoding(line)) for line in lines)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
-
-
-def line_encoding(line: bytes) -> str:
-    """Chosen per line, so that one Latin-1 comment does not garble the UTF-8 around it."""
-    try:
-        line.decode()
-    except UnicodeDecodeError:
-        return "latin-1"
-    return "utf-8"
-
-
 def read_text(path: Path) -> str:
     return decode(read_bytes(path))
 
 
-def write_atomically(path: Path, text: str) -> None:
+def read_json(path: Path) -> object:
+    text = read_text(path)
+    if not text.strip():
+        raise InputError(f"{display_path(path)}: the file is empty")
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f":{error.lineno}:{error.colno}: not valid JSON: {error.msg}"
+    except (ValueError, RecursionError):
+        cause = ": not valid JSON: a value is too long or nested too deeply"
+    raise InputError(display_path(path) + cause)
+
+
+def can_be_path(text: str) -> bool:
+    """Whether the system would take it as a file's name or as a program's argument."""
+    try:
+        return b"\0" not in os.fsencode(text)
+    except UnicodeEncodeError:
+        return False
+
+
+def real_path(path: Path) -> Path:
+    """Absolute, with symbolic links resolved. Unlike `Path.resolve`, it takes a loop of links calmly."""
+    return Path(os.path.realpath(path))
+
+
+def is_file(path: Path | str) -> bool:
+    """Unlike `Path.is_file`, it does not raise on an overlong name or a folder that is closed to us."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
+def is_folder(path: Path | str) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112
+
+
+def shared_folders(one: Path, other: Path) -> int:
+    """How many folders two files have in common, from the top."""
+    return len(set(one.parents).intersection(other.parents))
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
     """Replace the file in one step, keeping its permissions. A device or a pipe is written in place."""
-    data = text.encode(errors="surrogateescape")
+    data = content if isinstance(content, bytes) else content.encode(errors="surrogateescape")
     try:
         if path.exists() and not path.is_file():
             path.write_bytes(data)
         else:
-            _replace(path.resolve(), data)
+            _replace(real_path(path), data)
     except OSError as error:
         raise BoundscheckError(f"cannot write {display_path(path)}: {error.strerror}") from None
+
+
+def make_scratch_folder(folder: Path) -> None:
+    """Make a folder for our own files, which git does not see."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise BoundscheckError(f"cannot make {display_path(folder)}: {error.strerror}") from None
+    if not is_file(folder / ".gitignore"):
+        write_atomically(folder / ".gitignore", "*\n")
 
 
 def _replace(path: Path, data: bytes) -> None:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import difflib
 import os
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from boundscheck.driver.options import Options
 from boundscheck.errors import UsageError
-
-CHECKS = ("bounds", "heap", "threads")
+from boundscheck.files import is_folder
+from boundscheck.frontend.unit import LLVM_SUFFIXES
+from boundscheck.project.config import Config
+from passes.models.errors import unknown
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,37 @@ class Request:
     partial: bool = False
     """The inputs are only a part of the program, even if one of them has `main`."""
     options: Options = field(default_factory=Options)
+    project: bool = False
+    """The inputs may make several programs."""
+    database: Path | None = None
+    changed: tuple[Path, ...] | None = None
+    """Check what these files affect, and nothing else."""
+    baseline: Path | None = None
+    unused_ignores: bool = False
+    config: Config = field(default_factory=Config)
+
+    @property
+    def is_one_program(self) -> bool:
+        in_project = self.project or self.database or self.changed is not None
+        return bool(self.inputs) and not (in_project or any(map(is_folder, self.inputs)))
+
+    def under(self, config: Config) -> Request:
+        """With the configuration's flags and models first, and its choices where none was made."""
+        options = replace(
+            self.options,
+            checks=self.options.checks or config.checks or Options.checks,
+            models=(*config.models, *self.options.models),
+            strict_aliasing=self.options.strict_aliasing or config.strict_aliasing,
+        )
+        compiled = any(file.suffix in LLVM_SUFFIXES for file in self.inputs)
+        return replace(
+            self,
+            flags=(*config.flags, *self.flags),
+            options=options,
+            database=self.database or (None if compiled else config.database),
+            baseline=self.baseline or config.baseline,
+            config=config,
+        )
 
 
 def fatal_failures() -> bool:
@@ -33,7 +65,5 @@ def known_names(names: Iterable[str], valid: Collection[str], what: str) -> tupl
     names = tuple(names)
     for name in names:
         if name not in valid:
-            nearest = difflib.get_close_matches(name.lower(), valid, n=1, cutoff=0.5)
-            hint = f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(valid)}"
-            raise UsageError(f"unknown {what} '{name}'; {hint}")
+            raise UsageError(str(unknown(what, name, valid)))
     return names

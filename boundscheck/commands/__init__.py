@@ -17,6 +17,9 @@ class Entry(NamedTuple):
 DEFAULT = "check"
 COMMANDS = {
     "check": Entry("[options] INPUT... [-- compiler flags]", "find out-of-bounds memory accesses in C"),
+    "build": Entry("[options] -- COMMAND...", "run a build, such as make, and check what it compiles"),
+    "compile": Entry("[options] FILE -o BITCODE [-- compiler flags]", "make bitcode that is fit to check"),
+    "makefile": Entry("", "print the path of a fragment that gives a Makefile the target 'boundscheck'"),
 }
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 from boundscheck.driver.options import Options
 from boundscheck.frontend.compiler import Compiler
 from boundscheck.frontend.load import all_cores, program_of, read_program, units_of
-from boundscheck.request import CHECKS, Request, fatal_failures, known_names
+from boundscheck.project.config import CHECKS, NAME, Config, find_config, project_root, read_config
+from boundscheck.request import Request, fatal_failures, known_names
 
 if TYPE_CHECKING:
     from passes.ir.module import Module
@@ -26,6 +27,20 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add("--alias", choices=["basic", "dsa"], default=Options.alias, help="pointer analysis (%(default)s)")
     add("--strict-aliasing", action="store_true", help="trust that the code obeys C's type-based alias rule")
     add("-j", "--jobs", type=_at_least(1), default=all_cores(), metavar="N", help="processes (all cores)")
+    add_config_arguments(parser)
+
+
+def add_config_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("configuration").add_mutually_exclusive_group().add_argument
+    add("--config", type=Path, metavar="FILE", help=f"in place of the project's {NAME}")
+    add("--no-config", action="store_true", help=f"read no {NAME}")
+
+
+def add_project_arguments(parser: ArgumentParser) -> None:
+    """Files that may make several programs."""
+    add = parser.add_argument_group("project").add_argument
+    add("-p", "--database", type=Path, metavar="BUILD", help="a compile_commands.json, or a build's folder")
+    add("--project", action="store_true", help="the inputs may make several programs (a folder implies it)")
 
 
 def add_analysis_arguments(parser: ArgumentParser) -> None:
@@ -52,7 +67,7 @@ def request_from(arguments: Namespace) -> Request:
     given = vars(arguments)
     passes = given.get("passes")
     options = Options(
-        checks=known_names(given.get("checks") or Options.checks, CHECKS, "check"),
+        checks=known_names(given.get("checks") or (), CHECKS, "check"),
         models=tuple(arguments.models),
         alias=arguments.alias,
         strict_aliasing=arguments.strict_aliasing,
@@ -63,7 +78,24 @@ def request_from(arguments: Namespace) -> Request:
         jobs=arguments.jobs,
         fatal_failures=fatal_failures(),
     )
-    return Request(tuple(arguments.inputs), arguments.rest, arguments.cc, arguments.partial, options)
+    request = Request(
+        tuple(arguments.inputs),
+        arguments.rest,
+        arguments.cc,
+        arguments.partial,
+        options,
+        project=given.get("project", False),
+        database=given.get("database"),
+        baseline=given.get("baseline"),
+        unused_ignores=given.get("report_unused_ignores", False),
+    )
+    return request.under(config_from(arguments))
+
+
+def config_from(arguments: Namespace) -> Config:
+    if arguments.config:
+        return read_config(arguments.config)
+    return Config(project_root()) if arguments.no_config else find_config()
 
 
 def module_from(request: Request) -> Module:

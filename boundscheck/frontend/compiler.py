@@ -15,7 +15,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from boundscheck.errors import BoundscheckError, CompileError, InputError, UsageError
-from boundscheck.files import read_bytes
+from boundscheck.files import read_bytes, real_path
+from boundscheck.frontend.depfile import prerequisites
 from boundscheck.frontend.flags import meaningful
 from boundscheck.frontend.target import target_flags
 from boundscheck.frontend.unit import CXX_SUFFIXES, Code, Unit
@@ -64,6 +65,11 @@ class Compiler:
     def compile(self, unit: Unit) -> bytes:
         """Depends only on `command(unit)`, the unit's directory and the files that clang reads."""
         return self._run(unit, _BITCODE)
+
+    def included_files(self, unit: Unit) -> list[Path]:
+        """Every file that compiling it reads, the unit's own among them."""
+        rule = self._run(unit, ("-M", "-MG", "-MT", "unit", "-o", "-"))
+        return [real_path((unit.directory or Path()) / name) for name in prerequisites(os.fsdecode(rule))]
 
     def command(self, unit: Unit) -> list[str]:
         """The command line, short of what to produce and from which file."""

@@ -8,7 +8,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
+
+from boundscheck.files import is_file, is_folder
 
 _TAKES_VALUE = re.compile(
     r"""-[ABDFILTUelouxz] | -M[FJQT] | -X(clang|linker|assembler|preprocessor) | -mllvm | -target | -arch
@@ -32,6 +35,7 @@ _DROPPED = re.compile(
 )
 _FORWARDING = ("-Xclang", "-Xpreprocessor")
 _PREPROCESSING = ("-D", "-U", "-I", "-include", "-imacros", "-isystem", "-iquote", "-idirafter")
+_NAMES_PATH = re.compile(r"(-I|-i(?:system|quote|dirafter|sysroot|nclude|macros)|--sysroot=?)(.*)", re.DOTALL)
 
 
 class Argument(NamedTuple):
@@ -75,3 +79,16 @@ def meaningful(words: Iterable[str]) -> tuple[str, ...]:
     return tuple(
         word for each in kept if not (each.is_input or _DROPPED.fullmatch(each.word)) for word in each.words()
     )
+
+
+def anchored(words: Iterable[str], folder: Path) -> tuple[str, ...]:
+    """The flags as they would be meant in `folder`, for use in any other."""
+    result: list[str] = []
+    for argument in arguments(words):
+        named = _NAMES_PATH.fullmatch("".join(argument.words()))
+        if named and (is_folder(folder / named[2]) or is_file(folder / named[2])):
+            joined = named[1] in ("-I", "--sysroot=")
+            result += [f"{named[1]}{folder / named[2]}"] if joined else [named[1], str(folder / named[2])]
+        else:
+            result += argument.words()
+    return tuple(result)

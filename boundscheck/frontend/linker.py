@@ -12,9 +12,9 @@ from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 from boundscheck.errors import InputError, LinkError
-from boundscheck.files import decode
 from boundscheck.frontend.isolation import CrashError, run_isolated
-from boundscheck.frontend.unit import Code
+from boundscheck.frontend.unit import Code, Symbols
+from passes.decoding import decode
 
 if TYPE_CHECKING:
     from llvmlite.binding import ModuleRef
@@ -28,6 +28,10 @@ _NATIVE_MAGIC = (b"\x7fELF", b"!<arch>", b"!<thin>", b"\xcf\xfa\xed\xfe", b"MZ")
 def link(parts: Sequence[Code]) -> str:
     """The text of the verified module that the parts make together."""
     return _isolated(_linked_text, parts)
+
+
+def symbols_of(parts: Sequence[Code]) -> list[Symbols]:
+    return _isolated(_all_symbols, parts)
 
 
 def _isolated(task: Callable[[Sequence[Code]], T], parts: Sequence[Code]) -> T:
@@ -69,14 +73,29 @@ def _link_error(message: str, part: Code, earlier: Sequence[Code]) -> LinkError:
     if twice is None:
         return LinkError(f"{part.unit.name} does not link with the files before it: {message.strip()}")
     symbol = twice[1]
-    first = next((other.unit.name for other in earlier if _defines(_parse(other), symbol)), "an earlier file")
-    advice = "; check each program on its own" if symbol == "main" else ""
+    first = next(
+        (other.unit.name for other in earlier if symbol in _symbols(other).defined), "an earlier file"
+    )
+    advice = "; with --project each main() makes a program of its own" if symbol == "main" else ""
     return LinkError(f"'{symbol}' is defined twice, in {first} and in {part.unit.name}{advice}")
 
 
-def _defines(module: ModuleRef, symbol: str) -> bool:
-    values = (*module.functions, *module.global_variables)
-    return any(v.name == symbol and not v.is_declaration and v.linkage.name == "external" for v in values)
+def _all_symbols(parts: Sequence[Code]) -> list[Symbols]:
+    return [_symbols(part) for part in parts]
+
+
+def _symbols(code: Code) -> Symbols:
+    module = _parse(code)
+    defined, replaceable, needed = set(), set(), set()
+    for value in (*module.functions, *module.global_variables):
+        linkage = value.linkage.name
+        if value.is_declaration or linkage == "available_externally":
+            needed.add(value.name)
+        elif linkage == "external":
+            defined.add(value.name)
+        elif linkage not in ("internal", "private", "appending"):
+            replaceable.add(value.name)
+    return Symbols(frozenset(defined), frozenset(replaceable), frozenset(needed), _layout(module))
 
 
 def _parse(code: Code) -> ModuleRef:

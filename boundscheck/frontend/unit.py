@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
-from boundscheck.files import display_path
+from boundscheck.files import display_path, real_path
 
 C_SUFFIXES = frozenset({".c", ".i", ".h"})
+LLVM_SUFFIXES = frozenset({".bc", ".ll"})
 CXX_SUFFIXES = frozenset({".cc", ".cp", ".cpp", ".cxx", ".c++", ".C", ".CPP", ".cppm", ".ii", ".mm", ".hpp"})
 
 
@@ -23,11 +24,13 @@ class Unit:
     """What `file` and the flags are relative to; None for the working directory."""
     output: Path | None = None
     """The object file that the build makes of it."""
+    targets: frozenset[Path] = frozenset()
+    """The programs and libraries that the build is known to link it into."""
 
-    @property
+    @cached_property
     def path(self) -> Path:
         """Absolute, with symbolic links resolved."""
-        return Path(os.path.realpath((self.directory or Path()) / self.file))
+        return real_path((self.directory or Path()) / self.file)
 
     @property
     def name(self) -> str:
@@ -44,6 +47,18 @@ class Code:
 
     unit: Unit
     data: bytes
+
+
+@dataclass(frozen=True)
+class Symbols:
+    """What the linker sees of a unit."""
+
+    defined: frozenset[str]
+    replaceable: frozenset[str]
+    """Weak and common definitions, which do not clash with others."""
+    needed: frozenset[str]
+    layout: str
+    """Of the target. Only units with the same one link."""
 
 
 @dataclass(frozen=True)

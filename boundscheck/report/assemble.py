@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from boundscheck.driver.outcome import Outcome
-from boundscheck.files import display_path
+from boundscheck.files import display_path, is_file, real_path
 from boundscheck.report.model import Report, severity
 from passes.findings import Access, Finding, Note
 from passes.ir.source import Location
@@ -26,8 +25,7 @@ class Relocator:
         if key not in self._names:
             path = Path(at.directory, at.file)
             # A name from a #line directive or from another machine leads nowhere; it stays as it is.
-            found = os.path.isfile(path)  # noqa: PTH113 (Path.is_file raises on an overlong name)
-            self._names[key] = display_path(path.resolve()) if found else at.file
+            self._names[key] = display_path(real_path(path)) if is_file(path) else at.file
         return Location(self._names[key], at.line, at.column, at.function)
 
     def notes(self, notes: Iterable[Note]) -> tuple[Note, ...]:

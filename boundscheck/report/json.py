@@ -15,9 +15,12 @@ SCHEMA = 1
 
 def render(report: Report, everything: bool = False) -> str:
     """With `everything`, every access is listed with its verdict."""
-    members = {"schema": str(SCHEMA), "findings": _array(map(_finding, report.findings))}
+    members = {"schema": str(SCHEMA), "findings": _array(dumps(_finding(each)) for each in report.findings)}
     if everything:
         members["accesses"] = _array(map(_AccessWriter(), report.accesses))
+    members["suppressed"] = _array(
+        dumps({**_finding(each.finding), "by": each.by, "reason": each.reason}) for each in report.suppressed
+    )
     members["failures"] = dumps(report.failures)
     members["unchecked"] = dumps(report.unchecked)
     members["notes"] = dumps(report.notes)
@@ -30,8 +33,8 @@ def _array(items: Iterable[str]) -> str:
     return f"[\n  {body}]" if body else "[]"
 
 
-def _finding(finding: Finding) -> str:
-    fields = {
+def _finding(finding: Finding) -> dict[str, object]:
+    fields: dict[str, object] = {
         "kind": finding.kind,
         "level": finding.level,
         **_location(finding.location),
@@ -41,7 +44,7 @@ def _finding(finding: Finding) -> str:
     }
     if finding.overrun:
         fields["overrun"] = asdict(finding.overrun)
-    return dumps(fields)
+    return fields
 
 
 def _location(at: Location) -> dict[str, object]:

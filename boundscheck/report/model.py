@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
+from typing import Literal
 
 from passes.findings import Access, Finding, Verdict
 
@@ -23,6 +25,15 @@ class Summary:
 
 
 @dataclass(frozen=True)
+class Suppressed:
+    """A finding that the project has chosen not to see."""
+
+    finding: Finding
+    by: Literal["comment", "baseline"]
+    reason: str = ""
+
+
+@dataclass(frozen=True)
 class Report:
     """Findings and accesses are in source order; their files are named as from the working directory."""
 
@@ -36,6 +47,12 @@ class Report:
     """What the reader should know about the run as a whole."""
     counts: Mapping[str, int] = field(default_factory=dict)
     """Further figures for the summary."""
+    suppressed: tuple[Suppressed, ...] = ()
+    """These are not among `findings`. Their accesses keep their verdicts."""
+    files: tuple[str, ...] = ()
+    """The sources that were checked, and the headers that have accesses."""
+    root: Path = field(default_factory=Path.cwd)
+    """The project's top folder, from which stored reports name their files."""
 
     @cached_property
     def summary(self) -> Summary:

@@ -7,13 +7,13 @@ name in `p->member`, the start of anything else. The expression around it is fou
 from __future__ import annotations
 
 import codecs
-import os
 import re
 from pathlib import Path
 from typing import NamedTuple
 
 from boundscheck.errors import InputError
-from boundscheck.files import line_encoding, read_bytes
+from boundscheck.files import is_file, read_bytes
+from passes.decoding import line_encoding
 from passes.ir.source import Location
 
 _ASSIGNMENT = re.compile(r"(?:[-+*/%&|^]|<<|>>)?=(?!=)")
@@ -60,7 +60,7 @@ class Sources:
         if file not in self._files:
             try:
                 # Debug information can name anything, a pipe or a device too.
-                data = read_bytes(Path(file)) if os.path.isfile(file) else b""  # noqa: PTH113
+                data = read_bytes(Path(file)) if is_file(file) else b""
             except InputError:
                 data = b""
             self._files[file] = data.splitlines()

@@ -18,6 +18,7 @@ STYLES = {
     Verdict.WARNING: "bold magenta",
     Verdict.ERROR: "bold red",
 }
+_SUPPRESSED = {"comment": "ignored", "baseline": "in the baseline"}
 _CONTEXT = 80
 """Characters shown on each side of the access in a very long line."""
 
@@ -45,6 +46,9 @@ def summary_line(report: Report) -> str:
         f"{summary.undecided} undecided",
         *(f"{name.replace('_', ' ')}: {count}" for name, count in report.counts.items()),
     ]
+    hidden: Counter[str] = Counter(each.by for each in report.suppressed)
+    parts += [f"{hidden[by]} {how}" for by, how in _SUPPRESSED.items() if hidden[by]]
+    parts += [f"{plural(len(report.unchecked), 'file')} not checked"] if report.unchecked else []
     if reported := summary.warning + summary.error:
         parts[1] += f", {reported} out of bounds"
     return "; ".join(parts)

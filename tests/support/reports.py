@@ -43,3 +43,12 @@ def ring_report(file="ring.c", source=RING):
         Access(Location(file, 9, 33, "get"), False, True, Verdict.UNDECIDED, Reason.SIZE_UNKNOWN),
     )
     return Report((finding,), accesses)
+
+
+def report_on(source, file="a.c"):
+    """Writes the source, and makes a finding of each line that has `BAD`."""
+    data = source if isinstance(source, bytes) else source.encode()
+    Path(file).write_bytes(data)
+    lines = [number for number, line in enumerate(data.splitlines(), 1) if b"BAD" in line]
+    findings = (Finding("bounds", Verdict.ERROR, Location(file, n, 1, "f"), f"line {n}") for n in lines)
+    return Report(tuple(findings), files=(file,))

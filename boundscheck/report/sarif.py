@@ -1,0 +1,117 @@
+"""The report as SARIF 2.1.0, for code scanning services and editors.
+
+Files are named from the project's root. Suppressed findings are left out, since not every reader hides them.
+"""
+
+from __future__ import annotations
+
+from json import dumps
+from pathlib import Path
+from urllib.parse import quote
+
+from boundscheck import __version__
+from boundscheck.project.fingerprints import fingerprints, project_name
+from boundscheck.report.kinds import KINDS
+from boundscheck.report.model import Report
+from boundscheck.report.sources import Sources
+from boundscheck.report.terminal import printable
+from boundscheck.report.text import describe
+from passes.findings import Access, Finding, Note, Verdict
+from passes.ir.source import Location
+
+SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+_ROOT = "SRCROOT"
+Json = dict[str, object]
+
+
+def render(report: Report, everything: bool = False) -> str:
+    """With `everything`, the undecided accesses are results of the kind "open"."""
+    writer = _Writer(report.root)
+    results = list(map(writer.result, report.findings, fingerprints(report.findings, report.root)))
+    if everything:
+        results += [writer.open_result(each) for each in report.accesses if each.verdict is Verdict.UNDECIDED]
+    notices = ("error", report.unchecked), ("warning", report.failures), ("note", report.notes)
+    run = {
+        "tool": {"driver": {"name": "boundscheck", "version": __version__, "rules": list(map(_rule, KINDS))}},
+        "invocations": [
+            {
+                "executionSuccessful": not report.unchecked,
+                "toolExecutionNotifications": [
+                    {"level": level, "message": _message(text)} for level, texts in notices for text in texts
+                ],
+            }
+        ],
+        "originalUriBaseIds": {_ROOT: {"uri": report.root.as_uri().removesuffix("/") + "/"}},
+        "columnKind": "unicodeCodePoints",
+        "results": results,
+    }
+    return dumps({"$schema": SCHEMA, "version": "2.1.0", "runs": [run]}, indent=1) + "\n"
+
+
+def _rule(name: str) -> Json:
+    kind = KINDS[name]
+    tags = ["security", f"external/cwe/cwe-{kind.weakness}"] if kind.weakness else []
+    return {"id": name, "shortDescription": _message(kind.description), "properties": {"tags": tags}}
+
+
+def _message(text: str) -> Json:
+    """`[text](target)` would be a link, as in `handlers[i](x)`; any other bracket reads better as it is."""
+    text = "\n".join(map(printable, text.split("\n")))
+    return {"text": text.replace("[", "\\[").replace("]", "\\]") if "](" in text else text}
+
+
+class _Writer:
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self._sources = Sources()
+
+    def result(self, finding: Finding, fingerprint: str) -> Json:
+        text = f"{finding.message}: {finding.label}" if finding.label else finding.message
+        result: Json = {
+            "ruleId": finding.kind,
+            "level": finding.level,
+            "message": _message(text),
+            "locations": [self._location(finding.location)],
+            "partialFingerprints": {"boundscheck/v1": fingerprint},
+        }
+        if finding.trace:
+            result["relatedLocations"] = [
+                {"id": number, **self._step(note)} for number, note in enumerate(finding.trace)
+            ]
+            # A trace leads away from the access, and a flow leads up to it.
+            steps = [*reversed(finding.trace), Note(finding.location, text)]
+            flow = {"locations": [{"location": self._step(note)} for note in steps]}
+            result["codeFlows"] = [{"threadFlows": [flow]}]
+        return result
+
+    def open_result(self, access: Access) -> Json:
+        return {
+            "ruleId": "bounds",
+            "kind": "open",
+            "level": "none",
+            "message": _message(describe(access)),
+            "locations": [self._location(access.location)],
+        }
+
+    def _step(self, note: Note) -> Json:
+        return {**self._location(note.location), "message": _message(note.message)}
+
+    def _location(self, at: Location) -> Json:
+        physical: Json = {"artifactLocation": self._artifact(at.file or "unknown")}
+        if at.line:
+            physical["region"] = self._region(at)
+        location: Json = {"physicalLocation": physical}
+        if at.function:
+            location["logicalLocations"] = [{"name": at.function, "kind": "function"}]
+        return location
+
+    def _artifact(self, file: str) -> Json:
+        name = project_name(file, self._root)
+        if Path(name).is_absolute():
+            return {"uri": Path(name).as_uri()}
+        return {"uri": quote(name, errors="surrogateescape"), "uriBaseId": _ROOT}
+
+    def _region(self, at: Location) -> Json:
+        if span := self._sources.span(at):
+            return {"startLine": at.line, "startColumn": span.start + 1, "endColumn": max(span[1:]) + 1}
+        return {"startLine": at.line, **({"startColumn": at.column} if at.column else {})}
