@@ -17,6 +17,12 @@ class Verdict(StrEnum):
     WARNING = "warning"
     ERROR = "error"
 
+    def worse(self, other: Verdict) -> Verdict:
+        return self if _RANKS[self] >= _RANKS[other] else other
+
+
+_RANKS = {verdict: rank for rank, verdict in enumerate(Verdict)}
+
 
 class Reason(StrEnum):
     """Why an access is undecided."""
@@ -68,3 +74,18 @@ class Access:
     indexed: bool
     verdict: Verdict
     reason: Reason | None = None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Why an access got its verdict in one calling context."""
+
+    access: Access
+    context: tuple[Location, ...]
+    """The calls that lead to it, outermost first."""
+    size: str
+    offset: str
+    length: str
+    predicates: tuple[str, ...]
+    slice: tuple[Location, ...]
+    settled_by: str

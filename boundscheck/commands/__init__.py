@@ -19,6 +19,9 @@ COMMANDS = {
     "check": Entry("[options] INPUT... [-- compiler flags]", "find out-of-bounds memory accesses in C"),
     "build": Entry("[options] -- COMMAND...", "run a build, such as make, and check what it compiles"),
     "compile": Entry("[options] FILE -o BITCODE [-- compiler flags]", "make bitcode that is fit to check"),
+    "explain": Entry(
+        "FILE:LINE [options] [INPUT...] [-- compiler flags]", "show why an access got its verdict"
+    ),
     "makefile": Entry("", "print the path of a fragment that gives a Makefile the target 'boundscheck'"),
 }
 

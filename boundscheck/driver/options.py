@@ -19,6 +19,15 @@ class Options:
     passes: tuple[str, ...] | None = None
     """The passes to run; None for the whole pipeline."""
     print_after: tuple[str, ...] = ()
+    explain: tuple[str, int] | None = None
+    """The file and line whose accesses are to be explained."""
+    verify: bool = False
+    """Run the IR verifier after every pass."""
     jobs: int = 1
     fatal_failures: bool = False
     """Raise on a failure inside one function, where a run would leave its accesses undecided."""
+
+    @property
+    def shows_slices(self) -> bool:
+        """Somebody looks at the slices, so they are made even where the check would not need them."""
+        return bool(self.print_after) or self.explain is not None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 
-from passes.findings import Access, Finding
+from passes.findings import Access, Explanation, Finding
 
 
 @dataclass
@@ -16,6 +16,12 @@ class RoundStatistics:
     open_checks: int = 0
     """Left open at the end of the round."""
     settled_by: Counter[str] = field(default_factory=Counter)
+
+    def add(self, other: RoundStatistics) -> None:
+        self.functions += other.functions
+        self.instructions += other.instructions
+        self.blocks += other.blocks
+        self.settled_by += other.settled_by
 
 
 @dataclass
@@ -28,5 +34,6 @@ class Outcome:
     """Further figures for the summary, from the opt-in checks."""
     rounds: list[RoundStatistics] = field(default_factory=list)
     pass_seconds: dict[str, float] = field(default_factory=dict)
+    explanations: list[Explanation] = field(default_factory=list)
     printed: list[str] = field(default_factory=list)
     """The IR dumps that `print_after` asked for."""

@@ -10,7 +10,7 @@ from pathlib import Path
 from boundscheck.driver.outcome import Outcome
 from boundscheck.files import display_path, is_file, real_path
 from boundscheck.report.model import Report, severity
-from passes.findings import Access, Finding, Note
+from passes.findings import Access, Explanation, Finding, Note
 from passes.ir.source import Location
 
 
@@ -37,6 +37,14 @@ class Relocator:
     def access(self, access: Access) -> Access:
         return replace(access, location=self.location(access.location))
 
+    def explanation(self, explanation: Explanation) -> Explanation:
+        return replace(
+            explanation,
+            access=self.access(explanation.access),
+            context=tuple(map(self.location, explanation.context)),
+            slice=tuple(map(self.location, explanation.slice)),
+        )
+
 
 def assemble(outcomes: Sequence[Outcome]) -> Report:
     """Where programs disagree about an access, the worst verdict stands."""
@@ -60,9 +68,11 @@ def assemble(outcomes: Sequence[Outcome]) -> Report:
             if other is None or severity(access.verdict) > severity(other.verdict):
                 accesses[*place, seen[place]] = access
         counts.update(outcome.counts)
+    explanations = (relocate.explanation(each) for outcome in outcomes for each in outcome.explanations)
     return Report(
         findings=tuple(findings[key] for key in sorted(findings)),
         accesses=tuple(accesses[key] for key in sorted(accesses)),
         failures=tuple(dict.fromkeys(failure for outcome in outcomes for failure in outcome.failures)),
         counts=dict(counts),
+        explanations=tuple(dict.fromkeys(explanations)),
     )

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal
 
-from passes.findings import Access, Finding, Verdict
+from passes.findings import Access, Explanation, Finding, Verdict
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,8 @@ class Report:
     """These are not among `findings`. Their accesses keep their verdicts."""
     files: tuple[str, ...] = ()
     """The sources that were checked, and the headers that have accesses."""
+    explanations: tuple[Explanation, ...] = ()
+    """For the one line that the run was asked to explain."""
     root: Path = field(default_factory=Path.cwd)
     """The project's top folder, from which stored reports name their files."""
 

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple, Protocol
 
-from passes.ir.instructions import Call
+from passes.ir.instructions import Call, Load
 from passes.ir.module import Function
 from passes.ir.values import Value
 
@@ -52,4 +52,8 @@ class AliasOracle(Protocol):
 
     def has_unseen_callers(self, function: Function) -> bool:
         """Whether anything may call it but the calls whose `targets` list it, library callbacks included."""
+        ...
+
+    def stored(self, load: Load) -> tuple[Value, ...] | None:
+        """Every pointer that the load may read, or None if some are out of sight."""
         ...

@@ -1,0 +1,55 @@
+"""`boundscheck explain FILE:LINE`: why the accesses on a line got their verdicts."""
+
+from __future__ import annotations
+
+import re
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from boundscheck.commands import CLEAN, FAILED
+from boundscheck.commands.arguments import (
+    add_analysis_arguments,
+    add_input_arguments,
+    add_project_arguments,
+    request_from,
+)
+from boundscheck.commands.check import report_for
+from boundscheck.errors import UsageError
+from boundscheck.files import display_path, is_file, real_path
+from boundscheck.report import explanation
+from boundscheck.report.terminal import painter
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("place", type=_place, metavar="FILE:LINE", help="as a report shows it")
+    add_input_arguments(parser)
+    add_project_arguments(parser)
+    add_analysis_arguments(parser)
+
+
+def run(arguments: Namespace) -> int:
+    file, line = arguments.place
+    request = request_from(arguments)
+    if not (request.inputs or request.database):
+        request = replace(request, inputs=(Path(file),))
+    # Debug information may name a file that is not here.
+    wanted = str(real_path(Path(file))) if is_file(file) else file
+    report = report_for(replace(request, options=replace(request.options, explain=(wanted, line))), arguments)
+    shown = display_path(Path(wanted))
+    lines = {access.location.line for access in report.accesses if access.location.file == shown}
+    if not lines:
+        raise UsageError(f"the checked code has no access in {shown}")
+    if line not in lines:
+        nearest = min(sorted(lines), key=lambda other: abs(other - line))
+        raise UsageError(f"there is no access at {shown}:{line}; the nearest is on line {nearest}")
+    sys.stdout.write(explanation.render(report, shown, line, painter(sys.stdout)))
+    return FAILED if report.unchecked else CLEAN
+
+
+def _place(text: str) -> tuple[str, int]:
+    place = re.fullmatch(r"(.+?):([0-9]{1,9})(?::[0-9]+)?:?", text)
+    if place is None:
+        raise ArgumentTypeError(f"'{text}' is not a file and a line, such as ring.c:21")
+    return place[1], int(place[2])

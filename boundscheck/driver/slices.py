@@ -1,0 +1,136 @@
+"""Builds the working copy of a function: sliced for some checks, with the callees that hold or supply them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from boundscheck.driver.options import Options
+from boundscheck.driver.pipeline import Pipeline
+from passes.analysis.markers import Check, Site
+from passes.analysis.program import Program
+from passes.ir.instructions import Call, Instruction
+from passes.ir.module import Function
+from passes.transform.blocks import tidy_blocks
+from passes.transform.clone import clone
+from passes.transform.inline import inline_checks, inline_supplier
+from passes.transform.mark import Demand, mark
+from passes.transform.simplify import simplify
+from passes.transform.slice import cut_after_checks, slice_function
+from passes.transform.stub import stub
+
+MAX_SUPPLIER_SOURCE = 400
+"""Instructions of a callee that is worth slicing to see whether it is small."""
+MAX_SUPPLIER_BLOCKS = 30
+MAX_BLOCKS = 300
+MAX_DEPTH = 4
+MAX_SUPPLIERS_PER_ROUND = 24
+
+
+class Context(NamedTuple):
+    """An access, reached through these calls of the module, outermost first."""
+
+    site: Site
+    calls: tuple[Call, ...] = ()
+
+    @property
+    def function(self) -> Function:
+        return (self.calls[0] if self.calls else self.site.instruction).block.function
+
+
+def context_of(check: Check) -> Context:
+    return Context(check.site, check.frames)
+
+
+class Slices:
+    def __init__(self, program: Program, options: Options, pipeline: Pipeline) -> None:
+        self._program = program
+        self._options = options
+        self._pipeline = pipeline
+        self._holding: dict[tuple[Context, ...], Function] = {}
+        self._supplying: dict[tuple[Function, Demand], Function] = {}
+        self._demands: dict[Function, Demand] = {}
+
+    def holding(self, contexts: Iterable[Context]) -> Function:
+        """A fresh slice of the contexts' common function, with a check for each that can be reached."""
+        contexts = list(contexts)
+        own = {context.site for context in contexts if not context.calls}
+        body = clone(contexts[0].function, lambda check: check.site in own)
+        by_call: dict[tuple[Call, Function], list[Context]] = {}
+        for site, calls in contexts:
+            if calls:
+                rest = Context(site, calls[1:])
+                by_call.setdefault((calls[0], rest.function), []).append(rest)
+        copies = {each.original: each for each in body.instructions() if isinstance(each, Call)}
+        inner = {key: self._shared(tuple(rests)) for key, rests in by_call.items()}
+        if inner:
+            with self._pipeline.running("inline", [body]):
+                for (call, callee), callee_slice in inner.items():
+                    inline_checks(copies[call], callee, callee_slice, self._program)
+                tidy_blocks(body)
+        self.reduce(body, simplifying=bool(inner))
+        return body
+
+    def _shared(self, contexts: tuple[Context, ...]) -> Function:
+        if contexts not in self._holding:
+            self._holding[contexts] = self.holding(contexts)
+        return self._holding[contexts]
+
+    def reduce(self, body: Function, simplifying: bool, demand: Demand | None = None) -> None:
+        """Without a demand this is the aggressive slice, which keeps only what open checks need."""
+        pipeline, program = self._pipeline, self._program
+        if demand is None and pipeline.has("slice"):
+            with pipeline.running("slice"):
+                cut_after_checks(body)
+        if simplifying and pipeline.has("simplify"):
+            with pipeline.running("simplify", [body]):
+                simplify(body, program.module)
+        if not pipeline.has("mark"):
+            return
+        with pipeline.running("mark"):
+            marks = mark(body, program, demand)
+            self._demands[body] = marks.demand
+        if pipeline.has("stub"):
+            with pipeline.running("stub", [body]):
+                stub(body, marks, program)
+            if pipeline.has("slice"):
+                with pipeline.running("slice", [body]):
+                    slice_function(body, marks)
+
+    def can_supply(self, call: Call, body: Function) -> bool:
+        callee = self._program.body_called_by(call)
+        if callee is None or callee.variadic or self._program.size_of(callee) > MAX_SUPPLIER_SOURCE:
+            return False
+        if any(frame.callee is callee for frame in call.frames[-1:]) or callee is _home(call):
+            return False
+        return (
+            len(call.frames) < MAX_DEPTH
+            if self._options.inline_policy == "depth"
+            else len(body.blocks) < MAX_BLOCKS
+        )
+
+    def supply(self, body: Function, calls: list[Call]) -> bool:
+        """Inline those of the calls whose slices are small. Says whether there was one."""
+        demand = self._demands.get(body, Demand(-1, True))
+        chosen = [(call, self._supplier(call, demand)) for call in calls[:MAX_SUPPLIERS_PER_ROUND]]
+        chosen = [
+            (call, supplier) for call, supplier in chosen if len(supplier.blocks) <= MAX_SUPPLIER_BLOCKS
+        ]
+        with self._pipeline.running("inline", [body] if chosen else []):
+            for call, supplier in chosen:
+                inline_supplier(call, supplier, self._program)
+            tidy_blocks(body)
+        return bool(chosen)
+
+    def _supplier(self, call: Call, demand: Demand) -> Function:
+        callee = call.callee
+        assert isinstance(callee, Function)
+        key = callee, demand._replace(fields=demand.fields & self._program.fields.writes[callee])
+        if key not in self._supplying:
+            self._supplying[key] = clone(callee, lambda _: False)
+            self.reduce(self._supplying[key], simplifying=False, demand=key[1])
+        return self._supplying[key]
+
+
+def _home(instruction: Instruction) -> Function:
+    return (instruction.original or instruction).block.function

@@ -1,0 +1,253 @@
+"""What the text of an address computation says: the members and rows that it names, and whether it moves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from passes.analysis.graph import reachable
+from passes.ir.instructions import Alloca, GetElementPointer, Load, Phi, Select, Store
+from passes.ir.module import Function
+from passes.ir.types import ArrayType, StructType, Type
+from passes.ir.values import (
+    Aggregate,
+    Constant,
+    ConstantInt,
+    Global,
+    GlobalOffset,
+    GlobalVariable,
+    OpaqueConstant,
+    Value,
+)
+
+MAX_WEB = 50
+
+
+class BoundedArray(NamedTuple):
+    """An array with bounds of its own, which starts where the operands before `position` lead."""
+
+    position: int
+    type: ArrayType
+
+
+def selected_member(pointer: Value) -> tuple[StructType, int] | None:
+    """The struct and the position of the field, if the pointer's last step selects one."""
+    if not isinstance(pointer, GetElementPointer):
+        return None
+    member = None
+    inner = pointer.source
+    for index in pointer.operands[2:]:
+        member = (
+            (inner, index.unsigned) if isinstance(inner, StructType) and type(index) is ConstantInt else None
+        )
+        inner = _inside(inner, index)
+    return member
+
+
+def element_type(step: GetElementPointer) -> Type:
+    inner = step.source
+    for index in step.operands[2:]:
+        inner = _inside(inner, index)
+    return inner
+
+
+def pointee_type(pointer: Value) -> Type | None:
+    """What the pointer points at, where the way that it is made says so."""
+    if isinstance(pointer, GetElementPointer):
+        return element_type(pointer)
+    if isinstance(pointer, Alloca):
+        return pointer.allocated
+    return pointer.content_type if isinstance(pointer, GlobalVariable) else None
+
+
+def globals_in(constant: Constant | None) -> Iterator[Global]:
+    """Those whose address is part of the constant."""
+    roots = [] if constant is None else [constant]
+    for part in reachable(roots, lambda each: each.elements if isinstance(each, Aggregate) else ()):
+        if isinstance(part, GlobalOffset):
+            yield part.base
+        elif isinstance(part, OpaqueConstant):
+            yield from part.mentions
+        elif isinstance(part, Global):
+            yield part
+
+
+def _inside(outer: Type, index: Value) -> Type:
+    if isinstance(outer, StructType) and isinstance(index, ConstantInt):
+        return outer.fields[index.unsigned]
+    return outer.element if isinstance(outer, ArrayType) else outer
+
+
+def is_trailing(struct: StructType, position: int) -> bool:
+    """Whether only padding follows the field, so that the allocation may extend it."""
+    rest = struct.fields[position + 1 :]
+    if len(rest) == 1 and isinstance(padding := rest[0], ArrayType):
+        # Clang spells tail padding as a byte array; after a flexible or one-element array it is no member.
+        field = struct.fields[position]
+        short = isinstance(field, ArrayType) and field.count <= 1
+        return short and padding.element.size == 1
+    return not rest
+
+
+def bounded_arrays(step: GetElementPointer) -> Iterator[BoundedArray]:
+    """The array members and rows that the step indexes. Trailing arrays and those of a union are none."""
+    inner = step.source
+    own_bounds = len(step.operands) > 2 and _is_zero(step.operands[1]) and _names_inner_array(step)
+    for position, index in enumerate(step.operands[2:], 2):
+        if own_bounds and isinstance(inner, ArrayType) and inner.count:
+            yield BoundedArray(position, inner)
+        if isinstance(inner, StructType) and isinstance(index, ConstantInt):
+            own_bounds = not inner.is_union and not is_trailing(inner, index.unsigned)
+        else:
+            own_bounds = not _is_zero(index)
+        inner = _inside(inner, index)
+
+
+def member_arrays(step: GetElementPointer) -> Iterator[tuple[int, ArrayType, bool]]:
+    """As `bounded_arrays`, with a struct's trailing array too, and whether each is one."""
+    if len(step.operands) == 3 and isinstance(step.source, ArrayType) and _is_zero(step.operands[1]):
+        member = selected_member(step.base)
+        if (
+            member
+            and not member[0].is_union
+            and is_trailing(*member)
+            and member[0].fields[member[1]] is step.source
+        ):
+            yield 2, step.source, True
+            return
+    if len(step.operands) > 3 or isinstance(step.source, ArrayType):
+        yield from ((position, array, False) for position, array in bounded_arrays(step))
+
+
+def _names_inner_array(step: GetElementPointer) -> bool:
+    """Whether the step's base is a member or row of the very array type that the step indexes."""
+    array, base = step.source, step.base
+    if not isinstance(array, ArrayType):
+        return False
+    if isinstance(base, GlobalVariable):
+        return _has_member(base.content_type, 0, array)
+    if not isinstance(base, GetElementPointer):
+        return False
+    if element_type(base) is array:
+        if member := selected_member(base):
+            return not member[0].is_union and not is_trailing(*member)
+        # `&grid[0][0]` is how C spells a pointer to all of the grid.
+        return not (_is_zero(base.operands[-1]) and _is_zero(step.operands[2]))
+    # The compiler folds a path into a global to a byte offset.
+    whole = base.base
+    folded = isinstance(whole, GlobalVariable) and not base.strides
+    return (
+        folded and isinstance(whole, GlobalVariable) and _has_member(whole.content_type, base.offset, array)
+    )
+
+
+def _has_member(outer: Type, offset: int, array: ArrayType) -> bool:
+    member = False
+    while outer is not array:
+        if isinstance(outer, ArrayType) and outer.element.size:
+            member = offset > 0
+            offset %= outer.element.size
+            outer = outer.element
+        elif (
+            isinstance(outer, StructType)
+            and outer.fields
+            and outer.name
+            and not outer.is_union
+            and offset >= 0
+        ):
+            position = max(n for n, start in enumerate(outer.offsets) if start <= offset)
+            member = not is_trailing(outer, position)
+            offset -= outer.offsets[position]
+            outer = outer.fields[position]
+        else:
+            return False
+    return member and offset == 0
+
+
+def _is_zero(index: Value) -> bool:
+    return isinstance(index, ConstantInt) and index.unsigned == 0
+
+
+def offset_before(step: GetElementPointer, position: int) -> int:
+    """The part of the step's constant offset that the operands before `position` make up."""
+    varying = {place for place, _ in step.strides}
+    offset, inner = 0, step.source
+    for place, index in enumerate(step.operands[1:position], 1):
+        outer, inner = inner, inner if place == 1 else _inside(inner, index)
+        if place not in varying and isinstance(index, ConstantInt):
+            member = place > 1 and isinstance(outer, StructType)
+            offset += (
+                outer.offsets[index.unsigned]
+                if member and isinstance(outer, StructType)
+                else index.signed * inner.size
+            )
+    return offset
+
+
+class FixedAddress(NamedTuple):
+    root: Value
+    offset: int
+    typed: int
+    """The size of the struct or array that the code takes the root to point at; 0 if it does not say."""
+
+
+def fixed_address(pointer: Value, length: int) -> FixedAddress | None:
+    """Where an access lies, if its offset is a constant and it stays inside each array on the way."""
+    offset = typed = 0
+    while isinstance(pointer, GetElementPointer):
+        if pointer.strides:
+            return None
+        offset += pointer.offset
+        for position, array in bounded_arrays(pointer):
+            if not 0 <= offset - offset_before(pointer, position) <= array.size - length:
+                return None
+        typed = typed_size(pointer)
+        pointer = pointer.base
+    return FixedAddress(pointer, offset, typed)
+
+
+def typed_size(step: GetElementPointer) -> int:
+    """The size of the aggregate that the step takes its base to point at; 0 for pointer arithmetic."""
+    selects = len(step.operands) > 2 and _is_zero(step.operands[1])
+    return step.source.size if selects else 0
+
+
+def root_of(pointer: Value) -> Value:
+    while isinstance(pointer, GetElementPointer):
+        pointer = pointer.base
+    return pointer
+
+
+def stored_cursors(function: Function) -> set[Value]:
+    """The loaded pointers that the function steps and stores back, as in `*s->next++`."""
+    cursors: set[Value] = set()
+    for store in function.instructions():
+        if type(store) is Store and type(step := store.operands[1]) is GetElementPointer:
+            loaded = step.base
+            if type(loaded) is Load and _same_address(loaded.pointer, store.pointer):
+                cursors.add(loaded)
+    return cursors
+
+
+def _same_address(first: Value, second: Value) -> bool:
+    if isinstance(first, GetElementPointer) and isinstance(second, GetElementPointer):
+        return first.operands == second.operands and first.source is second.source
+    return first is second
+
+
+def is_indexed(pointer: Value, cursors: set[Value]) -> bool:
+    """Whether the offset from the pointer that the address starts from is not a compile-time constant."""
+    while isinstance(pointer, GetElementPointer):
+        if pointer.strides:
+            return True
+        pointer = pointer.base
+    if not isinstance(pointer, Phi | Select):
+        return pointer in cursors
+    web: list[Value] = [pointer]
+    for merge in web:
+        for arm in merge.operands if isinstance(merge, Phi | Select) and len(web) < MAX_WEB else ():
+            if isinstance(arm, GetElementPointer) and (arm.strides or not typed_size(arm)):
+                return True
+            if isinstance(arm, Phi | Select) and arm not in web:
+                web.append(arm)
+    return False

@@ -1,0 +1,71 @@
+"""Which memory one instruction writes, where that can be told from the instruction alone."""
+
+from __future__ import annotations
+
+from passes.analysis.alias.oracle import Span
+from passes.analysis.constants import string_at
+from passes.analysis.markers import SideEffect
+from passes.ir.instructions import AtomicUpdate, Call, GetElementPointer, Instruction, Opaque, Store
+from passes.ir.module import Function, Module
+from passes.ir.types import PointerType
+from passes.ir.values import ConstantInt, GlobalVariable, Value
+from passes.models.formats import Conversion, ValueKind, parse_print
+from passes.models.library import Library
+from passes.models.model import Expression, FormatStyle, Model, Number, Parameter
+
+
+def written_spans(instruction: Instruction, module: Module, library: Library) -> list[Span] | None:
+    """All that the instruction may write, or None if only the alias oracle can tell."""
+    if isinstance(instruction, Store | AtomicUpdate):
+        return [Span(instruction.pointer, instruction.accessed.store_size)]
+    if isinstance(instruction, Call):
+        callee = instruction.callee
+        if isinstance(callee, Function) and callee.returns_twice:
+            return None
+        if model := library.lookup(instruction):
+            format = model.format
+            scans_list = format is not None and format.style is FormatStyle.SCAN and format.va_list
+            unlisted = model.callback or model.synchronizes or scans_list
+            return None if unlisted else model_spans(model, instruction.arguments, module)
+        return [] if isinstance(callee, Function) and not callee.writes_memory else None
+    if isinstance(instruction, SideEffect):
+        return None if instruction.effects else []
+    return None if isinstance(instruction, Opaque) and instruction.touches_memory else []
+
+
+def constant_length(length: Expression | None, arguments: list[Value]) -> int | None:
+    if isinstance(length, Number):
+        return length.value
+    if isinstance(length, Parameter) and isinstance(argument := arguments[length.position], ConstantInt):
+        return argument.unsigned if length.position >= 0 else None
+    return None
+
+
+def constant_string(pointer: Value, wide: bool, module: Module) -> str | None:
+    offset = 0
+    while isinstance(pointer, GetElementPointer) and not pointer.strides:
+        offset += pointer.offset
+        pointer = pointer.base
+    if not isinstance(pointer, GlobalVariable) or not pointer.constant or pointer.replaceable:
+        return None
+    return string_at(pointer, offset, module.layout.wchar_size if wide else 1, module.layout)
+
+
+def model_spans(model: Model, arguments: list[Value], module: Module) -> list[Span]:
+    """What a library function writes through its own arguments."""
+    format = model.format
+    scans = format is not None and format.style is FormatStyle.SCAN
+    spans = [Span(arguments[each.position], constant_length(each.length, arguments)) for each in model.writes]
+    listed = {each.position for each in model.writes}
+    spans += [Span(arguments[store.target], None) for store in model.stores if store.target not in listed]
+    if format and (
+        scans or _may_store_count(constant_string(arguments[format.position], format.wide, module))
+    ):
+        extra = arguments[len(model.parameters) :]
+        spans += [Span(argument, None) for argument in extra if isinstance(argument.type, PointerType)]
+    return spans
+
+
+def _may_store_count(format: str | None) -> bool:
+    pieces = None if format is None else parse_print(format)
+    return pieces is None or any(isinstance(p, Conversion) and p.kind is ValueKind.COUNT for p in pieces)

@@ -1,0 +1,203 @@
+"""How many bytes are valid around each pointer, in every allocation that reaches it.
+
+Extents follow the flow of values: through calls and returns, and from the stores that the alias oracle
+names to their loads. So two objects that the oracle merely unified do not limit each other.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from passes.analysis.addresses import bounded_arrays, offset_before, typed_size
+from passes.analysis.alias.oracle import AliasOracle
+from passes.analysis.allocations import arms_of, constant_size, returned_values
+from passes.analysis.calls import CallGraph
+from passes.analysis.fields import Field, Fields
+from passes.analysis.graph import components, solve
+from passes.ir.instructions import Alloca, Call, GetElementPointer, Load, Phi, Select, Store
+from passes.ir.module import Function, Module
+from passes.ir.types import PointerType, StructType
+from passes.ir.values import Argument, ConstantInt, GlobalOffset, GlobalVariable, Undefined, Value, Zero
+from passes.models.library import Library
+
+ENDLESS = 1 << 80
+MAX_REVISIONS = 6
+
+
+class Extent(NamedTuple):
+    before: int
+    after: int
+    outside: bool = False
+    """The pointer may also come from code that we cannot see, of which the numbers say nothing."""
+    known: bool = True
+
+    def meet(self, other: Extent) -> Extent:
+        before, after = min(self.before, other.before), min(self.after, other.after)
+        return Extent(before, after, self.outside or other.outside) if self.known and other.known else UNKNOWN
+
+
+NOTHING = Extent(ENDLESS, ENDLESS)
+FROM_OUTSIDE = Extent(ENDLESS, ENDLESS, outside=True)
+UNKNOWN = Extent(0, 0, outside=True, known=False)
+
+_Vertex = Value | Field | tuple[Value, ...]
+
+
+class Extents:
+    def __init__(
+        self, module: Module, oracle: AliasOracle, library: Library, calls: CallGraph, fields: Fields
+    ) -> None:
+        self._module = module
+        self._oracle = oracle
+        self._library = library
+        self._calls = calls
+        self._fields = fields
+        self._extents: dict[_Vertex, Extent] = {}
+        self._rules: dict[_Vertex, tuple[Extent, Sequence[_Vertex]]] = {}
+
+    def of(self, pointer: Value) -> Extent:
+        if pointer not in self._extents:
+            start: list[_Vertex] = [pointer]
+            for group in components(start, self._unsolved_sources):
+                self._solve(group)
+        return self._extents[pointer]
+
+    def sources(self, vertex: _Vertex) -> Sequence[_Vertex]:
+        if vertex not in self._rules:
+            self._rules[vertex] = self._rule(vertex)
+        return self._rules[vertex][1]
+
+    def _unsolved_sources(self, vertex: _Vertex) -> list[_Vertex]:
+        return [source for source in self.sources(vertex) if source not in self._extents]
+
+    def _solve(self, group: list[_Vertex]) -> None:
+        extents, revisions = self._extents, dict.fromkeys(group, 0)
+        users: dict[_Vertex, list[_Vertex]] = {vertex: [] for vertex in group}
+        for vertex in group:
+            extents[vertex] = NOTHING
+            for source in self.sources(vertex):
+                users.get(source, []).append(vertex)
+
+        def revise(vertex: _Vertex) -> list[_Vertex]:
+            extent, sources = self._rules[vertex]
+            for source in sources:
+                extent = extent.meet(extents[source])
+            if isinstance(vertex, GetElementPointer):
+                extent = _after_step(extent, vertex)
+            elif isinstance(vertex, GlobalOffset):
+                extent = _moved(extent, vertex.offset)
+            if (extent := extent.meet(extents[vertex])) == extents[vertex]:
+                return []
+            # Only a step can shrink an extent for ever, as a pointer that walks through a buffer does.
+            revisions[vertex] += isinstance(vertex, GetElementPointer)
+            extents[vertex] = extent if revisions[vertex] <= MAX_REVISIONS else UNKNOWN
+            return users[vertex]
+
+        solve(group, revise)
+
+    def _rule(self, vertex: _Vertex) -> tuple[Extent, Sequence[_Vertex]]:
+        """What the vertex adds itself, and where else its value comes from."""
+        if isinstance(vertex, tuple):
+            return NOTHING, vertex
+        if isinstance(vertex, Field):
+            return FROM_OUTSIDE, self._field_stores.get(vertex, ())
+        if not isinstance(vertex.type, PointerType):
+            return UNKNOWN, ()
+        match vertex:
+            case GetElementPointer():
+                return (UNKNOWN, ()) if vertex.strides else (NOTHING, [vertex.base])
+            case GlobalOffset():
+                return NOTHING, [vertex.base]
+            case Phi() | Select():
+                return NOTHING, arms_of(vertex)
+            case Load():
+                stored, field = self._oracle.stored(vertex), self._fields.at(vertex.pointer)
+                return (NOTHING, [stored]) if stored is not None else (FROM_OUTSIDE, [field] if field else [])
+            case Argument():
+                return self._parameter(vertex)
+            case Call():
+                return self._result(vertex)
+        return _allocated(vertex), ()
+
+    def _parameter(self, parameter: Argument) -> tuple[Extent, Sequence[_Vertex]]:
+        function = parameter.function
+        if parameter.by_value is not None:
+            return Extent(0, parameter.by_value.size), ()
+        given = [self._given(call, parameter) for call in self._calls.callers[function]]
+        if None in given:
+            return UNKNOWN, ()
+        own = FROM_OUTSIDE if self._oracle.has_unseen_callers(function) else NOTHING
+        return own, list(dict.fromkeys(value for value in given if value is not None))
+
+    def _given(self, call: Call, parameter: Argument) -> Value | None:
+        model, position = self._library.lookup(call), parameter.index
+        if model and model.callback:
+            source = (*model.callback.arguments[position:], None)[0]
+            return None if source is None or source == model.callback.array else call.arguments[source]
+        direct = isinstance(call.callee, Function) or not any(
+            map(self._calls_back, self._oracle.targets(call).functions)
+        )
+        return call.arguments[position] if direct and position < len(call.arguments) else None
+
+    def _calls_back(self, function: Function) -> bool:
+        model = self._library.for_function(function)
+        return model is not None and model.callback is not None
+
+    def _result(self, call: Call) -> tuple[Extent, Sequence[_Vertex]]:
+        if (size := constant_size(call, self._library)) is not None:
+            return Extent(0, size), ()
+        if model := self._library.lookup(call):
+            if model.returns_argument is not None:
+                return NOTHING, [call.arguments[model.returns_argument]]
+            return FROM_OUTSIDE if model.returns_static and model.extent is None else UNKNOWN, ()
+        targets = self._oracle.targets(call)
+        if call.allocation_size or any(map(self._library.for_function, targets.functions)):
+            return UNKNOWN, ()
+        unseen = targets.outside or any(not each.blocks or each.replaceable for each in targets.functions)
+        return FROM_OUTSIDE if unseen else NOTHING, [
+            tuple(returned_values(each)) for each in targets.functions
+        ]
+
+    @cached_property
+    def _field_stores(self) -> dict[Field, list[_Vertex]]:
+        stores: dict[Field, list[_Vertex]] = {}
+        for store in self._pointer_stores():
+            if field := self._fields.at(store.pointer):
+                stores.setdefault(field, []).append(store.value)
+        return stores
+
+    def _pointer_stores(self) -> Iterator[Store]:
+        for function in self._module.definitions():
+            for each in function.instructions():
+                if type(each) is Store and type(each.accessed) is PointerType:
+                    yield each
+
+
+def _allocated(value: Value) -> Extent:
+    if isinstance(value, Zero | Undefined):
+        return NOTHING
+    if isinstance(value, Alloca) and isinstance(value.count, ConstantInt):
+        return Extent(0, value.allocated.size * value.count.unsigned)
+    if isinstance(value, GlobalVariable):
+        open_ended = value.initializer is None and not isinstance(value.content_type, StructType)
+        return UNKNOWN if open_ended and not value.content_type.size else Extent(0, value.content_type.size)
+    return UNKNOWN
+
+
+def _moved(extent: Extent, distance: int) -> Extent:
+    if not extent.known or extent.after == ENDLESS:
+        return extent
+    return extent._replace(before=extent.before + distance, after=extent.after - distance)
+
+
+def _after_step(extent: Extent, step: GetElementPointer) -> Extent:
+    if extent.outside and step.offset and not typed_size(step):
+        # Nobody promised what lies beside the one object that an outside pointer points at.
+        return UNKNOWN
+    extent = _moved(extent, step.offset)
+    for position, array in bounded_arrays(step):
+        inside = step.offset - offset_before(step, position)
+        extent = extent.meet(Extent(inside, array.size - inside))
+    return extent

@@ -1,0 +1,178 @@
+"""Struct fields and global scalars as names for memory, and which of them each function reads and writes.
+
+This goes by the types that the program uses, which C does not enforce. So it guides slicing and `assumed`
+verdicts, and never a `safe` one.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from passes.analysis.addresses import globals_in, pointee_type
+from passes.analysis.alias.oracle import Span
+from passes.analysis.calls import CallGraph
+from passes.analysis.effects import written_spans
+from passes.analysis.graph import components
+from passes.analysis.markers import Check
+from passes.ir.instructions import Call, GetElementPointer, Instruction, Load, MemoryAccess, Store
+from passes.ir.module import Function, Module
+from passes.ir.types import ArrayType, IntType, PointerType, StructType, Type
+from passes.ir.values import ConstantInt, GlobalVariable, Value
+from passes.models.library import Library
+
+CALLER_LEVELS = 2
+
+
+@dataclass(eq=False)
+class Field:
+    """An integer or pointer member of a struct type, or a global of such a type."""
+
+    owner: StructType | GlobalVariable
+    offset: int
+    type: Type
+    bit: int
+    """Stands for it in sets of fields, which are integers."""
+    exposed: bool = False
+    """Its address is passed around, so it may be written under another name."""
+
+
+class Fields:
+    def __init__(self, module: Module, library: Library, calls: CallGraph) -> None:
+        self._module = module
+        self._calls = calls
+        self._above: dict[Function, int] = {}
+        self._library = library
+        self._fields: dict[tuple[StructType | GlobalVariable, int], Field] = {}
+        self._by_pointer: dict[Value, Field | None] = {}
+        self._by_struct_size: dict[int, dict[StructType, int]] = {}
+        self.stored: dict[Function, int] = {}
+        """The fields that each function's own instructions write."""
+        self.loaded: dict[Function, int] = {}
+        self.reads: dict[Function, int] = {}
+        self.writes: dict[Function, int] = {}
+        """With those of all that it calls."""
+        block_writes = {function: self._scan(function) for function in module.definitions()}
+        for field in self._fields.values():
+            if isinstance(field.owner, StructType):
+                structs = self._by_struct_size.setdefault(field.owner.size, {})
+                structs[field.owner] = structs.get(field.owner, 0) | field.bit
+        for function, spans in block_writes.items():
+            for span in spans:
+                self.stored[function] |= self.overwritten_by(span)
+        self.reads |= self.loaded
+        self._close_over_calls(calls)
+
+    def __iter__(self) -> Iterator[Field]:
+        return iter(self._fields.values())
+
+    def at(self, pointer: Value) -> Field | None:
+        """The field that the pointer names, unless it is exposed."""
+        if isinstance(pointer, Instruction):
+            pointer = pointer.original or pointer
+        field = self._by_pointer.get(pointer)
+        return None if field is None or field.exposed else field
+
+    def written_above(self, function: Function) -> int:
+        """The fields that the function, its callers or theirs write, themselves or in what they call directly."""
+        if function not in self._above:
+            near = {function: None}
+            for _ in range(CALLER_LEVELS):
+                near |= {call.block.function: None for each in near for call in self._calls.callers[each]}
+            self._above[function] = 0
+            for each in near:
+                for writer in (each, *self._calls.callees[each]):
+                    self._above[function] |= self.stored[writer]
+        return self._above[function]
+
+    def overwritten_by(self, span: Span) -> int:
+        """The fields that a `memcpy`, `memset` or `read` is taken to write: those of a struct of just its size."""
+        structs = self._by_struct_size.get(span.length or 0, {})
+        return sum(bits for struct, bits in structs.items() if self.may_hold(span.pointer, struct))
+
+    @staticmethod
+    def may_hold(pointer: Value, struct: StructType) -> bool:
+        pointee = pointee_type(pointer)
+        while isinstance(pointee, StructType) and pointee is not struct and pointee.fields:
+            pointee = pointee.fields[0]
+        return pointee is None or pointee is struct or pointee.size == 1
+
+    def is_mentioned(self, variable: GlobalVariable) -> bool:
+        """Whether some initialiser holds its address."""
+        return variable in self._mentioned
+
+    @cached_property
+    def _mentioned(self) -> set[Value]:
+        return {
+            each for variable in self._module.variables.values() for each in globals_in(variable.initializer)
+        }
+
+    def _scan(self, function: Function) -> list[Span]:
+        """Record the function's own reads and writes; return its block writes."""
+        reads = writes = 0
+        blocks: list[Span] = []
+        for instruction in function.instructions():
+            kind = type(instruction)
+            if kind is Check:
+                continue
+            operands = instruction.operands
+            if isinstance(instruction, MemoryAccess):
+                field = self._find(operands[0])
+                if field is not None:
+                    field.exposed |= field.type is not instruction.accessed or instruction.volatile
+                    reads |= field.bit if kind is not Store else 0
+                    writes |= field.bit if kind is not Load else 0
+                operands = operands[1:]
+            elif kind is Call:
+                spans = written_spans(instruction, self._module, self._library) or ()
+                blocks += [span for span in spans if span.length]
+            for operand in operands:
+                if type(operand) is GetElementPointer or type(operand) is GlobalVariable:
+                    field = self._find(operand)
+                    # A global struct and its first field have one address, and it is the struct that is meant.
+                    if field is not None and (type(operand) is GetElementPointer or field.owner is operand):
+                        field.exposed = True
+        self.loaded[function], self.stored[function] = reads, writes
+        return blocks
+
+    def _find(self, pointer: Value) -> Field | None:
+        if pointer in self._by_pointer:
+            return self._by_pointer[pointer]
+        owner: StructType | GlobalVariable | None = None
+        offset = 0
+        if isinstance(pointer, GlobalVariable):
+            owner, inner = pointer, pointer.content_type
+            while isinstance(inner, StructType) and inner.fields and not inner.is_union:
+                owner, inner = inner, inner.fields[0]
+        elif isinstance(pointer, GetElementPointer):
+            inner = pointer.source
+            for index in pointer.operands[2:]:
+                owner = None
+                if isinstance(inner, StructType) and isinstance(index, ConstantInt):
+                    owner, offset = inner, inner.offsets[index.unsigned]
+                    inner = inner.fields[index.unsigned]
+                elif isinstance(inner, ArrayType):
+                    inner = inner.element
+        else:
+            return None
+        field = None
+        if owner is not None and isinstance(inner, IntType | PointerType):
+            field = self._fields.get((owner, offset)) or Field(owner, offset, inner, 1 << len(self._fields))
+            self._fields[owner, offset] = field
+        self._by_pointer[pointer] = field
+        return field
+
+    def _close_over_calls(self, calls: CallGraph) -> None:
+        def callees(function: Function) -> list[Function]:
+            return calls.callees[function]
+
+        for component in components(list(self.stored), callees):
+            reads = writes = 0
+            for function in component:
+                writes |= self.stored[function]
+                for other in [function, *callees(function)]:
+                    reads |= self.reads[other]
+                    writes |= self.writes.get(other, 0)
+            for function in component:
+                self.reads[function], self.writes[function] = reads, writes

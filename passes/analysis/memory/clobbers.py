@@ -1,0 +1,176 @@
+"""Whether an instruction may change a cell: by the alias oracle, then by addresses, then on trust.
+
+On trust means as well-typed C behaves: a struct field changes only through that field, and unseen code
+changes only what it is handed. An answer that needs it sets `relied`, and can support no `safe`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from passes.analysis.alias.oracle import Span
+from passes.analysis.effects import written_spans
+from passes.analysis.markers import DummyWrite, SideEffect, module_value
+from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place
+from passes.analysis.program import Program
+from passes.ir.instructions import Alloca, Call, Instruction, MemoryAccess
+from passes.ir.module import Function
+from passes.ir.types import PointerType
+from passes.ir.values import Argument, Global, GlobalVariable, Value
+
+
+class Clobbers:
+    def __init__(self, program: Program, trusting: bool, place_of: Callable[[Value], Place]) -> None:
+        self._program = program
+        self._oracle = program.oracle
+        self._trusting = trusting
+        self._place_of = place_of
+        self._spans: dict[Instruction, list[Span] | None] = {}
+        self.relied = False
+
+    def spans(self, instruction: Instruction) -> list[Span] | None:
+        if instruction not in self._spans:
+            self._spans[instruction] = written_spans(instruction, self._program.module, self._program.library)
+        return self._spans[instruction]
+
+    def is_fresh(self, value: Value) -> bool:
+        """Whether the value is the address of memory that this very instruction allocates."""
+        if isinstance(value, Call):
+            model = self._program.library.lookup(value)
+            return model is not None and model.allocates is not None
+        return isinstance(value, Alloca)
+
+    def may_change(self, writer: Instruction, cell: Cell, stable: bool) -> bool:
+        """`stable` says that the cell's address is computed from the same values as when the writer ran."""
+        root = cell.place.root
+        if writer is root and self.is_fresh(root):
+            return True
+        if isinstance(root, GlobalVariable) and root.constant:
+            return False
+        if isinstance(writer, DummyWrite):
+            return self._trusting and self._is_handed(writer.operands[0], cell)
+        if isinstance(writer, SideEffect):
+            return any(self._effect_may_change(effect, cell) for effect in writer.effects)
+        spans = self.spans(writer)
+        if spans is None:
+            handed = self._trusting and any(self._is_handed(operand, cell) for operand in writer.operands)
+            return self._call_may_change(writer, cell, handed)
+        return any(self.span_may_change(writer, span, cell, stable) for span in spans)
+
+    def _effect_may_change(self, effect: Instruction, cell: Cell) -> bool:
+        spans = self.spans(effect)
+        if spans is None:
+            return self._call_may_change(effect, cell, False, same_call=False)
+        return any(
+            self._oracle.may_alias(span, _span_of(cell)) and not self._trusted_apart(effect, span, cell)
+            for span in spans
+        )
+
+    def span_may_change(self, writer: Instruction, span: Span, cell: Cell, stable: bool) -> bool:
+        same_call = not writer.frames and _is_own(cell.pointer)
+        if not self._oracle.may_alias(
+            Span(module_value(span.pointer), span.length), _span_of(cell), same_call
+        ):
+            return False
+        written, place = self._place_of(span.pointer), cell.place
+        if written.root is place.root:
+            if stable and (distance := written.distance_from(place)) is not None:
+                before = span.length is not None and distance + span.length <= 0
+                if before or (cell.length is not None and distance >= cell.length):
+                    return False
+                if span.length is not None and cell.length is not None:
+                    return True
+            if stable or isinstance(place.root, Argument | Global | Alloca):
+                first, second = written.touched(span.length), place.touched(cell.length)
+                if first.end <= second.start or second.end <= first.start:
+                    return False
+            by_field = isinstance(writer, MemoryAccess) and cell.field is not None
+            return not (by_field and self._trusted_apart(writer, span, cell))
+        if self._distinct(written.root, place.root) or self._distinct(place.root, written.root):
+            return False
+        if not same_call:
+            roots = (
+                Span(_nameable(written.root, span.pointer), None),
+                Span(_nameable(place.root, cell.pointer), None),
+            )
+            if not self._oracle.may_alias(*roots, all(_is_own(root.pointer) for root in roots)):
+                return False
+        return not self._trusted_apart(writer, span, cell)
+
+    def _distinct(self, first: Value, second: Value) -> bool:
+        if isinstance(first, Global):
+            return isinstance(second, Global)
+        if not self.is_fresh(first):
+            return False
+        older = isinstance(second, Argument | Global) or (
+            isinstance(second, Contents) and second.state is None
+        )
+        return older or self.is_fresh(second)
+
+    def _trusted_apart(self, writer: Instruction, span: Span, cell: Cell) -> bool:
+        if not self._trusting:
+            return False
+        fields = self._program.fields
+        field = fields.at(span.pointer) if isinstance(writer, MemoryAccess) else None
+        if cell.field is not None:
+            whole = not isinstance(writer, MemoryAccess) and fields.overwritten_by(span) & cell.field.bit
+            apart = field is not cell.field and not whole
+        elif field is not None:
+            apart = True
+        else:
+            alike = isinstance(writer, MemoryAccess) and writer.accessed is cell.type and not cell.unit
+            apart = _is_from_outside(cell.place.root) and not alike
+        self.relied |= apart
+        return apart
+
+    def _call_may_change(self, writer: Instruction, cell: Cell, handed: bool, same_call: bool = True) -> bool:
+        call = writer.original or writer
+        if not isinstance(call, Call) or (isinstance(call.callee, Function) and call.callee.returns_twice):
+            return True
+        same_call = same_call and not writer.frames and _is_own(cell.pointer)
+        if not self._oracle.may_write(call, _span_of(cell), same_call):
+            return False
+        root = cell.place.root
+        nameable = root is not cell.pointer and not isinstance(root, Contents | MemoryPhi)
+        if nameable and not same_call and not self._oracle.may_write(call, Span(module_value(root), None)):
+            return False
+        if not self._trusting:
+            return True
+        if cell.field is None:
+            changes = handed or not isinstance(root, Argument)
+        else:
+            targets = self._oracle.targets(call)
+            writes = self._program.fields.writes
+            unseen = targets.outside or not all(target.blocks for target in targets.functions)
+            callees = self._program.calls.callees[call.block.function] if unseen and handed else ()
+            changes = (unseen and (handed or isinstance(root, Global))) or any(
+                writes.get(target, 0) & cell.field.bit for target in (*targets.functions, *callees)
+            )
+        self.relied |= not changes
+        return changes
+
+    def _is_handed(self, operand: Value, cell: Cell) -> bool:
+        if not isinstance(operand.type, PointerType):
+            return False
+        place = self._place_of(operand)
+        if place.root is not cell.place.root:
+            return False
+        touched = cell.place.touched(cell.length)
+        return place.window.start < touched.end and touched.start < place.window.end
+
+
+def _nameable(root: Value, pointer: Value) -> Value:
+    """A value of the module that points into the root's object."""
+    return module_value(pointer if isinstance(root, Contents | MemoryPhi) else root)
+
+
+def _is_own(value: Value) -> bool:
+    return not (isinstance(value, Instruction) and value.frames)
+
+
+def _is_from_outside(root: Value) -> bool:
+    return isinstance(root, Argument | Contents)
+
+
+def _span_of(cell: Cell) -> Span:
+    return Span(module_value(cell.pointer), cell.length if cell.exact else None)

@@ -1,0 +1,345 @@
+"""Finds the value of a cell at a point of one function, and the place that a pointer names.
+
+A walk goes back from the point to the nearest instruction that may change the cell. At a join it steps
+straight to the dominator when nothing in between may; otherwise it stops with a `MemoryPhi`, whose incoming
+values are looked up only if somebody asks. Nothing is computed for loads that no question needs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+
+from passes.analysis.addresses import is_trailing, selected_member
+from passes.analysis.cfg import control_flow
+from passes.analysis.constants import constant_at
+from passes.analysis.effects import constant_length
+from passes.analysis.fields import Field
+from passes.analysis.markers import DummyWrite, PrivateCopy
+from passes.analysis.memory.cells import (
+    EVERYWHERE,
+    FAR,
+    Cell,
+    Contents,
+    MemoryPhi,
+    Place,
+    State,
+    Window,
+    address_varies,
+)
+from passes.analysis.memory.clobbers import Clobbers
+from passes.analysis.program import Program
+from passes.ir.instructions import (
+    Binary,
+    Call,
+    Cast,
+    CastOp,
+    ExtractValue,
+    GetElementPointer,
+    InsertValue,
+    Instruction,
+    Load,
+    Phi,
+    Select,
+    Store,
+)
+from passes.ir.module import Block, Function
+from passes.ir.types import ArrayType, IntType, PointerType, StructType, Type
+from passes.ir.values import ConstantInt, GlobalOffset, GlobalVariable, Undefined, Value, Zero
+
+MAX_DEPTH = 60
+"""Loads that depend on loads, followed this deep; beyond, a load is simply its own value."""
+MAX_WEB = 200
+
+
+class Memory:
+    def __init__(self, function: Function, program: Program, trusting: bool) -> None:
+        self.flow = control_flow(function)
+        self.clobbers = Clobbers(program, trusting, self.place)
+        self._program = program
+        self._resolved: dict[Value, Value] = {}
+        self._places: dict[Value, Place] = {}
+        self._numbers: dict[Hashable, Value] = {}
+        self._cells: dict[Hashable, Cell] = {}
+        self._values: dict[tuple[Cell, State], Value] = {}
+        self._states: dict[tuple[Cell, Block], State] = {}
+        self._writers: dict[Block, list[Instruction]] = {}
+        self._writers_before: dict[Instruction, int] = {}
+        self._regions: dict[Block, dict[Block, None]] = {}
+        self._pending: set[Value] = set()
+
+    def resolve(self, value: Value) -> Value:
+        """The value itself, or for a load the value that it reads."""
+        if type(value) not in (Load, Cast, ExtractValue):
+            return value
+        if value not in self._resolved:
+            if value in self._pending or len(self._pending) > MAX_DEPTH:
+                return value
+            self._pending.add(value)
+            self._resolved[value] = self._look_through(value)
+            self._pending.discard(value)
+        return self._resolved[value]
+
+    def _look_through(self, value: Value) -> Value:
+        if isinstance(value, Load):
+            if value.volatile or value.atomic or not isinstance(value.type, IntType | PointerType):
+                return value
+            return self.read(self.cell_at(value.pointer, value.type), value)
+        if isinstance(value, Cast) and value.op is CastOp.COPY and value.type is value.operands[0].type:
+            return self.resolve(value.operands[0])
+        if isinstance(value, ExtractValue) and isinstance(value.type, IntType | PointerType):
+            whole = value.operands[0]
+            while isinstance(whole, InsertValue) and len(whole.path) == len(value.path):
+                if whole.path == value.path:
+                    return self.resolve(whole.operands[1])
+                whole = whole.operands[0]
+            plain = isinstance(whole, Load) and not whole.volatile and len(value.path) == 1
+            if plain and isinstance(whole, Load) and isinstance(whole.type, StructType):
+                place = self.place(whole.pointer).moved(whole.type.offsets[value.path[0]])
+                return self.read(self.cell(place, value.type, whole.pointer, False), whole)
+        return value
+
+    def cell_at(self, pointer: Value, type: Type) -> Cell:
+        return self.cell(self.place(pointer), type, pointer, True, self._program.fields.at(pointer))
+
+    def cell(
+        self, place: Place, type: Type, pointer: Value, exact: bool, field: Field | None = None, unit: int = 0
+    ) -> Cell:
+        key = (place.root, place.offset, place.indices, type, unit)
+        cell = self._cells.get(key)
+        if cell is None:
+            cell = self._cells[key] = Cell(place, type, pointer, exact, field, unit)
+        return cell
+
+    def read(self, cell: Cell, point: Instruction) -> Value:
+        """What the cell holds just before the point."""
+        return self.value_in(cell, self.state_before(cell, point))
+
+    def state_after(self, cell: Cell, moment: State) -> State:
+        """The cell's state at the moment that another cell's state names."""
+        if isinstance(moment, Instruction):
+            instructions = moment.block.instructions
+            return self.state_before(cell, instructions[instructions.index(moment) + 1])
+        return None if moment is None else self.state_before(cell, moment.instructions[0])
+
+    def state_before(self, cell: Cell, point: Instruction) -> State:
+        block = point.block
+        writers = self.writers(block)[: self._writers_before[point]]
+        may_change = self.clobbers.may_change
+        passed: list[Block] = []
+        while True:
+            state: State = next((w for w in reversed(writers) if may_change(w, cell, True)), None)
+            if state is not None:
+                break
+            if (cell, block) in self._states:
+                state = self._states[cell, block]
+                break
+            passed.append(block)
+            sources = self.flow.predecessors[block]
+            if not sources:
+                break
+            if len(sources) > 1 and self._differs_by_way(cell, block):
+                state = block
+                break
+            block = self.flow.dominator[block]
+            writers = self.writers(block)
+        for block in passed:
+            self._states[cell, block] = state
+        return state
+
+    def writers(self, block: Block) -> list[Instruction]:
+        """The instructions of the block that may write or allocate."""
+        writers = self._writers.get(block)
+        if writers is None:
+            writers = self._writers[block] = []
+            clobbers = self.clobbers
+            for instruction in block.instructions:
+                self._writers_before[instruction] = len(writers)
+                kind = type(instruction)
+                if kind not in _HARMLESS and (
+                    kind is DummyWrite or clobbers.spans(instruction) != [] or clobbers.is_fresh(instruction)
+                ):
+                    writers.append(instruction)
+        return writers
+
+    def region(self, join: Block) -> dict[Block, None]:
+        if join not in self._regions:
+            self._regions[join] = dict.fromkeys(self.flow.between(join))
+        return self._regions[join]
+
+    def _differs_by_way(self, cell: Cell, join: Block) -> bool:
+        region = self.region(join)
+        root = cell.place.root
+        if isinstance(root, Phi | MemoryPhi) and root.block is join and join not in region:
+            return True
+        stable = join not in region or not address_varies(cell.place, region)
+        may_change = self.clobbers.may_change
+        return any(may_change(writer, cell, stable) for block in region for writer in self.writers(block))
+
+    def value_in(self, cell: Cell, state: State) -> Value:
+        value = self._values.get((cell, state))
+        if value is None:
+            found = None if cell.unit else self._known_value(cell, state)
+            if found is None and isinstance(state, Block):
+                region = self.region(state)
+                cyclic = state in region and address_varies(cell.place, region)
+                found = None if cyclic or state in self.flow.irreducible else MemoryPhi(cell, state)
+            value = self._values.setdefault((cell, state), found or Contents(cell, state))
+        return value
+
+    def _known_value(self, cell: Cell, state: State) -> Value | None:
+        place, module = cell.place, self._program.module
+        root = place.root
+        if state is None:
+            if (
+                isinstance(root, GlobalVariable)
+                and root.constant
+                and not root.replaceable
+                and not place.indices
+            ):
+                return constant_at(root, place.offset, cell.type, module.layout)
+            # Only a way on which the pointer was never made leads past its allocation.
+            return Undefined(cell.type) if self.clobbers.is_fresh(root) else None
+        if isinstance(state, Store):
+            same = state.accessed is cell.type and self.place(state.pointer).distance_from(place) == 0
+            return self.resolve(state.value) if same and not state.volatile and not state.atomic else None
+        if isinstance(state, PrivateCopy) and not place.indices:
+            source = state.operands[1]
+            copied = self.place(source).moved(place.offset)._replace(window=EVERYWHERE)
+            return self.read(self.cell(copied, cell.type, source, False, cell.field), state)
+        model = self._program.library.lookup(state) if isinstance(state, Call) else None
+        if model is None or not isinstance(state, Call):
+            return None
+        zero = module.layout.constant(cell.type, 0) if isinstance(cell.type, IntType) else Zero(cell.type)
+        if state is root:
+            return zero if model.zeroed else None
+        arguments = state.arguments
+        transfer = model.copies or model.fills
+        if transfer is None or transfer.target < 0:
+            return None
+        distance = place.distance_from(self.place(arguments[transfer.target]))
+        length = constant_length(transfer.length, arguments)
+        if distance is None or length is None or not 0 <= distance <= length - cell.type.store_size:
+            return None
+        if model.copies:
+            source = arguments[model.copies.source]
+            copied = self.place(source).moved(distance)._replace(window=EVERYWHERE)
+            return self.read(self.cell(copied, cell.type, source, False, cell.field), state)
+        return zero if model.fills and constant_length(model.fills.value, arguments) == 0 else None
+
+    def incoming(self, phi: Phi | MemoryPhi, source: Block) -> Value:
+        if isinstance(phi, Phi):
+            return self.resolve(phi.incoming(source))
+        cell = phi.cell
+        root = cell.place.root
+        if isinstance(root, Phi | MemoryPhi) and root.block is phi.block:
+            start = self.place(self.incoming(root, source))
+            if isinstance(start.root, Zero | Undefined):
+                return Undefined(cell.type)
+            place = Place(start.root, start.offset + cell.place.offset, start.indices + cell.place.indices)
+            cell = self.cell(place, cell.type, cell.pointer, False, cell.field, cell.unit)
+        return self.read(cell, source.terminator)
+
+    def alternatives(self, value: Value) -> list[Value] | None:
+        """What a phi or select may be, in the order of the predecessors or operands."""
+        if isinstance(value, Phi | MemoryPhi):
+            return [self.incoming(value, source) for source in self.flow.predecessors[value.block]]
+        return [self.resolve(arm) for arm in value.operands[1:]] if isinstance(value, Select) else None
+
+    def place(self, pointer: Value) -> Place:
+        pointer = self.resolve(pointer)
+        place = self._places.get(pointer)
+        if place is None:
+            if pointer in self._pending or len(self._pending) > MAX_DEPTH:
+                return Place(pointer)
+            self._pending.add(pointer)
+            place = self._places[pointer] = self._find_place(pointer)
+            self._pending.discard(pointer)
+        return place
+
+    def _find_place(self, pointer: Value) -> Place:
+        if isinstance(pointer, GetElementPointer):
+            return self._step(self.place(pointer.base), pointer)
+        if isinstance(pointer, GlobalOffset):
+            return Place(pointer.base, pointer.offset)
+        if isinstance(pointer, Call):
+            model = self._program.library.lookup(pointer)
+            if model and model.returns_argument is not None:
+                return self.place(pointer.arguments[model.returns_argument])
+            if model and model.returns_into is not None:
+                inside = self.place(pointer.arguments[model.returns_into])
+                return Place(inside.root, 0, ((pointer, 1),), inside.window)
+        return (
+            self._merged_place(pointer) if isinstance(pointer, Phi | MemoryPhi | Select) else Place(pointer)
+        )
+
+    def _step(self, base: Place, step: GetElementPointer) -> Place:
+        window = base.window
+        steps_back = step.offset < 0 and not isinstance(step.source, IntType | ArrayType)
+        is_container = isinstance(step.source, StructType) and window.end - window.start < step.source.size
+        if steps_back or is_container:
+            window = EVERYWHERE
+        elif isinstance(step.source, ArrayType) and window is EVERYWHERE and not base.indices:
+            member = selected_member(step.base)
+            if member is not None and not member[0].is_union and member[0].fields[member[1]] is step.source:
+                window = Window(base.offset, FAR if is_trailing(*member) else base.offset + step.source.size)
+        offset, indices = base.offset + step.offset, base.indices
+        for position, stride in step.strides:
+            index = self._number(step.operands[position])
+            if isinstance(index, ConstantInt):
+                offset += index.signed * stride
+            else:
+                indices += ((index, stride),)
+        if not indices and not window.start <= offset <= window.end:
+            window = EVERYWHERE
+        return Place(base.root, offset, indices, window)
+
+    def _number(self, value: Value) -> Value:
+        """One value for all that are computed alike from the same memory."""
+        value = self.resolve(value)
+        if isinstance(value, Cast) or (isinstance(value, Binary) and type(value.operands[1]) is ConstantInt):
+            first = self.resolve(value.operands[0])
+            first = self._number(first) if isinstance(first, Cast) or isinstance(value, Cast) else first
+            return self._numbers.setdefault((value.op, value.type, first, *value.operands[1:]), value)
+        return value
+
+    def _merged_place(self, merge: Value) -> Place:
+        """Pointers that all lead back to one object keep it as their root."""
+        sources = list(self.sources(merge))
+        if not sources or merge in sources:
+            return Place(merge)
+        places = [self.place(source) for source, _ in zip(sources, range(MAX_WEB), strict=False)]
+        root = places[0].root
+        if any(place.root is not root for place in places):
+            return Place(merge)
+        if isinstance(merge, Phi | MemoryPhi):
+            region = self.region(merge.block)
+            # An object that is made anew in a loop is a different one each time round.
+            if merge.block in region and address_varies(Place(root), region):
+                return Place(merge)
+        arms = [arm for arm in self.alternatives(merge) or () if not isinstance(arm, Zero | Undefined)]
+        if len(arms) == 1 and arms[0] in sources:
+            return self.place(arms[0])
+        same_window = all(place.window == places[0].window for place in places)
+        return Place(root, 0, ((merge, 1),), places[0].window if same_window else EVERYWHERE)
+
+    def sources(self, merge: Value) -> Iterator[Value]:
+        """The pointers from which a web of phis and arithmetic starts; the merge itself if it is too large."""
+        seen = {merge}
+        pending = [merge]
+        while pending:
+            for arm in self.alternatives(pending.pop()) or ():
+                start = arm
+                while isinstance(start, GetElementPointer):
+                    start = self.resolve(start.base)
+                if not isinstance(start, Phi | MemoryPhi | Select):
+                    if not isinstance(start, Zero | Undefined):
+                        yield arm
+                elif len(seen) >= MAX_WEB:
+                    yield merge
+                    return
+                elif start not in seen:
+                    seen.add(start)
+                    pending.append(start)
+
+
+_HARMLESS = frozenset({Load, GetElementPointer, Binary, Cast, Phi, Select})

@@ -1,0 +1,197 @@
+"""Spells values of the IR as the C expressions that they were, going by debug info."""
+
+from __future__ import annotations
+
+import json
+import re
+from typing import NamedTuple
+
+from passes.analysis.addresses import element_type
+from passes.analysis.constants import string_at
+from passes.analysis.markers import module_value
+from passes.analysis.source_types import element_of, member_at, pointee_of, stripped
+from passes.ir.debug import Node
+from passes.ir.instructions import Alloca, Binary, BinaryOp, Call, Cast, GetElementPointer, Load
+from passes.ir.module import Function, Module
+from passes.ir.types import ArrayType, StructType, Type
+from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value, Zero
+from passes.models.spellings import plain_name, source_name
+
+MAX_DEPTH = 12
+MAX_LENGTH = 60
+MAX_LITERAL = 24
+
+_OPERATORS = {
+    **dict.fromkeys((BinaryOp.UDIV, BinaryOp.SDIV), "/"),
+    **dict.fromkeys((BinaryOp.UREM, BinaryOp.SREM), "%"),
+    **dict.fromkeys((BinaryOp.LSHR, BinaryOp.ASHR), ">>"),
+    BinaryOp.ADD: "+",
+    BinaryOp.SUB: "-",
+    BinaryOp.MUL: "*",
+    BinaryOp.SHL: "<<",
+    BinaryOp.AND: "&",
+    BinaryOp.OR: "|",
+    BinaryOp.XOR: "^",
+}
+_SUFFIX = re.compile(r"\.\d+$")
+
+
+class _Term(NamedTuple):
+    text: str
+    type: Node | None = None
+    operator: str = ""
+    """The outermost one, if it binds less tightly than `[]` does."""
+
+    @property
+    def operand(self) -> str:
+        return f"({self.text})" if self.operator else self.text
+
+
+class Names:
+    def __init__(self, module: Module) -> None:
+        self._module = module
+        self._debug = module.debug
+
+    def expression(self, value: Value) -> str | None:
+        return _shown(self._value(value, MAX_DEPTH))
+
+    def lvalue(self, pointer: Value) -> str | None:
+        """What the pointer points at."""
+        return _shown(self._place(pointer, MAX_DEPTH))
+
+    def buffer(self, pointer: Value) -> str | None:
+        """The array, or the pointer to it, that an address indexes."""
+        pointer = module_value(pointer)
+        while isinstance(pointer, GetElementPointer) and pointer.variable < 0:
+            if isinstance(pointer.source, ArrayType) and len(pointer.operands) > 2:
+                return self.lvalue(pointer.base)
+            if isinstance(pointer.source, StructType) and isinstance(element_type(pointer), ArrayType):
+                return self.lvalue(pointer)
+            pointer = pointer.base
+        return (
+            self.lvalue(pointer) if isinstance(pointer, Alloca | GlobalVariable) else self.expression(pointer)
+        )
+
+    def _variable(self, value: Value) -> _Term | None:
+        node = self._debug.variable(value)
+        return _Term(node.text("name"), node.child("type")) if node and node.text("name") else None
+
+    def _value(self, value: Value, depth: int) -> _Term | None:
+        value = module_value(value)
+        if isinstance(value, ConstantInt | Zero):
+            return _Term(str(value.signed) if isinstance(value, ConstantInt) else "NULL")
+        is_storage = isinstance(value, Alloca | GlobalVariable) or (
+            isinstance(value, Argument) and value.by_value
+        )
+        if not is_storage and (variable := self._variable(value)):
+            return variable
+        if depth == 0:
+            return None
+        if isinstance(value, Cast):
+            return self._value(value.operands[0], depth - 1)
+        if isinstance(value, Load):
+            return self._place(value.pointer, depth - 1)
+        if isinstance(value, Binary):
+            return self._arithmetic(value, depth - 1)
+        if isinstance(value, Call) and isinstance(value.callee, Function):
+            return self._call(value, depth - 1)
+        place = self._place(value, depth - 1) if is_storage or isinstance(value, GetElementPointer) else None
+        if place is None or element_of(place.type) or place.text.startswith('"'):
+            return place
+        return _Term(place.text[:-3]) if place.text.endswith("[0]") else _Term(f"&{place.text}", None, "&")
+
+    def _arithmetic(self, value: Binary, depth: int) -> _Term | None:
+        left, right = (self._value(operand, depth) for operand in value.operands)
+        if left is None or right is None:
+            return None
+        operator = _OPERATORS[value.op]
+        if operator == "+" and right.text[0] == "-" and right.text[1:].isdigit():
+            operator, right = "-", _Term(right.text[1:])
+        adds = operator in "+-"
+        first = left.text if adds and left.operator in ("+", "-", "*", "/") else left.operand
+        second = right.text if adds and right.operator in ("*", "/") else right.operand
+        return _Term(f"{first} {operator} {second}", None, operator)
+
+    def _call(self, call: Call, depth: int) -> _Term:
+        arguments = [self._value(argument, depth // 2) for argument in call.arguments]
+        listed = ", ".join(each.text if each else "..." for each in arguments)
+        return _Term(f"{plain_name(source_name(call.callee.name))}({listed})")
+
+    def _place(self, pointer: Value, depth: int) -> _Term | None:
+        pointer = module_value(pointer)
+        if isinstance(pointer, GlobalVariable):
+            return self._variable(pointer) or self._unnamed(pointer)
+        if isinstance(pointer, Alloca) or (isinstance(pointer, Argument) and pointer.by_value):
+            return self._variable(pointer)
+        if isinstance(pointer, GetElementPointer) and pointer.variable < 0:
+            return self._step(pointer, depth - 1) if depth else None
+        value = self._value(pointer, depth)
+        return value and _Term(f"*{value.operand}", pointee_of(value.type), "deref")
+
+    def _unnamed(self, variable: GlobalVariable) -> _Term | None:
+        if not variable.name.startswith(".str"):
+            return _Term(variable.name) if variable.name.isidentifier() else None
+        type = variable.content_type
+        text = string_at(
+            variable, 0, type.element.size if isinstance(type, ArrayType) else 1, self._module.layout
+        )
+        return (
+            None
+            if text is None
+            else _Term(json.dumps(text[:MAX_LITERAL] + "..." * (len(text) > MAX_LITERAL)))
+        )
+
+    def _step(self, step: GetElementPointer, depth: int) -> _Term | None:
+        first = step.operands[1] if len(step.operands) > 1 else None
+        if first is None or (
+            len(step.operands) > 2 and isinstance(first, ConstantInt) and not first.unsigned
+        ):
+            place = self._place(step.base, depth)
+        elif isinstance(step.base, GlobalVariable) and not step.strides:
+            return self._descend(self._place(step.base, depth), step.offset, None)
+        else:
+            base, index = self._value(step.base, depth), self._value(first, depth)
+            element = base and (pointee_of(base.type) or element_of(base.type))
+            place = base and _Term(f"{base.operand}[{index.text if index else '...'}]", element)
+        outer = step.source
+        for operand in step.operands[2:]:
+            if place and isinstance(outer, StructType) and isinstance(operand, ConstantInt):
+                place = self._member(place, outer, outer.offsets[operand.unsigned])
+                outer = outer.fields[operand.unsigned]
+            elif place and isinstance(outer, ArrayType):
+                place = self._descend(place, 0, outer) or place
+                index = self._value(operand, depth)
+                row = place.type if isinstance(outer.element, ArrayType) else element_of(place.type)
+                place, outer = _Term(f"{place.operand}[{index.text if index else '...'}]", row), outer.element
+        return place
+
+    def _descend(self, place: _Term | None, offset: int, wanted: Type | None) -> _Term | None:
+        """The member at an offset that the compiler folded, or left out because it is zero."""
+        while place and not element_of(place.type) and (member := member_at(place.type, offset)):
+            place, offset = _selected(place, member), offset - member.number("offset") // 8
+        return place if offset == 0 and (wanted is None or (place and element_of(place.type))) else None
+
+    def _member(self, place: _Term, struct: StructType, offset: int) -> _Term | None:
+        own = stripped(place.type)
+        candidates = [own, *self._debug.structs_named(_SUFFIX.sub("", struct.name or "").partition(".")[2])]
+        for candidate in map(stripped, candidates):
+            if (
+                candidate
+                and candidate.number("size") == 8 * struct.size
+                and (member := member_at(candidate, offset))
+            ):
+                return _selected(place, member)
+        return None
+
+
+def _selected(place: _Term, member: Node) -> _Term:
+    name, type = member.text("name"), member.child("baseType")
+    if not name:
+        return place._replace(type=type)
+    return _Term(
+        f"{place.text[1:]}->{name}" if place.operator == "deref" else f"{place.operand}.{name}", type
+    )
+
+
+def _shown(term: _Term | None) -> str | None:
+    return term.text if term and len(term.text) <= MAX_LENGTH else None

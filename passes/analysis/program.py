@@ -1,0 +1,81 @@
+"""The prepared module together with the whole-program analyses that work on single functions draws on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from passes.analysis.alias.build import build_oracle
+from passes.analysis.alias.oracle import AliasOracle
+from passes.analysis.calls import CallGraph
+from passes.analysis.extents import Extent, Extents
+from passes.analysis.fields import Fields
+from passes.analysis.invariants import Invariants
+from passes.analysis.naming import Names
+from passes.ir.instructions import Call, Unreachable
+from passes.ir.module import Function, Module
+from passes.ir.values import Value
+from passes.models.library import Library
+
+MAX_VALIDATOR_BLOCKS = 12
+
+
+@dataclass(eq=False)
+class Program:
+    """The module does not change once this is built; passes work on copies of its functions."""
+
+    module: Module
+    library: Library
+    oracle: AliasOracle
+    calls: CallGraph
+    fields: Fields
+    extents: Extents
+    invariants: Invariants = field(default_factory=Invariants)
+    _sizes: dict[Function, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, module: Module, library: Library, alias: Literal["basic", "dsa"], strict_aliasing: bool
+    ) -> Program:
+        oracle = build_oracle(module, library, alias, strict_aliasing)
+        calls = CallGraph(module, oracle)
+        fields = Fields(module, library, calls)
+        return cls(module, library, oracle, calls, fields, Extents(module, oracle, library, calls, fields))
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.module)
+
+    def extent(self, pointer: Value) -> Extent | None:
+        """What is valid around a value of the module in every allocation that we see reach it, if that is known."""
+        extent = self.extents.of(pointer)
+        return extent if extent.known else None
+
+    def size_of(self, function: Function) -> int:
+        if function not in self._sizes:
+            self._sizes[function] = function.instruction_count()
+        return self._sizes[function]
+
+    def may_stop(self, function: Function) -> bool:
+        """Whether the function is small and may end the program, as one that checks its arguments does."""
+        blocks = function.blocks
+        small = len(blocks) <= MAX_VALIDATOR_BLOCKS and not function.never_returns
+        return small and any(type(block.terminator) is Unreachable for block in blocks)
+
+    def body_called_by(self, call: Call) -> Function | None:
+        """The definition that a direct call certainly runs, if it fits the call and has no model."""
+        callee = call.callee
+        if not isinstance(callee, Function) or callee.replaceable or self.library.lookup(call):
+            return None
+        return callee if fits(call, callee) else None
+
+
+def fits(call: Call, callee: Function) -> bool:
+    """Old-style declarations and casts let a call disagree with the definition."""
+    arguments = call.arguments
+    return (
+        bool(callee.blocks)
+        and len(arguments) >= len(callee.arguments)
+        and all(given.type is taken.type for given, taken in zip(arguments, callee.arguments, strict=False))
+    )

@@ -1,0 +1,39 @@
+"""Walks the C types that debug info describes."""
+
+from __future__ import annotations
+
+from passes.ir.debug import Node
+
+_TRANSPARENT = {
+    f"DW_TAG_{each}" for each in ("typedef", "const_type", "volatile_type", "restrict_type", "atomic_type")
+}
+MAX_ALIASES = 50
+
+
+def stripped(type: Node | None) -> Node | None:
+    """Without typedefs and qualifiers."""
+    for _ in range(MAX_ALIASES):
+        if type is None or type.word("tag") not in _TRANSPARENT:
+            break
+        type = type.child("baseType")
+    return type
+
+
+def pointee_of(type: Node | None) -> Node | None:
+    return _base_of(type, "DW_TAG_pointer_type")
+
+
+def element_of(type: Node | None) -> Node | None:
+    return _base_of(type, "DW_TAG_array_type")
+
+
+def member_at(type: Node | None, offset: int) -> Node | None:
+    """The last member of a struct that starts at or before the byte."""
+    struct = stripped(type)
+    members = struct.children("elements") if struct and struct.word("tag") == "DW_TAG_structure_type" else []
+    return next((each for each in reversed(members) if each and each.number("offset") <= 8 * offset), None)
+
+
+def _base_of(type: Node | None, tag: str) -> Node | None:
+    type = stripped(type)
+    return type.child("baseType") if type and type.word("tag") == tag else None

@@ -1,0 +1,202 @@
+"""The results of calls, and the expressions of library models as forms and formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from passes.analysis.symbolic.integers import bits_of
+from passes.analysis.symbolic.objects import Pointer
+from passes.analysis.symbolic.pointers import is_live, is_null
+from passes.analysis.symbolic.printing import printed_length
+from passes.analysis.symbolic.unknowns import HUGE, Number, Source, Unknown, type_range
+from passes.ir.instructions import Call, Instruction
+from passes.ir.module import Function
+from passes.ir.types import IntType, PointerType
+from passes.ir.values import Value
+from passes.models import model as spec
+from passes.models.model import RESULT, Expression, Model, Operation, Operator, Parameter
+from solver.facts import Facts
+from solver.formula import FALSE, Formula, all_of, any_of, implies, is_zero, negation, non_negative
+from solver.linear import ONE, ZERO, Linear, constant
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+
+@dataclass(frozen=True)
+class _Scope:
+    point: Instruction
+    """The call, or a check just before it."""
+    arguments: Sequence[Value]
+    model: Model | None
+    result: Linear | Pointer | None = None
+
+
+class Calls:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self._arithmetic = evaluator.arithmetic
+        self._printed: dict[Instruction, Linear] = {}
+        self.model = evaluator.program.library.lookup
+
+    @cached_property
+    def that_may_stop(self) -> list[Call]:
+        evaluator = self._evaluator
+        calls = [each for each in evaluator.function.instructions() if isinstance(each, Call)]
+        return [
+            call
+            for call in calls
+            if isinstance(call.callee, Function) and evaluator.program.may_stop(call.callee)
+        ]
+
+    def amount(
+        self, expression: Expression, point: Instruction, arguments: Sequence[Value], model: Model | None
+    ) -> Linear:
+        return self._amount(expression, _Scope(point, arguments, model))
+
+    def condition(self, expression: Expression, call: Call) -> Formula:
+        return self._condition(expression, _Scope(call, call.arguments, self.model(call)))
+
+    def integer(self, call: Call, signed: bool) -> Number:
+        evaluator, model = self._evaluator, self.model(call)
+        if model is None:
+            lost = Unknown(
+                *type_range(bits_of(call), signed), call, Source.LOST, lambda: self.inspected(call)
+            )
+            lost.supplier = evaluator.contents.supplier_of(call)
+            return Number(lost.form, signed)
+        signed = model.result is spec.Kind.SIGNED
+        scope = _Scope(call, call.arguments, model)
+        match model.ensures:
+            case (Operation(Operator.EQ, Parameter(position), value),) if position == RESULT:
+                return Number(self._amount(value, scope), signed)
+        source = Source.INPUT if RESULT in model.inputs else Source.LIBRARY
+        result = Unknown(*type_range(bits_of(call), signed), call, source, lambda: self.inspected(call))
+        ensured = self._ensured(replace(scope, result=result.form))
+        facts = Facts().assuming(ensured)
+        result.constrain = lambda: ensured
+        if not facts.impossible:
+            result.low, result.high = facts.range_of(result)
+        if model.format and model.format.style is spec.FormatStyle.PRINT:
+            result.usual = non_negative(result.form)
+        return Number(result.form, signed)
+
+    def derived_pointer(self, call: Call) -> Pointer | None:
+        """The result, if the model places it in an argument's object."""
+        model = self.model(call)
+        if model is None:
+            return None
+        pointers = self._evaluator.pointers
+        if model.returns_argument is not None:
+            return pointers.of(call.arguments[model.returns_argument])
+        if model.returns_into is None:
+            return None
+        start = pointers.of(call.arguments[model.returns_into])
+        distance = Unknown(-HUGE, HUGE, call, Source.LIBRARY, lambda: self.inspected(call))
+        live = Unknown(0, 1, call, Source.LIBRARY, lambda: self.inspected(call))
+        found = replace(start, offset=start.offset + distance.form, live=live.form)
+        scope = _Scope(call, call.arguments, model)
+
+        def ensured() -> Formula:
+            inside = self._ensured(replace(scope, result=replace(found, live=ONE)))
+            missed = self._ensured(replace(scope, result=replace(found, live=ZERO)))
+            # Passing a null pointer is no bounds matter, and must not make the model contradict itself.
+            excused = is_null(start) if missed is FALSE else FALSE
+            return all_of([implies(is_live(found), inside), any_of([is_live(found), missed, excused])])
+
+        distance.constrain = live.constrain = ensured
+        return found
+
+    def _ensured(self, scope: _Scope) -> Formula:
+        return (
+            all_of(self._condition(each, scope) for each in scope.model.ensures)
+            if scope.model
+            else all_of([])
+        )
+
+    def inspected(self, call: Call) -> Sequence[Linear]:
+        """The integers that the call gets, and for each pointer its offset and the string behind it."""
+        evaluator = self._evaluator
+        forms: list[Linear] = []
+        for argument in call.arguments:
+            if isinstance(argument.type, IntType):
+                forms.append(evaluator.integers.raw(argument))
+            elif isinstance(argument.type, PointerType):
+                forms += [
+                    evaluator.pointers.of(argument).offset,
+                    evaluator.strings.length(argument, call, False),
+                ]
+        return forms
+
+    def _amount(self, expression: Expression, scope: _Scope) -> Linear:
+        evaluator, arithmetic = self._evaluator, self._arithmetic
+        match expression:
+            case spec.Number(value):
+                return constant(value)
+            case Parameter(position):
+                return self._parameter(position, scope)
+            case spec.StringLength(position, wide):
+                return evaluator.strings.length(scope.arguments[position], scope.point, wide)
+            case spec.SizeOf(name):
+                layout = evaluator.layout
+                return constant(
+                    {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(name, layout.pointer.size)
+                )
+            case spec.Printed():
+                if scope.point not in self._printed:
+                    self._printed[scope.point] = printed_length(
+                        evaluator, scope.point, scope.arguments, scope.model
+                    )
+                return self._printed[scope.point]
+        first, second = self._pointer(expression.left, scope), self._pointer(expression.right, scope)
+        if first and second:
+            return evaluator.pointers.distance(first, second)
+        left, right = self._amount(expression.left, scope), self._amount(expression.right, scope)
+        if expression.operator in (Operator.ADD, Operator.SUB):
+            return left.plus(right, 1 if expression.operator is Operator.ADD else -1)
+        combine = {
+            Operator.MUL: arithmetic.multiply,
+            Operator.MIN: arithmetic.minimum,
+            Operator.MAX: arithmetic.maximum,
+        }
+        return combine[expression.operator](left, right)
+
+    def _parameter(self, position: int, scope: _Scope) -> Linear:
+        if pointer := self._pointer(Parameter(position), scope):
+            return self._evaluator.pointers.address(pointer)
+        if position == RESULT and isinstance(scope.result, Linear):
+            return scope.result
+        model = scope.model
+        kind = None if model is None else model.result if position == RESULT else model.parameters[position]
+        value = scope.point if position == RESULT else scope.arguments[position]
+        return self._evaluator.integers.view(value, kind is spec.Kind.SIGNED)
+
+    def _pointer(self, expression: Expression, scope: _Scope) -> Pointer | None:
+        if not isinstance(expression, Parameter):
+            return None
+        if expression.position == RESULT and scope.result is not None:
+            return scope.result if isinstance(scope.result, Pointer) else None
+        value = scope.point if expression.position == RESULT else scope.arguments[expression.position]
+        return self._evaluator.pointers.of(value) if isinstance(value.type, PointerType) else None
+
+    def _condition(self, expression: Expression, scope: _Scope) -> Formula:
+        assert isinstance(expression, Operation)
+        operator, left, right = expression.operator, expression.left, expression.right
+        if operator in (Operator.AND, Operator.OR):
+            combine = all_of if operator is Operator.AND else any_of
+            return combine([self._condition(left, scope), self._condition(right, scope)])
+        if operator in (Operator.EQ, Operator.NE):
+            first, second = self._pointer(left, scope), self._pointer(right, scope)
+            if first and second:
+                equal = all_of([is_live(first), is_zero(self._evaluator.pointers.distance(first, second))])
+            elif first and right == spec.Number(0):
+                equal = is_null(first)
+            else:
+                equal = is_zero(self._amount(left, scope) - self._amount(right, scope))
+            return equal if operator is Operator.EQ else negation(equal)
+        return non_negative(
+            self._amount(right, scope) - self._amount(left, scope) - (operator is Operator.LT)
+        )

@@ -1,0 +1,128 @@
+"""What an iteration count says: the iterations before it passed the loop's guards."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from passes.analysis.symbolic.integers import bits_of
+from passes.analysis.symbolic.loops import Evolution, Variable
+from passes.analysis.symbolic.paths import Guard
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.ir.module import Block
+from solver import recurrence
+from solver.formula import TRUE, Formula, all_of, conjuncts, implies, literals, non_negative, rewritten
+from solver.linear import Linear, Symbol
+from solver.symbols import Choice, Modulo, Product, Quotient
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+
+def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
+    loop, counter = evolution.loop, evolution.counter
+    guards = _guards_for_going_round(evaluator, evolution)
+    before: dict[Symbol, Linear] = {counter: counter.form - 1}
+    facts: list[Formula] = []
+    for variable in list(evolution.variables)[1:]:
+        if variable.closed is not None:
+            closed = evaluator.arithmetic.substitute(variable.closed, {counter: counter.form - 1})
+            if closed is not None:
+                before[variable] = evaluator.arithmetic.wrap(
+                    closed, bits_of(variable.value), variable.low < 0
+                )
+        elif (
+            len(loop.latches) == 1 and (scaled := _scaled(variable, variable.form, counter.form)) is not None
+        ):
+            variable.learn(scaled)
+            variable.determined = True
+            earlier = Unknown(variable.low, variable.high, variable.value, Source.LIBRARY).form
+            facts.append(_scaled(variable, earlier, counter.form - 1) or TRUE)
+            before[variable] = earlier
+    first: dict[Symbol, Linear] = {variable: variable.start for variable in evolution.variables}
+    for guard in guards:
+        for part in conjuncts(guard.formula):
+            if guard.join is None and _can_restate(evaluator, evolution, part, before):
+                earlier_guard = _restated(evaluator, part, before)
+                facts += [earlier_guard, _restated(evaluator, part, first)]
+                evolution.explained.append(Guard(earlier_guard, guard.branch))
+            elif guard.branch is not None or (guard.join is not None and guard.join.informative):
+                evolution.unexplained.append(Guard(part, guard.branch, guard.join))
+    counter.learn(implies(non_negative(counter.form - 1), all_of(facts)))
+
+
+def _guards_for_going_round(evaluator: Evaluator, evolution: Evolution) -> list[Guard]:
+    flow, loop, paths = evaluator.flow, evolution.loop, evaluator.paths
+    if len(loop.latches) == 1:
+        return [*paths.guards_between(loop.header, loop.latches[0]), paths.edge(loop.latches[0], loop.header)]
+    common: Block = loop.latches[0]
+    while not all(flow.dominates(common, latch) for latch in loop.latches):
+        common = flow.dominator[common]
+    later = [block for block in loop.blocks if flow.dominates(common, block)]
+    exits = [block for block in later if any(target not in loop.blocks for target in flow.successors[block])]
+    for block in exits:
+        staying = [target for target in flow.successors[block] if target in loop.blocks]
+        evolution.unexplained.append(paths.edge(block, staying[0]))
+    return paths.guards_between(loop.header, common)
+
+
+def _can_restate(
+    evaluator: Evaluator, evolution: Evolution, formula: Formula, known: dict[Symbol, Linear]
+) -> bool:
+    def can(form: Linear) -> bool:
+        return all(
+            symbol in known
+            or not evaluator.loops.varies(symbol, evolution.loop)
+            or (isinstance(symbol, Modulo | Quotient | Product) and all(map(can, symbol.parts())))
+            for symbol in form.terms
+        )
+
+    return all(can(literal.form) for literal in literals(formula))
+
+
+def _restated(evaluator: Evaluator, formula: Formula, values: dict[Symbol, Linear]) -> Formula:
+    def restate(form: Linear) -> Linear:
+        restated = evaluator.arithmetic.substitute(form, values)
+        assert restated is not None
+        return restated
+
+    return rewritten(formula, restate)
+
+
+def _scaled(variable: Variable, value: Linear, count: Linear) -> Formula | None:
+    """The geometric chain of a variable that is multiplied or divided by a constant."""
+    if variable.high - variable.low < 2:
+        return None
+    following = variable.after(variable.evolution.loop.latches[0])
+    bits = variable.high.bit_length()
+    symbol = following.only_symbol()
+    whole_width = isinstance(symbol, Modulo) and symbol.modulus > variable.high - variable.low
+    plain = symbol.parts()[0] if symbol and whole_width else following
+    if list(plain.terms) == [variable] and (ratio := plain.terms[variable]) > 1 and plain.constant >= 0:
+        low, high = variable.start.interval()
+        room = (
+            bits
+            if plain == following
+            else bits - (high + plain.constant).bit_length() + (high == 1 > plain.constant)
+        )
+        exact = plain == following or low >= 0
+        if not exact or room <= 1:
+            return None
+        variable.usual = non_negative(
+            -variable.evolution.counter.form + (room // (ratio - 1).bit_length() - 1)
+        )
+        return recurrence.geometric(value, variable.start, ratio, plain.constant, count, room)
+    if isinstance(symbol, Choice) and _splits_on_sign(symbol, variable):
+        symbol = symbol.values[0].only_symbol()
+    if isinstance(symbol, Quotient) and symbol.dividend == variable.form:
+        return recurrence.dividing(value, variable.start, symbol.divisor, count, bits)
+    return None
+
+
+def _splits_on_sign(choice: Choice, variable: Variable) -> bool:
+    """C's signed division takes its first way for a dividend of zero or more."""
+    tests = list(literals(choice.selector.guard(0)))
+    return (
+        choice.selector.ways == 2
+        and choice.selector.high == 1
+        and [test.form for test in tests] == [variable.form]
+    )

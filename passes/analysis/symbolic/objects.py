@@ -1,0 +1,240 @@
+"""The objects that pointers point into, with the offsets that are valid in each."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from passes.analysis.markers import module_value
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
+from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction
+from passes.ir.module import Function
+from passes.ir.types import IntType, StructType
+from passes.ir.values import Argument, GlobalVariable, Undefined, Value, Zero
+from passes.models.model import RESULT, Extent
+from solver.formula import implies, non_negative
+from solver.linear import ONE, ZERO, Linear, constant
+from solver.symbols import Selector
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+USUAL_STRING_LIMIT = 1 << 17
+
+
+class Kind(Enum):
+    ALLOCATED = auto()
+    """Its bounds are known exactly."""
+    OPAQUE = auto()
+    """The pointer is its own base. Its bounds are symbols, of which something may be known."""
+    MERGED = auto()
+    """One of several, by the way taken."""
+    NULL = auto()
+
+
+class Bounds(NamedTuple):
+    """`low <= offset < high`."""
+
+    low: Linear
+    high: Linear
+
+
+@dataclass(eq=False)
+class Base:
+    value: Value
+    kind: Kind
+    find_bounds: Callable[[], Bounds]
+    witness: Value | None = None
+    """A value of the module that equals it, to ask the whole-program analyses about."""
+    selector: Selector | None = None
+    arms: Sequence[Pointer] = ()
+    text_length: Unknown | None = None
+    """For a string from outside the program, its length when it arrived."""
+    hopeful: bool = False
+    """Opaque, yet more is known of its bounds than a constant."""
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        return self.find_bounds()
+
+    @cached_property
+    def address(self) -> Linear:
+        return Unknown(1, (1 << 8 * self.value.type.size) - 1, self.value, Source.LIBRARY).form
+
+
+class Member(NamedTuple):
+    """An array inside the object that the pointer must stay in."""
+
+    bounds: Bounds
+    step: GetElementPointer
+
+
+@dataclass(frozen=True, eq=False)
+class Pointer:
+    base: Base
+    offset: Linear = ZERO
+    live: Linear = ONE
+    """0 for a null pointer, else 1."""
+    members: tuple[Member, ...] = field(default=())
+    typed: int = 0
+    """The size of the struct or array that the code takes the base to point at."""
+
+
+class Objects:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self.largest = (1 << evaluator.layout.address.bits - 1) - 1
+
+    def at(self, value: Value, witness: Value | None) -> Pointer:
+        """The pointer that a value is when it derives from no other."""
+        evaluator = self._evaluator
+        if isinstance(value, Zero):
+            return Pointer(Base(value, Kind.NULL, lambda: Bounds(ZERO, ZERO)), live=ZERO)
+        if isinstance(value, Alloca):
+            size = evaluator.integers.view(value.count, False) * value.allocated.size
+            return Pointer(_allocated(value, size))
+        if isinstance(value, GlobalVariable) and _has_known_size(value):
+            return Pointer(_allocated(value, constant(value.content_type.size)), live=self._linked(value))
+        if isinstance(value, Argument) and value.by_value is not None:
+            return Pointer(_allocated(value, constant(value.by_value.size)))
+        if isinstance(value, Argument) and (count := self._argument_count(value)) is not None:
+            return Pointer(_allocated(value, (count + 1) * value.type.size))
+        found = self._from_call(value) if isinstance(value, Call) else None
+        if isinstance(value, Contents):
+            found = self._from_memory(value)
+        return found or self.opaque(value, witness)
+
+    def opaque(self, value: Value, witness: Value | None) -> Pointer:
+        evaluator = self._evaluator
+        source = evaluator.contents.source_of(value)
+
+        def bounds() -> Bounds:
+            before, after = self.certain_room(witness)
+            low = Unknown(-HUGE, -before, value, source)
+            high = Unknown(after, HUGE, value, source)
+            low.supplier = high.supplier = evaluator.contents.supplier_of(value)
+            if base.hopeful and isinstance(value, Contents):
+                evaluator.rely()
+                low.high = min(low.high, 0)
+                high.constrain = lambda: evaluator.contents.invariants_of(value)
+            return Bounds(low.form, high.form)
+
+        base = Base(value, Kind.OPAQUE, bounds, witness)
+        base.hopeful = isinstance(value, Contents) and evaluator.contents.has_invariants(value)
+        live = self._linked(value) if isinstance(value, Function) else self.flag(value, source)
+        return Pointer(base, live=live)
+
+    def certain_room(self, witness: Value | None) -> tuple[int, int]:
+        """Bytes that are valid before and after a value of the module, whatever unseen code does."""
+        extent = None if witness is None else self._evaluator.program.extent(witness)
+        if extent is None or extent.outside:
+            return -HUGE, -HUGE
+        return min(extent.before, HUGE - 1), min(extent.after, HUGE - 1)
+
+    def flag(self, value: Value, source: Source) -> Linear:
+        symbol = Unknown(0, 1, value, source)
+        symbol.supplier = self._evaluator.contents.supplier_of(value)
+        return symbol.form
+
+    def parameter(self, argument: Argument, signed: bool) -> Unknown:
+        if self.is_argc(argument):
+            count = Unknown(0, (1 << 31) - 1, argument, Source.INPUT)
+            count.usual = non_negative(count.form - 1)
+            return count
+        return self._evaluator.integers.unknown(argument, signed, Source.PARAMETER)
+
+    def is_argc(self, argument: Argument) -> bool:
+        main = argument.function
+        is_entry = (
+            main.name == "main" and main.exported and not self._evaluator.program.calls.callers.get(main)
+        )
+        return (
+            is_entry
+            and argument.index == 0
+            and isinstance(argument.type, IntType)
+            and argument.type.bits == 32
+        )
+
+    def _argument_count(self, argument: Value) -> Linear | None:
+        """`argc`, if the value is `argv`."""
+        if not isinstance(argument, Argument) or argument.index != 1:
+            return None
+        count = argument.function.arguments[0]
+        return self._evaluator.integers.view(count, True) if self.is_argc(count) else None
+
+    def _linked(self, value: GlobalVariable | Function) -> Linear:
+        defined = value.blocks if isinstance(value, Function) else value.initializer
+        return self.flag(value, Source.LIBRARY) if value.replaceable and not defined else ONE
+
+    def _from_call(self, call: Call) -> Pointer | None:
+        evaluator = self._evaluator
+        model = evaluator.calls.model(call)
+        if model and model.extent:
+            base = self._from_extent(call, call, model.extent)
+        elif (size := evaluator.program.library.allocated_size(call)) is not None:
+            base = _allocated(call, evaluator.calls.amount(size, call, call.arguments, model))
+        elif model and model.returns_static and RESULT in model.inputs:
+            base = self._outside_string(call)
+        else:
+            return None
+        return self._if_it_fits(base, call)
+
+    def _if_it_fits(self, base: Base, call: Call) -> Pointer:
+        live = Unknown(0, 1, call, Source.LIBRARY)
+        live.constrain = lambda: implies(
+            non_negative(live.form - 1), non_negative(-base.bounds.high + self.largest)
+        )
+        return Pointer(base, live=live.form)
+
+    def _from_extent(self, value: Value, call: Call, extent: Extent) -> Base:
+        calls = self._evaluator.calls
+        end = calls.amount(extent.end, call, call.arguments, calls.model(call))
+        return Base(value, Kind.ALLOCATED, lambda: Bounds(constant(extent.start), end))
+
+    def _from_memory(self, contents: Contents) -> Pointer | None:
+        evaluator = self._evaluator
+        place, writer = contents.cell.place, contents.state
+        if writer is None and self._argument_count(place.root) is not None:
+            return Pointer(self._outside_string(contents), live=self.flag(contents, Source.LIBRARY))
+        holder = evaluator.calls.model(place.root) if isinstance(place.root, Call) else None
+        if holder and holder.pointee_extent and isinstance(place.root, Call):
+            return Pointer(self._from_extent(contents, place.root, holder.pointee_extent))
+        model = evaluator.calls.model(writer) if isinstance(writer, Call) else None
+        for store in model.stores if model else ():
+            assert isinstance(writer, Call)
+            if (
+                store.size is not None
+                and evaluator.memory.place(writer.arguments[store.target]).distance_from(place) == 0
+            ):
+                size = evaluator.calls.amount(store.size, writer, writer.arguments, model)
+                return self._if_it_fits(_allocated(contents, size), writer)
+        return None
+
+    def _outside_string(self, value: Value) -> Base:
+        length = Unknown(0, self.largest - 1, value, Source.INPUT)
+        length.is_length = True
+        length.usual = non_negative(-length.form + USUAL_STRING_LIMIT)
+        base = _allocated(value, length.form + 1)
+        base.text_length = length
+        return base
+
+
+def witness_for(value: Value) -> Value | None:
+    """The module's value that equals this one, if there is one."""
+    if isinstance(value, Instruction | Argument | GlobalVariable):
+        return module_value(value)
+    return value if isinstance(value, Undefined) else None
+
+
+def _allocated(value: Value, size: Linear) -> Base:
+    return Base(value, Kind.ALLOCATED, lambda: Bounds(ZERO, size))
+
+
+def _has_known_size(variable: GlobalVariable) -> bool:
+    """Another file's definition may give a struct's trailing array more elements than its type shows."""
+    open_ended = variable.initializer is None and isinstance(variable.content_type, StructType)
+    return variable.content_type.size > 0 and not open_ended

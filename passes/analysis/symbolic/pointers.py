@@ -1,0 +1,196 @@
+"""Pointers as an object, an offset into it, and the array members that the offset must stay in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from passes.analysis.addresses import bounded_arrays, offset_before, typed_size
+from passes.analysis.memory.cells import MemoryPhi
+from passes.analysis.symbolic.objects import Base, Bounds, Kind, Member, Pointer, witness_for
+from passes.analysis.symbolic.unknowns import HUGE
+from passes.ir.instructions import Call, Cast, CastOp, GetElementPointer, Phi, Select
+from passes.ir.types import IntType, PointerType, StructType
+from passes.ir.values import GlobalOffset, Undefined, Value
+from solver.formula import Formula, all_of, any_of, is_zero, non_negative
+from solver.linear import ONE, ZERO, Linear, Symbol, constant
+from solver.symbols import Selector
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+
+def is_live(pointer: Pointer) -> Formula:
+    return non_negative(pointer.live - 1)
+
+
+def is_null(pointer: Pointer) -> Formula:
+    return non_negative(-pointer.live)
+
+
+class Pointers:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self._arithmetic = evaluator.arithmetic
+        self._pointers: dict[Value, Pointer] = {}
+        self._by_address: dict[Symbol, Base] = {}
+
+    def of(self, value: Value) -> Pointer:
+        pointer = self._pointers.get(value)
+        if pointer is None:
+            evaluator = self._evaluator
+            found = evaluator.memory.resolve(value)
+            pointer = self._pointers.get(found)
+            if pointer is None:
+                witness = witness_for(found) or witness_for(value)
+                evaluator.depth += 1
+                pointer = None if evaluator.too_deep else self._evaluate(found, witness)
+                evaluator.depth -= 1
+                pointer = pointer or evaluator.objects.opaque(found, witness)
+                if isinstance(found, Undefined):
+                    return pointer
+                pointer = self._pointers.setdefault(found, pointer)
+            self._pointers[value] = pointer
+        return pointer
+
+    def address(self, pointer: Pointer) -> Linear:
+        if pointer.base.kind is Kind.NULL:
+            return pointer.offset
+        return self._arithmetic.select(is_live(pointer), self._live_address(pointer), ZERO)
+
+    def _live_address(self, pointer: Pointer) -> Linear:
+        base = pointer.base
+        if base.selector is not None:
+            return (
+                self._arithmetic.choose(base.selector, [self._live_address(arm) for arm in base.arms])
+                + pointer.offset
+            )
+        if base.kind is Kind.NULL:
+            return pointer.offset
+        (symbol,) = base.address.terms
+        self._by_address[symbol] = base
+        return base.address + pointer.offset
+
+    def distance(self, first: Pointer, second: Pointer) -> Linear:
+        """C defines it, like order, only within one object; so neither pointer is null unless both are."""
+        if first.base is second.base:
+            return first.offset - second.offset
+        if first.base.kind is Kind.NULL or second.base.kind is Kind.NULL:
+            return self.address(first) - self.address(second)
+        return self._live_address(first) - self._live_address(second)
+
+    def equal(self, first: Pointer, second: Pointer) -> Formula:
+        if first.base is second.base and first.live == second.live == ONE:
+            return is_zero(first.offset - second.offset)
+        if first.base.kind is Kind.NULL or second.base.kind is Kind.NULL:
+            null, other = (first, second) if first.base.kind is Kind.NULL else (second, first)
+            if null.offset == ZERO:
+                return is_null(other)
+        same = is_zero(self.distance(first, second))
+        if first.base is second.base and first.live == second.live and first.base.kind is not Kind.MERGED:
+            return same
+        return any_of(
+            [all_of([is_null(first), is_null(second)]), all_of([is_live(first), is_live(second), same])]
+        )
+
+    def room(self, pointer: Pointer) -> Bounds:
+        """The valid offsets from the pointer itself. A null pointer is no bounds matter, so all are."""
+        arithmetic = self._arithmetic
+        low, high = pointer.base.bounds
+        for member in pointer.members:
+            low, high = (
+                arithmetic.maximum(low, member.bounds.low),
+                arithmetic.minimum(high, member.bounds.high),
+            )
+        live = is_live(pointer)
+        return Bounds(
+            arithmetic.select(live, low - pointer.offset, constant(-HUGE)),
+            arithmetic.select(live, high - pointer.offset, constant(HUGE)),
+        )
+
+    def _evaluate(self, value: Value, witness: Value | None) -> Pointer | None:
+        evaluator = self._evaluator
+        if isinstance(value, GetElementPointer):
+            return self._step(self.of(value.base), value) if isinstance(value.type, PointerType) else None
+        if isinstance(value, GlobalOffset):
+            return replace(self.of(value.base), offset=constant(value.offset))
+        if isinstance(value, Select):
+            selector = self._arithmetic.selector(evaluator.conditions.holds(value.operands[0], True))
+            arms = [self.of(arm) for arm in value.operands[1:]]
+            return self._merge(value, witness, selector, arms)
+        if isinstance(value, Phi | MemoryPhi):
+            if not evaluator.paths.can_tell_ways(value.block):
+                return None
+            in_loop = value.block in evaluator.flow.loops
+            return evaluator.loops.pointer(value, witness) if in_loop else self.on_entry(value, witness)
+        if isinstance(value, Cast) and value.op is CastOp.INT_TO_PTR:
+            return self._from_integer(value.operands[0])
+        derived = evaluator.calls.derived_pointer(value) if isinstance(value, Call) else None
+        return derived or evaluator.objects.at(value, witness)
+
+    def on_entry(self, phi: Phi | MemoryPhi, witness: Value | None) -> Pointer:
+        """The phi's value when control comes from outside any loop that it heads."""
+        evaluator = self._evaluator
+        arms = [
+            self.of(evaluator.memory.incoming(phi, source)) for source in evaluator.paths.ways_into(phi.block)
+        ]
+        return (
+            arms[0]
+            if len(arms) == 1
+            else self._merge(phi, witness, evaluator.paths.selector(phi.block), arms)
+        )
+
+    def _step(self, pointer: Pointer, step: GetElementPointer) -> Pointer:
+        view = self._evaluator.integers.view
+        scaled = {position: view(step.operands[position], True) * stride for position, stride in step.strides}
+        members = pointer.members
+        if members and isinstance(step.source, StructType):
+            members = tuple(member for member in members if _could_hold(member, pointer.offset, step.source))
+        for position, array in bounded_arrays(step):
+            start = sum((form for place, form in scaled.items() if place < position), pointer.offset)
+            start += offset_before(step, position)
+            members += (Member(Bounds(start, start + array.size), step),)
+        typed = max(pointer.typed, typed_size(step)) if pointer.offset == ZERO else pointer.typed
+        offset = sum(scaled.values(), pointer.offset + step.offset)
+        return Pointer(pointer.base, offset, pointer.live, members, typed)
+
+    def _from_integer(self, integer: Value) -> Pointer | None:
+        if not isinstance(integer.type, IntType) or integer.type is not self._evaluator.layout.address:
+            return None
+        form = self._evaluator.integers.raw(integer)
+        addresses = [symbol for symbol in form.terms if symbol in self._by_address]
+        if len(addresses) != 1 or form.terms[addresses[0]] != 1:
+            return None
+        offset = self._arithmetic.wrap(form - addresses[0].form, integer.type.bits, True)
+        return Pointer(self._by_address[addresses[0]], offset)
+
+    def _merge(
+        self, value: Value, witness: Value | None, selector: Selector, arms: Sequence[Pointer]
+    ) -> Pointer:
+        def choose(part: Callable[[Pointer], Linear]) -> Linear:
+            return self._arithmetic.choose(selector, [part(arm) for arm in arms])
+
+        live = choose(lambda arm: arm.live)
+        real = [arm for arm in arms if arm.base.kind is not Kind.NULL]
+        if not real:
+            return replace(arms[0], offset=choose(lambda arm: arm.offset))
+        first = real[0]
+        if all(arm.base is first.base and _bounds_of(arm) == _bounds_of(first) for arm in real):
+            offset = choose(lambda arm: arm.offset)
+            return Pointer(first.base, offset, live, first.members, min(arm.typed for arm in real))
+
+        def bounds() -> Bounds:
+            return Bounds(choose(lambda arm: self.room(arm).low), choose(lambda arm: self.room(arm).high))
+
+        return Pointer(Base(value, Kind.MERGED, bounds, witness, selector, arms), live=live)
+
+
+def _bounds_of(pointer: Pointer) -> list[Bounds]:
+    return [member.bounds for member in pointer.members]
+
+
+def _could_hold(member: Member, offset: Linear, struct: StructType) -> bool:
+    """False when the pointer has stepped back to the member's container."""
+    low, high = member.bounds
+    return (high - low).constant >= struct.size and (offset - low).interval()[1] >= 0

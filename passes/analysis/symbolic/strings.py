@@ -1,0 +1,378 @@
+"""String lengths. For each object or array member, one value says where its first terminator is.
+
+Each write moves that position by what it is known to put down. Positions count characters from the anchor.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from passes.analysis.addresses import selected_member
+from passes.analysis.constants import first_terminator
+from passes.analysis.memory.cells import EVERYWHERE, FAR, Cell, Contents, MemoryPhi, State, Window
+from passes.analysis.symbolic.objects import USUAL_STRING_LIMIT, Kind, Pointer
+from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
+from passes.ir.instructions import Call, GetElementPointer, Instruction, Phi, Store
+from passes.ir.module import Block
+from passes.ir.types import ArrayType, IntType
+from passes.ir.values import Argument, GlobalVariable, Value, Zero
+from passes.models.model import RESULT, Model
+from solver.formula import FALSE, TRUE, Formula, all_of, any_of, implies, is_zero, non_negative, non_zero
+from solver.linear import ONE, ZERO, Linear, constant
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+MAX_WRITES_BACK = 6
+_NATURAL = (0, HUGE**4)
+
+
+class _Anchor(NamedTuple):
+    cell: Cell
+    pointer: Pointer
+
+
+class _Write(NamedTuple):
+    """`length` characters from `start` on, of which the first zero is number `zero`, or none if that is no less."""
+
+    start: Linear
+    length: Linear
+    zero: Linear
+    all_zero: Formula = FALSE
+
+
+class Strings:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self._memory = evaluator.memory
+        self._arithmetic = evaluator.arithmetic
+        self._terminators: dict[tuple[Cell, State], Linear] = {}
+        self._measured: set[Cell] = set()
+        self._writes: dict[tuple[Cell, Instruction], _Write | None] = {}
+
+    def length(self, string: Value, point: Instruction, wide: bool) -> Linear:
+        """What `strlen` would return just before the point."""
+        evaluator = self._evaluator
+        unit = evaluator.layout.wchar_size if wide else 1
+        pointer = evaluator.pointers.of(string)
+        root = pointer.base.value
+        if isinstance(root, GlobalVariable) and not pointer.offset.terms:
+            fixed = self._in_constant(root, pointer.offset.constant, unit)
+            if fixed is not None:
+                return constant(fixed)
+        if pointer.base.selector is not None and pointer.offset == ZERO:
+            fixed_arms = [self._constant_length(arm, unit) for arm in pointer.base.arms]
+            if None not in fixed_arms:
+                return self._arithmetic.choose(pointer.base.selector, [constant(n or 0) for n in fixed_arms])
+        anchor = self._anchor(string, unit)
+        self._measured.add(anchor.cell)
+        start = self._position(anchor, pointer)
+        if start is None:
+            return self._unknown(point, Source.LOST).form
+        return self._from(
+            start, self._terminator(anchor, self._memory.state_before(anchor.cell, point)), point
+        )
+
+    def about_character(self, contents: Contents, character: Linear) -> Formula:
+        """A character is not zero before the terminator, and is zero there."""
+        found = self.terminator_for(contents)
+        if found is None:
+            return TRUE
+        position, end = found
+        before = all_of([non_negative(position), non_negative(end - position - 1)])
+        return all_of(
+            [implies(before, non_zero(character)), implies(is_zero(end - position), is_zero(character))]
+        )
+
+    def terminator_for(self, contents: Contents) -> tuple[Linear, Linear] | None:
+        """The position of a loaded character and of its string's terminator, where that may be of use."""
+        evaluator, cell = self._evaluator, contents.cell
+        unit = cell.type.size
+        if not cell.exact or cell.field is not None or unit not in (1, evaluator.layout.wchar_size):
+            return None
+        pointer = evaluator.pointers.of(cell.pointer)
+        anchor = self._anchor(cell.pointer, unit)
+        position = self._position(anchor, pointer)
+        sized = unit == 1 and (pointer.base.kind is Kind.ALLOCATED or pointer.members)
+        if position is None or not (sized or anchor.cell in self._measured):
+            return None
+        return position, self._terminator(anchor, self._memory.state_after(anchor.cell, contents.state))
+
+    def is_untouched(self, root: Value, state: State) -> bool:
+        """Whether the state is no later than the moment at which the root was obtained."""
+        made = root.state if isinstance(root, Contents) else root
+        if state is None or state is made or not isinstance(made, Instruction):
+            return state is None or state is made
+        block = state if isinstance(state, Block) else state.block
+        if block is made.block:
+            return isinstance(state, Block) or block.instructions.index(state) < block.instructions.index(
+                made
+            )
+        return self._evaluator.flow.dominates(block, made.block)
+
+    def _constant_length(self, pointer: Pointer, unit: int) -> int | None:
+        root = pointer.base.value
+        if pointer.base.kind is Kind.NULL:
+            return 0
+        fixed = isinstance(root, GlobalVariable) and not pointer.offset.terms
+        return (
+            self._in_constant(root, pointer.offset.constant, unit)
+            if fixed and isinstance(root, GlobalVariable)
+            else None
+        )
+
+    def _in_constant(self, variable: GlobalVariable, offset: int, unit: int) -> int | None:
+        size = variable.content_type.size
+        if (
+            not variable.constant
+            or variable.replaceable
+            or variable.initializer is None
+            or not 0 <= offset < size
+        ):
+            return None
+        end = first_terminator(variable, offset, unit, self._evaluator.layout)
+        return None if end is None else (end - offset) // unit
+
+    def _anchor(self, string: Value, unit: int) -> _Anchor:
+        """The start of the array that the string lies in, or else of its object."""
+        memory, pointers = self._memory, self._evaluator.pointers
+        pointer = pointers.of(string)
+        start: Value = pointer.base.value
+        step = memory.resolve(string)
+        while isinstance(step, GetElementPointer):
+            if isinstance(step.source, ArrayType) and isinstance(step.base, GetElementPointer):
+                start = step.base
+                break
+            if selected_member(step) is not None:
+                start = step
+                break
+            step = memory.resolve(step.base)
+        else:
+            if pointer.members:
+                start = pointer.members[-1].step.base
+        if pointers.of(start).base is not pointer.base:
+            start = string
+        place = memory.place(start)
+        window = memory.place(string).window
+        if window is EVERYWHERE and not place.indices:
+            window = Window(place.offset, FAR)
+        cell = memory.cell(
+            place._replace(window=window), self._evaluator.layout.integer(8 * unit), string, False, None, unit
+        )
+        return _Anchor(cell, pointers.of(start))
+
+    def _position(self, anchor: _Anchor, pointer: Pointer) -> Linear | None:
+        if pointer.base is not anchor.pointer.base:
+            return None
+        return _in_units(pointer.offset - anchor.pointer.offset, anchor.cell.unit)
+
+    def _from(self, start: Linear, end: Linear, point: Instruction) -> Linear:
+        """The length of the string at `start`. Past the first terminator lies another string."""
+        inside = all_of([non_negative(start), non_negative(end - start)])
+        if inside is TRUE:
+            return end - start
+        return self._arithmetic.select(inside, end - start, self._unknown(point, Source.LOST).form, _NATURAL)
+
+    def _unknown(self, value: Value, source: Source) -> Unknown:
+        symbol = Unknown(0, self._evaluator.objects.largest - 1, value, source)
+        symbol.usual = non_negative(-symbol.form + USUAL_STRING_LIMIT)
+        symbol.is_length = True
+        symbol.supplier = self._evaluator.contents.supplier_of(value)
+        return symbol
+
+    def _terminator(self, anchor: _Anchor, state: State) -> Linear:
+        key = anchor.cell, state
+        if key not in self._terminators:
+            evaluator = self._evaluator
+            held = self._memory.value_in(anchor.cell, state)
+            evaluator.depth += 1
+            found = None if evaluator.too_deep else self._find_terminator(anchor, state, held)
+            evaluator.depth -= 1
+            self._terminators.setdefault(key, found or self._unknown(held, self._source(anchor, state)).form)
+        return self._terminators[key]
+
+    def _source(self, anchor: _Anchor, state: State) -> Source:
+        root = anchor.cell.place.root
+        if state is root and self._memory.clobbers.is_fresh(root):
+            return Source.GARBAGE
+        if state is None and isinstance(root, Argument) and anchor.pointer.offset == ZERO:
+            return Source.PARAMETER
+        source = self._evaluator.contents.source_in(anchor.cell, state)
+        return Source.LOST if source is Source.INPUT else source
+
+    def _find_terminator(self, anchor: _Anchor, state: State, held: Value) -> Linear | None:
+        base = anchor.pointer.base
+        if base.text_length is not None and anchor.cell.unit == 1 and self.is_untouched(base.value, state):
+            return base.text_length.form if anchor.pointer.offset == ZERO else None
+        if state is None:
+            fixed = self._constant_length(anchor.pointer, anchor.cell.unit)
+            return None if fixed is None else constant(fixed)
+        if isinstance(state, Block):
+            return self._at_join(anchor, state, held) if isinstance(held, MemoryPhi) else None
+        write = self._write(anchor, state)
+        if write is None:
+            return None
+        select = self._arithmetic.select
+        start, count, zero, _ = write
+        terminated = non_negative(count - zero - 1)
+        if start == ZERO and terminated is TRUE:
+            return zero
+        fresh = state is anchor.cell.place.root
+        earlier = None if fresh else self._memory.state_before(anchor.cell, state)
+        old = self._unknown(held, Source.GARBAGE).form if fresh else self._terminator(anchor, earlier)
+        end = start + count
+        if terminated is TRUE:
+            moved = start + zero
+        else:
+            unterminated = select(non_negative(old - end), old, self._next_zero(anchor, earlier, end, held))
+            moved = select(terminated, start + zero, unterminated)
+        moved = select(non_negative(start - old - 1), old, moved)
+        return select(non_negative(start), moved, self._unknown(held, Source.LOST).form, _NATURAL)
+
+    def _at_join(self, anchor: _Anchor, block: Block, phi: MemoryPhi) -> Linear | None:
+        evaluator = self._evaluator
+        root = anchor.cell.place.root
+        if not evaluator.paths.can_tell_ways(block) or self._begins_at(root, block):
+            return None
+
+        def after(source: Block) -> Linear:
+            return self._terminator(anchor, self._memory.state_before(anchor.cell, source.terminator))
+
+        start = evaluator.paths.choose(block, [after(source) for source in evaluator.paths.ways_into(block)])
+        loop = evaluator.flow.loops.get(block)
+        if loop is None:
+            return start
+        return evaluator.loops.variable(loop, phi, (0, evaluator.objects.largest), start, after).form
+
+    def _begins_at(self, root: Value, block: Block) -> bool:
+        """Before this join the root did not exist, so the ways into it say nothing of its string."""
+        return isinstance(root, Phi | MemoryPhi) and root.block is block
+
+    def _next_zero(self, anchor: _Anchor, state: State, position: Linear, held: Value) -> Linear:
+        """The first terminator from `position` on, once a write has covered all before it."""
+        select = self._arithmetic.select
+        is_zero_there, only_garbage = self._look_at(anchor, state, position)
+        room = self._evaluator.pointers.room(Pointer(anchor.pointer.base, anchor.pointer.offset)).high
+        member = anchor.cell.place.window
+        if member.end < FAR:
+            room = constant(member.end - anchor.cell.place.offset)
+        garbage = any_of([only_garbage, non_negative(position * anchor.cell.unit - room)])
+        further = select(
+            garbage, self._unknown(held, Source.GARBAGE).form, self._unknown(held, Source.LOST).form
+        )
+        return position + select(is_zero_there, ZERO, further)
+
+    def _look_at(self, anchor: _Anchor, state: State, position: Linear) -> tuple[Formula, Formula]:
+        """When the character is known to be zero, and when nothing has been written there or further on."""
+        missed: list[Formula] = []
+        short: list[Formula] = []
+        zero: list[Formula] = []
+        for _ in range(MAX_WRITES_BACK):
+            fresh = state is anchor.cell.place.root
+            write = self._write(anchor, state) if isinstance(state, Instruction) else None
+            if write is None or not isinstance(state, Instruction):
+                return any_of(zero), all_of(short) if fresh else FALSE
+            start, count, first_zero, all_zero = write
+            covered = all_of([non_negative(position - start), non_negative(start + count - position - 1)])
+            zero.append(
+                all_of([*missed, covered, any_of([all_zero, is_zero(position - start - first_zero)])])
+            )
+            short.append(non_negative(position - start - count))
+            missed.append(any_of([non_negative(start - position - 1), short[-1]]))
+            if fresh:
+                return any_of(zero), all_of(short)
+            state = self._memory.state_before(anchor.cell, state)
+        return any_of(zero), FALSE
+
+    def _write(self, anchor: _Anchor, writer: Instruction) -> _Write | None:
+        key = anchor.cell, writer
+        if key not in self._writes:
+            model = self._evaluator.calls.model(writer) if isinstance(writer, Call) else None
+            if isinstance(writer, Store):
+                self._writes[key] = self._stored(anchor, writer)
+            else:
+                self._writes[key] = (
+                    self._modelled(anchor, writer, model) if isinstance(writer, Call) and model else None
+                )
+        return self._writes[key]
+
+    def _stored(self, anchor: _Anchor, store: Store) -> _Write | None:
+        evaluator = self._evaluator
+        start = self._position(anchor, evaluator.pointers.of(store.pointer))
+        count = _in_units(constant(store.accessed.store_size), anchor.cell.unit)
+        if start is None or count is None:
+            return None
+        if count != ONE or not isinstance(store.accessed, IntType):
+            return _Write(start, count, self._unknown(store, Source.LOST).form)
+        character = evaluator.integers.natural(store.value)
+        return _Write(start, ONE, self._arithmetic.flag(non_zero(character)), is_zero(character))
+
+    def _modelled(self, anchor: _Anchor, call: Call, model: Model) -> _Write | None:
+        evaluator, unit = self._evaluator, anchor.cell.unit
+        arguments = call.arguments
+        if call is anchor.cell.place.root and model.allocates is not None:
+            target, length = RESULT, model.allocates
+        else:
+            spans = self._memory.clobbers.spans(call) or ()
+            hits = [
+                span for span in spans if self._memory.clobbers.span_may_change(call, span, anchor.cell, True)
+            ]
+            ranges = [
+                each
+                for each in model.writes
+                if len(hits) == 1 and arguments[each.position] is hits[0].pointer
+            ]
+            if len(ranges) != 1 or ranges[0].length is None:
+                return None
+            target, length = ranges[0].position, ranges[0].length
+        start = self._position(anchor, evaluator.pointers.of(call if target == RESULT else arguments[target]))
+        count = _in_units(evaluator.calls.amount(length, call, arguments, model), unit)
+        if start is None or count is None:
+            return None
+        if start.interval()[1] < 0:
+            cleared = self._first_zero(call, model, target, count, unit)
+            covers = cleared and cleared[1] is TRUE and (start + count).interval()[0] > 0
+            return _Write(ZERO, start + count, ZERO, TRUE) if covers else None
+        found = self._first_zero(call, model, target, count, unit)
+        return None if found is None else _Write(start, count, *found)
+
+    def _first_zero(
+        self, call: Call, model: Model, target: int, count: Linear, unit: int
+    ) -> tuple[Linear, Formula] | None:
+        """Where the first zero is among the characters that the call writes, and when all are zero."""
+        evaluator, arguments = self._evaluator, call.arguments
+        wide = unit > 1
+        source = Source.INPUT if target in model.inputs and target != RESULT else Source.LOST
+        if target == RESULT and model.zeroed:
+            return ZERO, TRUE
+        for effect in model.strings:
+            if effect.position == target and effect.wide == wide:
+                length = evaluator.calls.amount(effect.length, call, arguments, model)
+                when = TRUE if effect.when is None else evaluator.calls.condition(effect.when, call)
+                if not effect.exact:
+                    some = self._unknown(call, source)
+                    # A line of input is empty only if it starts with a zero byte.
+                    some.usual = all_of([some.usual, non_negative(some.form - 1)])
+                    length = self._arithmetic.minimum(some.form, self._arithmetic.maximum(length, ZERO))
+                return self._arithmetic.select(when, length, self._unknown(call, Source.LOST).form), FALSE
+        if model.fills and model.fills.target == target:
+            value = evaluator.calls.amount(model.fills.value, call, arguments, model)
+            if model.fills.wide and not wide:
+                return None
+            cleared = is_zero(value if model.fills.wide else self._arithmetic.wrap(value, 8, False))
+            return self._arithmetic.select(cleared, ZERO, count), cleared
+        if model.copies and model.copies.target == target and not model.strings and model.frees is None:
+            copied = arguments[model.copies.source]
+            return self.length(copied, call, wide), self._is_zero_padded(copied)
+        return None if target == RESULT else (self._unknown(call, source).form, FALSE)
+
+    def _is_zero_padded(self, source: Value) -> Formula:
+        root = self._memory.place(source).root
+        zero = isinstance(root, GlobalVariable) and root.constant and isinstance(root.initializer, Zero)
+        return TRUE if zero else FALSE
+
+
+def _in_units(offset: Linear, unit: int) -> Linear | None:
+    if unit == 1:
+        return offset
+    return offset.floor_divided(unit) if offset.stride() % unit == 0 and offset.constant % unit == 0 else None

@@ -1,0 +1,1 @@
+"""`check`: decides whether each access stays in bounds, and looks for evidence where it cannot prove that."""

@@ -1,0 +1,189 @@
+"""Evidence from the code's own beliefs, for counterexamples that pick values which we cannot vouch for.
+
+A guard says which values the programmer expects, and an allocation says what length it is meant for.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from enum import Enum, auto
+from itertools import pairwise
+
+from passes.analysis.symbolic.guesses import leaves
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.counterexamples import Counterexample, Search
+from passes.checks.bounds.provenance import Provenance, free_values
+from passes.ir.instructions import Call
+from passes.ir.values import Argument
+from solver.arithmetic import closure, unwrapped
+from solver.formula import Formula, all_of, is_zero, non_negative, within
+from solver.matcher import proves
+from solver.symbols import Modulo, Product
+
+ORDINARY = (2, 4096)
+BYTE_VALUES = 256
+
+
+class Belief(Enum):
+    SAME_LENGTH = auto()
+    """The allocation is computed from the same values as the access, and falls short."""
+    WRAPPED_SIZE = auto()
+    LOOSE_GUARD = auto()
+    ONE_SIDED_GUARD = auto()
+    SIGNED_CHARACTER = auto()
+    UNTRUNCATED_COUNT = auto()
+    """The result of `snprintf` is taken for what it wrote."""
+
+
+def believed(
+    search: Search, first: Counterexample, provenance: Provenance
+) -> Iterator[tuple[Counterexample, Belief]]:
+    rules = _Rules(search, provenance)
+    for belief, rule in (
+        (Belief.SAME_LENGTH, rules.same_length),
+        (Belief.LOOSE_GUARD, rules.loose_guard),
+        (Belief.WRAPPED_SIZE, rules.wrapped_size),
+        (Belief.SIGNED_CHARACTER, rules.signed_character),
+        (Belief.ONE_SIDED_GUARD, rules.one_sided_guard),
+        (Belief.UNTRUNCATED_COUNT, rules.untruncated_count),
+    ):
+        if (example := rule(first)) is not None:
+            yield example, belief
+
+
+class _Rules:
+    def __init__(self, search: Search, provenance: Provenance) -> None:
+        self._search = search
+        self._goal = search.goal
+        self._provenance = provenance
+        size = search.goal.bounds.high - search.goal.bounds.low
+        self._size = size
+        self._sizing = [symbol for symbol in closure([size]) if isinstance(symbol, Unknown)]
+
+    def _foreign(self, example: Counterexample) -> list[Unknown]:
+        return [symbol for symbol in example.support.free if not self._provenance.is_real(symbol)]
+
+    def _only_sizing(self, example: Counterexample | None) -> Counterexample | None:
+        if example is None or example.support.vague:
+            return None
+        foreign = self._foreign(example)
+        return example if all(s in self._sizing and not isinstance(s, Variable) for s in foreign) else None
+
+    def _no_wraps(self) -> Formula:
+        wraps = [s for s in closure(self._search.shown) if isinstance(s, Modulo) and s.wraps]
+        return all_of(is_zero(wrap.form - wrap.raw) for wrap in wraps)
+
+    def same_length(self, first: Counterexample) -> Counterexample | None:
+        """Equal values leave no room for an order between them that the callers keep."""
+        lengths = [
+            symbol for symbol in self._sizing if not self._provenance.is_real(symbol) and symbol.high > 1
+        ]
+        if not lengths or not self._goal.upper or self._search.question.pointer.base.hopeful:
+            return None
+        ordinary = all_of([self._no_wraps(), *(within(symbol.form, *ORDINARY) for symbol in lengths)])
+        alike = all_of(is_zero(one.form - other.form) for one, other in pairwise(lengths))
+        if self._search.is_impossible(ordinary, alike):
+            alike = all_of([])
+        example = self._only_sizing(self._search.find(ordinary, alike))
+        return example and (self._only_sizing(self._search.tidied(example)) or example)
+
+    def wrapped_size(self, first: Counterexample) -> Counterexample | None:
+        """Parameters whose product, or whose sum cut to 16 bits, wraps in the size."""
+        wraps = [s for s in closure([self._size]) if isinstance(s, Modulo) and s.wraps and _wraps_easily(s)]
+        if not wraps or not all(symbol.source is Source.PARAMETER for symbol in self._sizing):
+            return None
+        for wrap in wraps:
+            factors = [within(symbol.form, 1, wrap.modulus * 2) for symbol in self._sizing]
+            example = self._only_sizing(self._search.find(non_negative(wrap.raw - wrap.high - 1), *factors))
+            if example is not None:
+                return self._only_sizing(self._search.tidied(example)) or example
+        return None
+
+    def loose_guard(self, first: Counterexample) -> Counterexample | None:
+        """A guard or mask keeps the access close to the bounds, and so was meant to keep it inside."""
+        search = self._search
+        narrow = search.element_size
+        wide = max(narrow, 8 * self._size.constant + BYTE_VALUES if not self._size.terms else 0)
+        if not search.misses_by_at_most(wide):
+            return None
+        example = search.tidied(first)
+        support = example.support
+        by_contract = all(symbol.source is Source.PARAMETER for symbol in self._foreign(example))
+        slack = wide if by_contract else narrow
+        if support.vague or (slack < wide and not search.misses_by_at_most(slack)):
+            return None
+        if self._goal.form.interval()[0] >= -slack:
+            return example if support.masks else None
+        guarded = any(limit.guard is not None for limit in support.limits)
+        return (
+            example
+            if guarded or any(isinstance(symbol, Variable) for symbol in support.free) or support.masks
+            else None
+        )
+
+    def signed_character(self, first: Counterexample) -> Counterexample | None:
+        """A table with an entry for each byte, indexed by a plain `char`."""
+        index = next(iter(self._goal.form.terms), None)
+        whole_range = (
+            index is not None and len(self._goal.form.terms) == 1 and (index.low, index.high) == (-128, 127)
+        )
+        if self._goal.upper or not whole_range or self._size.terms or self._goal.form.constant:
+            return None
+        fits_bytes = self._size.constant == BYTE_VALUES * self._goal.form.stride()
+        return self._search.tidied(first) if fits_bytes and not first.support.decisions else None
+
+    def one_sided_guard(self, first: Counterexample) -> Counterexample | None:
+        """A parameter is checked against the end of the array, and not against zero."""
+        question, form = self._search.question, self._goal.form
+        index = form.tightened().only_symbol()
+        if self._goal.upper or not isinstance(index, Unknown) or not isinstance(index.value, Argument):
+            return None
+        upper = question.goals(self._goal.bounds)[0].form
+        exactly = proves(question.facts, upper) and not proves(
+            question.facts, upper - self._search.element_size
+        )
+        pinned = question.facts.range_of(index)[0] > index.low or first.support.limits
+        return self._search.tidied(first) if exactly and not pinned else None
+
+    def untruncated_count(self, first: Counterexample) -> Counterexample | None:
+        """`size - used` wraps, where `used` adds up what `snprintf` would have written."""
+        question, support = self._search.question, first.support
+        if not self._goal.upper or unwrapped(self._goal.form).terms or not support.wraps:
+            return None
+        used = [symbol for symbol in closure([question.pointer.offset]) if isinstance(symbol, Unknown)]
+        arms = [
+            leaf
+            for each in used
+            for form in question.evaluator.loops.next_values(each)
+            for leaf in leaves(form)
+        ]
+        counts = [
+            symbol
+            for symbol in free_values([*used, *(s for arm in arms for s in arm.terms)])
+            if self._is_count(symbol)
+        ]
+        guarded = any(
+            limit.guard and not limit.form.terms.keys().isdisjoint(used) for limit in support.limits
+        )
+        others = [symbol for symbol in support.free if symbol not in used and symbol not in counts]
+        hidden = any(self._provenance.is_hidden(symbol) for symbol in others)
+        return self._search.tidied(first) if counts and not guarded and not hidden else None
+
+    def _is_count(self, symbol: Unknown) -> bool:
+        model = (
+            self._search.question.evaluator.calls.model(symbol.value)
+            if isinstance(symbol.value, Call)
+            else None
+        )
+        return (
+            symbol.source is Source.LIBRARY
+            and model is not None
+            and model.format is not None
+            and bool(model.writes)
+        )
+
+
+def _wraps_easily(wrap: Modulo) -> bool:
+    multiplied = any(isinstance(symbol, Product) or weight > 1 for symbol, weight in wrap.raw.terms.items())
+    return wrap.low == 0 and (wrap.modulus <= 1 << 16 or (wrap.modulus <= 1 << 32 and multiplied))

@@ -1,0 +1,147 @@
+"""Reasons to think that the program rules out a counterexample by means that we did not follow."""
+
+from __future__ import annotations
+
+from passes.analysis.addresses import root_of
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.paths import Guard, Join
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.provenance import Provenance, decided_by, free_values, tested_by
+from passes.checks.bounds.question import Question
+from passes.checks.bounds.support import Support
+from passes.ir.instructions import Call, Instruction, Load
+from passes.ir.types import PointerType
+from passes.ir.values import Value
+
+
+class Doubts:
+    def __init__(self, question: Question, support: Support, provenance: Provenance) -> None:
+        self._question = question
+        self._evaluator = question.evaluator
+        self._support = support
+        self._provenance = provenance
+        self._guards = list(question.path)
+
+    def first(self) -> str | None:
+        tests = (
+            self._index_was_examined,
+            self._decisions_may_be_related,
+            self._callee_chose_by_state,
+            self._loop_is_steered_by_state,
+            self._input_was_examined,
+        )
+        return next((test.__name__ for test in tests if test()), None)
+
+    def _hidden_in(self, guards: list[Guard]) -> list[Unknown]:
+        return [s for s in tested_by(guards) if self._provenance.is_hidden(s) and not self._support.pulls(s)]
+
+    def _index_was_examined(self) -> bool:
+        """A branch on the way tests something computed from the very values that the counterexample pushes."""
+        for symbol in tested_by(self._guards):
+            if symbol.source in (Source.LOST, Source.STATE) and not self._support.pulls(symbol):
+                inputs = free_values(each for form in symbol.made_from for each in form.terms)
+                if any(self._support.pulls(each) and self._is_specific(each) for each in inputs):
+                    return True
+        return False
+
+    def _is_specific(self, symbol: Unknown) -> bool:
+        """Whether a test that involves it may be about it, and not merely about the data at that index."""
+        return not (isinstance(symbol, Variable) and self._is_input_at_index(symbol))
+
+    def _is_input_at_index(self, variable: Variable) -> bool:
+        return (
+            variable.determined
+            and not variable.evolution.unexplained
+            and variable.evolution.counter in self._support.free
+        )
+
+    def _decisions_may_be_related(self) -> bool:
+        """The counterexample takes one way here and another there, on values that may go together."""
+        flow, provenance = self._evaluator.flow, self._provenance
+
+        def foreign(symbols: list[Unknown]) -> set[Unknown]:
+            telling = (
+                s for s in symbols if provenance.is_hidden(s) or provenance.source(s) is Source.PARAMETER
+            )
+            return {symbol for symbol in telling if not self._support.pulls(symbol)}
+
+        seen: set[Unknown] = set()
+        for selector, way in self._support.decisions.items():
+            deciders = foreign(decided_by(selector, way))
+            if not deciders:
+                continue
+            if seen and seen.isdisjoint(deciders):
+                return True
+            seen |= deciders
+            start = flow.number[selector.block] if isinstance(selector, Join) else 0
+            later = [
+                guard
+                for guard in self._guards
+                if guard.block and flow.number[guard.block] >= start and guard.join is not selector
+            ]
+            if any(provenance.is_hidden(symbol) for symbol in foreign(tested_by(later)) - deciders):
+                return True
+        return False
+
+    def _callee_chose_by_state(self) -> bool:
+        """A callee that gets objects of several sizes tells them apart by a tag that we lost."""
+        made = self._question.pointer.base.value
+        depth = len(made.frames) if isinstance(made, Instruction) else 0
+        if any(symbol.source is Source.INPUT for symbol in self._support.free):
+            return False
+        deeper = [
+            guard for guard in self._guards if guard.block and len(guard.block.terminator.frames) > depth
+        ]
+        return bool(self._hidden_in(deeper))
+
+    def _loop_is_steered_by_state(self) -> bool:
+        """How far a loop gets, or what it does first, is decided by values that we do not see."""
+        block, provenance = self._question.check.block, self._provenance
+        for evolution in self._support.loops:
+            loop = evolution.loop
+            irregular = any(self._support.pulls(each) and not each.determined for each in evolution.variables)
+            if block in loop.blocks:
+                inside = [guard for guard in self._guards if guard.block in loop.blocks]
+                if irregular and self._hidden_in(inside):
+                    return True
+            elif (irregular or evolution.counter not in self._support.free) and not all(
+                provenance.is_real(each) for each in evolution.variables if self._support.pulls(each)
+            ):
+                return True
+        return False
+
+    def _input_was_examined(self) -> bool:
+        """An earlier loop or call looked through the buffer that the offending input lies in, and could refuse it."""
+        cells = [
+            s.value.cell
+            for s in self._support.free
+            if s.source is Source.INPUT and isinstance(s.value, Contents)
+        ]
+        roots = {cell.place.root for cell in cells if cell.place.indices and not cell.unit}
+        if not roots:
+            return False
+        flow, memory, block = self._evaluator.flow, self._evaluator.memory, self._question.check.block
+
+        def touches(pointer: Value) -> bool:
+            return isinstance(pointer.type, PointerType) and memory.place(root_of(pointer)).root in roots
+
+        for symbol in tested_by(self._guards):
+            examines = (
+                isinstance(symbol.value, Call) and symbol.source is not Source.INPUT and symbol.high > 1
+            )
+            if examines and isinstance(symbol.value, Call) and any(map(touches, symbol.value.arguments)):
+                return True
+        earlier = [
+            loop
+            for loop in flow.loops.values()
+            if block not in loop.blocks and flow.dominates(loop.header, block)
+        ]
+        loads = (
+            each
+            for loop in earlier
+            for body in loop.blocks
+            for each in body.instructions
+            if isinstance(each, Load)
+        )
+        return any(touches(load.pointer) for load in loads)

@@ -1,0 +1,129 @@
+"""Turns a failed proof into evidence, or not: a counterexample counts only if it picks no value that we lost.
+
+It may pick input, count a loop to its bound, and take the code at its word (see `beliefs`).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.beliefs import Belief, believed
+from passes.checks.bounds.counterexamples import Counterexample, Search
+from passes.checks.bounds.doubts import Doubts
+from passes.checks.bounds.provenance import Provenance, tested_by
+from passes.checks.bounds.question import Goal, Question
+from passes.findings import Verdict
+from passes.ir.instructions import Call
+from solver.formula import FALSE, TRUE, Formula, all_of, any_of, non_negative
+from solver.linear import Linear
+from solver.matcher import shortfall
+from solver.symbols import Choice
+
+MAX_CHOICE_DEPTH = 5
+
+
+@dataclass
+class Evidence:
+    question: Question
+    goal: Goal
+    example: Counterexample
+    level: Verdict
+    belief: Belief | None
+    misses_by_one: bool
+    """No run gets further out than one element."""
+
+    def repeats(self, earlier: Evidence) -> bool:
+        """Whether the earlier access has already gone out of the same bounds whenever this one does."""
+        mine, theirs = self.question, earlier.question
+        same_side = mine.pointer.base is theirs.pointer.base and self.goal.bounds == earlier.goal.bounds
+        if not same_side or not mine.evaluator.flow.dominates(theirs.check.block, mine.check.block):
+            return False
+        return (
+            mine.evaluator.prover.solve(
+                mine.path, [mine.given, self.goal.violated, non_negative(earlier.goal.form)]
+            )
+            is None
+        )
+
+
+def find_evidence(question: Question, goal: Goal) -> Evidence | None:
+    search, provenance = Search(question, goal), Provenance(question.evaluator)
+    first = search.find()
+    if first is None:
+        return None
+    always = question.only_case and search.always_fails()
+    for example, belief in _candidates(search, first, provenance, always):
+        if question.check.site.at_most and not any(s.source is Source.INPUT for s in example.support.free):
+            continue
+        if Doubts(question, example.support, provenance).first() is None and search.is_on_real_path(example):
+            certain = always or (belief is None and _reached_by_loop(question, example))
+            level = Verdict.ERROR if certain else Verdict.WARNING
+            narrowly = shortfall(question.facts, goal.form, search.element_size) is not None
+            return Evidence(question, goal, example, level, belief, narrowly)
+    return None
+
+
+def _candidates(
+    search: Search, first: Counterexample, provenance: Provenance, always: bool
+) -> Iterator[tuple[Counterexample, Belief | None]]:
+    if always:
+        yield search.tidied(first), None
+        return
+    real_ways = _only_real(search.goal.form, provenance, 0)
+    attempts = [] if real_ways is FALSE else [[real_ways]]
+    if search.first_iteration is not TRUE:
+        attempts.append([search.first_iteration])
+    for restrictions in attempts:
+        example = search.find(*restrictions)
+        if example is not None and _is_real(example, provenance):
+            tidy = search.tidied(example)
+            yield tidy if _is_real(tidy, provenance) else example, None
+    yield from believed(search, first, provenance)
+
+
+def _is_real(example: Counterexample, provenance: Provenance) -> bool:
+    return not example.support.vague and all(map(provenance.is_real, example.support.free))
+
+
+def _only_real(form: Linear, provenance: Provenance, depth: int) -> Formula:
+    """The ways on which the form is made of real values alone."""
+    conditions: list[Formula] = []
+    for symbol in form.terms:
+        if isinstance(symbol, Choice) and depth < MAX_CHOICE_DEPTH:
+            ways = [_only_real(value, provenance, depth + 1) for value in symbol.values]
+            if not all(way is TRUE for way in ways):
+                conditions.append(
+                    any_of(all_of([symbol.selector.takes(n), way]) for n, way in enumerate(ways))
+                )
+        elif isinstance(symbol, Variable) and not provenance.is_real(symbol):
+            conditions.append(non_negative(-symbol.evolution.counter.form))
+        elif isinstance(symbol, Unknown):
+            conditions.append(TRUE if symbol.definition() or provenance.is_real(symbol) else FALSE)
+        elif not isinstance(symbol, Choice):
+            conditions += [_only_real(part, provenance, depth) for part in symbol.parts()]
+    return all_of(conditions)
+
+
+def _reached_by_loop(question: Question, example: Counterexample) -> bool:
+    """Whether every run of the loops around the access gets to the offending iteration, and does the access."""
+    support, evaluator, block = example.support, question.evaluator, question.check.block
+    if not question.only_case or not support.loops or support.decisions:
+        return False
+    if not all(isinstance(symbol, Variable) and symbol.determined for symbol in support.free):
+        return False
+    for evolution in support.loops:
+        loop = evolution.loop
+        if evolution.unexplained or block not in loop.blocks:
+            return False
+        if not all(evaluator.flow.dominates(block, latch) for latch in loop.latches):
+            return False
+        tested = tested_by([*evolution.explained, *evaluator.paths.guards_between(loop.header, block)])
+        if not all(isinstance(symbol, Variable) and symbol.evolution in support.loops for symbol in tested):
+            return False
+        calls = (each for body in loop.blocks for each in body.instructions if isinstance(each, Call))
+        if not all(map(evaluator.calls.model, calls)):
+            return False
+    return True

@@ -1,0 +1,44 @@
+"""Proves one goal, cheapest means first: ranges, the matcher, loop invariants, Z3."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+
+from passes.analysis.symbolic.prover import symbols_in
+from passes.checks.bounds.question import Point
+from solver.formula import non_negative
+from solver.linear import Linear
+from solver.matcher import proves
+from solver.smt import Model, Undetermined
+
+
+class Means(IntEnum):
+    RANGES = 0
+    MATCHER = 1
+    Z3 = 2
+
+
+def prove(point: Point, form: Linear) -> Means | Model | Undetermined:
+    """What proved `form >= 0`, or else a counterexample, which need not be a real one."""
+    if form.interval()[0] >= 0 or point.facts.interval(form)[0] >= 0:
+        return Means.RANGES
+    if proves(point.facts, form):
+        return Means.MATCHER
+    evaluator = point.evaluator
+    induction = evaluator.induction
+    known = induction.learned
+    induction.survey(form.terms)
+    if induction.learned > known and proves(point.facts, form):
+        return Means.MATCHER
+    answer = evaluator.prover.solve(point.path, [point.given, non_negative(-form - 1)], [form])
+    if answer is None:
+        return Means.Z3
+    known = induction.learned
+    related = evaluator.prover.related(point.path, form.terms)
+    induction.survey([*form.terms, *symbols_in(guard.formula for guard in related)])
+    induction.pursue(form)
+    if induction.learned == known:
+        return answer
+    if proves(point.facts, form):
+        return Means.MATCHER
+    return evaluator.prover.solve(point.path, [point.given, non_negative(-form - 1)], [form]) or Means.Z3

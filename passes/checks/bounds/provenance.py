@@ -1,0 +1,116 @@
+"""Which free values can really be what a counterexample needs, and which we merely know too little about."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from passes.analysis.symbolic.contents import TableEntry
+from passes.analysis.symbolic.evaluator import Evaluator
+from passes.analysis.symbolic.guesses import leaves
+from passes.analysis.symbolic.loops import Evolution, Variable
+from passes.analysis.symbolic.paths import Guard, Join
+from passes.analysis.symbolic.prover import symbols_in
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.ir.instructions import Branch, Switch
+from solver.arithmetic import unwrapped
+from solver.linear import Symbol
+from solver.symbols import Choice, Selector
+
+MAX_SYMBOLS = 120
+REAL = (Source.INPUT, Source.GARBAGE)
+
+
+def free_values(symbols: Iterable[Symbol]) -> list[Unknown]:
+    """Those that the symbols are computed from, or chosen by."""
+    found = dict.fromkeys(symbols)
+    queue = list(found)
+    for symbol in queue:
+        used = [each for part in symbol.parts() for each in part.terms]
+        if isinstance(symbol, Choice):
+            used.append(symbol.selector)
+        elif isinstance(symbol, Selector):
+            used = symbols_in(symbol.guard(way) for way in range(symbol.ways))
+        elif isinstance(symbol, TableEntry) and symbol.determined:
+            used = list(symbol.offset.terms)
+        for each in used:
+            if each not in found and len(found) < MAX_SYMBOLS:
+                found[each] = None
+                queue.append(each)
+    return [s for s in found if isinstance(s, Unknown) and not (isinstance(s, TableEntry) and s.determined)]
+
+
+def tested_by(guards: Iterable[Guard]) -> list[Unknown]:
+    telling = (guard for guard in guards if guard.join is None or guard.join.informative)
+    return free_values(symbols_in(guard.formula for guard in telling))
+
+
+def decided_by(selector: Selector, way: int) -> list[Unknown]:
+    return tested_by(selector.guards(way) if isinstance(selector, Join) else [Guard(selector.guard(way))])
+
+
+class Provenance:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
+        self._sources: dict[Unknown, Source] = {}
+
+    def source(self, symbol: Unknown) -> Source:
+        """`LIBRARY` is left for what says nothing about the program's data, such as whether `malloc` failed."""
+        if symbol not in self._sources:
+            self._sources[symbol] = Source.LOST
+            self._sources[symbol] = self._find(symbol)
+        return self._sources[symbol]
+
+    def is_real(self, symbol: Unknown) -> bool:
+        return self.source(symbol) in REAL
+
+    def is_hidden(self, symbol: Unknown) -> bool:
+        """The program constrains it in ways that we do not see."""
+        return self.source(symbol) in (Source.LOST, Source.STATE) and not (
+            isinstance(symbol, Variable) and symbol.determined
+        )
+
+    def _find(self, symbol: Unknown) -> Source:
+        if isinstance(symbol, Variable):
+            return Source.INPUT if self._is_earned(symbol) else Source.LOST
+        if symbol.source is not Source.LIBRARY and not self._evaluator.contents.is_library_table(symbol):
+            return symbol.source
+        sources = {
+            self.source(each) for each in free_values(s for form in symbol.made_from for s in form.terms)
+        }
+        for source in (Source.INPUT, Source.LOST, Source.STATE, Source.PARAMETER):
+            if source in sources:
+                return source
+        return Source.LIBRARY
+
+    def _is_earned(self, variable: Variable) -> bool:
+        """Whether real runs reach the values that the loop's guards and invariants leave it."""
+        evolution = variable.evolution
+        if variable.determined:
+            tested = tested_by(evolution.unexplained)
+            return self._evaluator.induction.has_described(evolution) and all(
+                self._is_free(s, evolution) for s in tested
+            )
+        arms = [leaf for latch in evolution.loop.latches for leaf in leaves(unwrapped(variable.after(latch)))]
+        amounts = [symbol for arm in arms for symbol in arm.terms if symbol is not variable]
+        if not all(self._is_free(symbol, evolution) for symbol in free_values(amounts)):
+            return False
+        tests = [
+            block.terminator
+            for block in evolution.loop.blocks
+            if isinstance(block.terminator, Branch | Switch)
+        ]
+        guards = [self._evaluator.paths.edge(test.block, test.targets[0]) for test in tests]
+        steering = [
+            symbol for symbol in tested_by(guards) if self._evaluator.loops.varies(symbol, evolution.loop)
+        ]
+        return all(symbol is variable or self._is_free(symbol, evolution) for symbol in steering)
+
+    def _is_free(self, symbol: Unknown, evolution: Evolution) -> bool:
+        """Input can make it whatever keeps the loop going."""
+        if isinstance(symbol, Variable):
+            return symbol.determined or (
+                symbol.evolution is evolution and not self._evaluator.loops.moves(symbol)
+            )
+        return self.source(symbol) in (*REAL, Source.LIBRARY) or self._evaluator.contents.is_known_text(
+            symbol
+        )

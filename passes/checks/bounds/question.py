@@ -1,0 +1,113 @@
+"""What must hold for one check: for each object that its pointer may point into, a few inequalities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from passes.analysis.markers import Check
+from passes.analysis.symbolic.evaluator import Evaluator
+from passes.analysis.symbolic.objects import Bounds, Kind, Member, Pointer
+from passes.analysis.symbolic.paths import Path
+from passes.analysis.symbolic.pointers import is_live
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.ir.instructions import Instruction
+from solver.facts import Facts
+from solver.formula import FALSE, TRUE, Formula, all_of, non_negative
+from solver.linear import ZERO, Linear, constant
+
+MAX_CASES = 8
+MAX_INPUT = 1 << 31
+
+
+@dataclass(eq=False)
+class Point:
+    """Just before an instruction, with something taken as given."""
+
+    evaluator: Evaluator
+    instruction: Instruction
+    given: Formula
+
+    @cached_property
+    def path(self) -> Path:
+        return self.evaluator.paths.at(self.instruction.block)
+
+    @cached_property
+    def facts(self) -> Facts:
+        return self.path.facts.assuming(self.given)
+
+
+@dataclass(eq=False)
+class Question(Point):
+    """About one object. Given is that the pointer points into it, and that at least one byte is touched."""
+
+    check: Check
+    pointer: Pointer
+    length: Linear
+    only_case: bool
+
+    def goals(self, bounds: Bounds, member: Member | None = None) -> tuple[Goal, Goal]:
+        offset = self.pointer.offset
+        upper = Goal(bounds.high - offset - self.length, True, bounds, member)
+        return upper, Goal(offset - bounds.low, False, bounds, member)
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    form: Linear
+    """Non-negative when the access keeps to this side of the bounds."""
+    upper: bool
+    bounds: Bounds
+    member: Member | None
+
+    @property
+    def violated(self) -> Formula:
+        return non_negative(-self.form - 1)
+
+
+def questions(check: Check, evaluator: Evaluator) -> list[Question]:
+    whole = evaluator.pointers.of(check.pointer)
+    cases = list(islice(_cases(whole, TRUE), MAX_CASES + 1))
+    if len(cases) > MAX_CASES:
+        cases = [(whole, is_live(whole))]
+    length = _length(check, evaluator)
+    found: list[Question] = []
+    for pointer, way in cases:
+        given = [way, non_negative(length - 1)]
+        if pointer.base.kind is Kind.ALLOCATED:
+            given.append(non_negative(-pointer.base.bounds.high + evaluator.objects.largest))
+        if (formula := all_of(given)) is not FALSE:
+            found.append(Question(evaluator, check, formula, check, pointer, length, len(cases) == 1))
+    return found
+
+
+def _length(check: Check, evaluator: Evaluator) -> Linear:
+    site = check.site
+    if site.length is None:
+        return Unknown(1, MAX_INPUT, site.instruction, Source.INPUT).form
+    if isinstance(site.length, int):
+        return constant(site.length)
+    return evaluator.calls.amount(site.length, check, check.operands[1:], site.model)
+
+
+def _cases(pointer: Pointer, way: Formula) -> Iterator[tuple[Pointer, Formula]]:
+    base = pointer.base
+    if base.selector is None:
+        if base.kind is not Kind.NULL:
+            yield pointer, all_of([way, is_live(pointer)])
+        return
+    for number, arm in enumerate(base.arms):
+        shifted = [
+            Member(Bounds(*(end + arm.offset for end in each.bounds)), each.step) for each in pointer.members
+        ]
+        stepped_out = not pointer.offset.terms and pointer.offset.constant < 0
+        kept = [
+            m
+            for m in arm.members
+            if not stepped_out and (m.bounds.high - m.bounds.low).constant >= pointer.typed
+        ]
+        typed = max(arm.typed, pointer.typed if arm.offset == ZERO else 0)
+        moved = Pointer(arm.base, arm.offset + pointer.offset, arm.live, (*kept, *shifted), typed)
+        yield from _cases(moved, all_of([way, is_live(pointer), base.selector.takes(number)]))

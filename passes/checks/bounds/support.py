@@ -1,0 +1,174 @@
+"""What a counterexample rests on: the free values that it had to push, and the guards that held them back."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from passes.analysis.symbolic.contents import TableEntry
+from passes.analysis.symbolic.loops import Evolution, Variable
+from passes.analysis.symbolic.paths import Guard, Join
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from solver.formula import AllOf, Formula, Literal, Relation
+from solver.linear import Linear, Symbol
+from solver.smt import Model
+from solver.symbols import Choice, Modulo, Operation, Product, Quotient, Selector
+
+UP, DOWN = 1, -1
+
+
+class Limit(NamedTuple):
+    """`form >= 0` held, by this guard, or by a loop invariant or a model if there is none."""
+
+    form: Linear
+    guard: Guard | None
+
+
+class Support:
+    def __init__(self, model: Model, guards: Iterable[Guard], violation: Linear) -> None:
+        """The counterexample makes `violation` large."""
+        self._model = model
+        self._pulled: dict[tuple[Symbol, int], None] = {}
+        self._pending: list[tuple[Symbol, int]] = []
+        self._pool: list[Limit] = []
+        self._opened: set[Selector] = set()
+        self.free: dict[Unknown, None] = {}
+        self.vague = False
+        """It passes through an operator that we know only by bounds."""
+        self.limits: dict[Limit, None] = {}
+        self.decisions: dict[Selector, int] = {}
+        self.loops: dict[Evolution, None] = {}
+        self.wraps: list[Modulo] = []
+        self.masks: list[Symbol] = []
+        for guard in guards:
+            self._hold(guard.formula, guard)
+        self._pull(violation, UP)
+        while self._pending:
+            while self._pending:
+                self._follow(*self._pending.pop())
+            self._apply_limits()
+
+    def pulls(self, symbol: Symbol) -> bool:
+        return (symbol, UP) in self._pulled or (symbol, DOWN) in self._pulled
+
+    def _pull(self, form: Linear, direction: int) -> None:
+        for symbol, coefficient in form.terms.items():
+            key = symbol, direction if coefficient > 0 else -direction
+            if key not in self._pulled and symbol in self._model.values:
+                self._pulled[key] = None
+                self._pending.append(key)
+
+    def _apply_limits(self) -> None:
+        for limit in self._pool:
+            if limit not in self.limits and any(
+                (symbol, DOWN if coefficient > 0 else UP) in self._pulled
+                for symbol, coefficient in limit.form.terms.items()
+            ):
+                self.limits[limit] = None
+                self._pull(limit.form, UP)
+
+    def _hold(self, formula: Formula, guard: Guard | None) -> None:
+        """Add the inequalities by which the model satisfies the formula."""
+        model = self._model
+        if not isinstance(formula, Literal):
+            true = [
+                part
+                for part in formula.parts
+                if all(map(model.covers, part.forms())) and model.satisfies(part)
+            ]
+            for part in true if isinstance(formula, AllOf) else true[:1]:
+                self._hold(part, guard)
+            return
+        if not model.covers(formula.form):
+            return
+        for symbol in formula.form.terms:
+            selector = symbol.selector if isinstance(symbol, Choice) else symbol
+            if isinstance(selector, Selector) and (
+                selector is symbol or not any(part.terms for part in symbol.parts())
+            ):
+                self._open(selector, guard)
+        if formula.relation is not Relation.DIFFERS:
+            for form in (formula.form, -formula.form)[: 1 + (formula.relation is Relation.EQUAL)]:
+                self._pool.append(Limit(form, guard))
+                self._hold_through(form, guard)
+
+    def _hold_through(self, form: Linear, guard: Guard | None) -> None:
+        """A guard on a wrapped or chosen value also limits what that value is made from."""
+        model = self._model
+
+        def inner(symbol: Symbol) -> Linear:
+            if isinstance(symbol, Choice) and model.values.get(symbol.selector, len(symbol.values)) < len(
+                symbol.values
+            ):
+                return symbol.values[model.values[symbol.selector]]
+            if isinstance(symbol, Modulo) and symbol.wraps:
+                return symbol.raw
+            return symbol.dividend if isinstance(symbol, Quotient) else symbol.form
+
+        if (plainer := form.replaced(inner)) != form:
+            self._pool.append(Limit(plainer, guard))
+            self._hold_through(plainer, guard)
+
+    def _open(self, selector: Selector, guard: Guard | None) -> None:
+        way = self._model.values.get(selector, selector.ways)
+        if selector not in self._opened and way < selector.ways:
+            self._opened.add(selector)
+            for each in selector.guards(way) if isinstance(selector, Join) else ():
+                self._hold(each.formula, each)
+            if not isinstance(selector, Join):
+                self._hold(selector.guard(way), guard)
+
+    def _follow(self, symbol: Symbol, direction: int) -> None:
+        model = self._model
+        if isinstance(symbol, Choice):
+            way = model.values.get(symbol.selector, symbol.selector.ways)
+            if way < symbol.selector.ways:
+                self.decisions[symbol.selector] = way
+                self._open(symbol.selector, None)
+                self._pull(symbol.values[way], direction)
+        elif isinstance(symbol, Variable):
+            self._follow_variable(symbol, direction)
+        elif isinstance(symbol, TableEntry) and symbol.determined:
+            self._pull(symbol.offset, UP)
+            self._pull(symbol.offset, DOWN)
+        elif isinstance(symbol, Unknown):
+            self.free[symbol] = None
+            self._pool += [
+                Limit(rule.conclusion, None) for rule in symbol.rules() if symbol.source is not Source.INPUT
+            ]
+        elif not isinstance(symbol, Selector):
+            self._follow_operator(symbol, direction)
+
+    def _follow_operator(self, symbol: Symbol, direction: int) -> None:
+        monotone = isinstance(symbol, Quotient | Product) or (
+            isinstance(symbol, Operation) and symbol.operator in ("", "digits")
+        )
+        if isinstance(symbol, Modulo) and symbol.wraps:
+            monotone = self._model.evaluate(symbol.raw) == self._model.values[symbol]
+            self.wraps += [] if monotone else [symbol]
+        elif isinstance(symbol, Modulo | Quotient) or (isinstance(symbol, Operation) and not monotone):
+            self.masks.append(symbol)
+            self.vague |= isinstance(symbol, Operation) and symbol.exact is None
+        for part in symbol.parts():
+            self._pull(part, direction)
+            if not monotone:
+                self._pull(part, -direction)
+
+    def _follow_variable(self, variable: Variable, direction: int) -> None:
+        evolution = variable.evolution
+        counter = evolution.counter
+        self.loops[evolution] = None
+        self._pull(variable.start, direction)
+        if self._model.values.get(counter) == 0:
+            return
+        self.free[variable] = None
+        self._pull(counter.form, UP)
+        if variable is counter:
+            for guard in evolution.explained:
+                self._hold(guard.formula, guard)
+        elif variable.closed is not None:
+            self._pull(variable.closed, direction)
+        rules = [rule for rule in variable.rules() if self._model.covers(rule.conclusion)]
+        self._pool += [
+            Limit(rule.conclusion, None) for rule in rules if self._model.evaluate(rule.conclusion) == 0
+        ]

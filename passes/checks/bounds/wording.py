@@ -1,0 +1,242 @@
+"""Says what a piece of evidence means, in the terms of the source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from passes.analysis.markers import module_value
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.objects import Kind
+from passes.analysis.symbolic.paths import Guard
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.beliefs import Belief
+from passes.checks.bounds.counterexamples import indices_of, value_of
+from passes.checks.bounds.evidence import Evidence
+from passes.findings import Finding, Note, Overrun
+from passes.ir.instructions import Alloca, Branch, Call, Compare, Instruction, Predicate
+from passes.ir.source import Location
+from passes.ir.types import ArrayType, IntType
+from passes.ir.values import Argument, GlobalVariable, Value
+from passes.models.spellings import plain_name, source_name
+
+MAX_VALUES = 3
+_SYMBOLS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+_TIGHTER = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
+_BELIEFS = {
+    Belief.SIGNED_CHARACTER: "a plain char is negative from 128 on; convert it to unsigned char first",
+    Belief.ONE_SIDED_GUARD: "the index is checked against the end, but it is signed and never checked against 0",
+    Belief.UNTRUNCATED_COUNT: "the offset adds up what was to be printed, not what fitted, so the room left wraps",
+}
+
+
+def describe(evidence: Evidence) -> Finding:
+    return _Wording(evidence).finding()
+
+
+def function_name(call: Call) -> str:
+    name = source_name(call.callee.name)
+    return name.split(".")[1] if name.startswith("llvm.") else plain_name(name.removesuffix(".inline"))
+
+
+class _Wording:
+    def __init__(self, evidence: Evidence) -> None:
+        self._evidence = evidence
+        question, goal, model = evidence.question, evidence.goal, evidence.example.model
+        self._check = question.check
+        self._evaluator = question.evaluator
+        self._names = question.evaluator.program.names
+        self._debug = question.evaluator.program.module.debug
+        self._model = model
+        self._support = evidence.example.support
+        self._size = model.evaluate(goal.bounds.high - goal.bounds.low)
+        self._offset = model.evaluate(question.pointer.offset - goal.bounds.low)
+        self._length = model.evaluate(question.length)
+        self._start = model.evaluate(goal.bounds.low) if goal.member is None else 0
+        self._element = self._element_size()
+        self._buffer = self._buffer_name()
+
+    def finding(self) -> Finding:
+        overrun = Overrun(self._buffer.strip("'"), self._size, self._offset, self._length, self._element)
+        notes = [*self._guard_notes(), *self._value_notes(), *self._buffer_notes(), *self._caller_notes()]
+        if text := self._evidence.belief and _BELIEFS.get(self._evidence.belief):
+            notes.insert(0, Note(self._where(self._check), text))
+        trace = tuple(note for note in dict.fromkeys(notes) if note.location.line)
+        return Finding(
+            "bounds",
+            self._evidence.level,
+            self._where(self._check),
+            self._message(),
+            self._label(),
+            trace,
+            overrun,
+        )
+
+    def _where(self, instruction: Instruction) -> Location:
+        return self._debug.location(instruction.original or instruction)
+
+    def _element_size(self) -> int:
+        member, made = self._evidence.goal.member, self._evidence.question.pointer.base.value
+        whole = (
+            made.allocated
+            if isinstance(made, Alloca)
+            else made.content_type
+            if isinstance(made, GlobalVariable)
+            else None
+        )
+        whole = member.step.source if member else whole
+        if isinstance(whole, ArrayType) and whole.element.size:
+            return whole.element.size
+        stride = self._evidence.question.pointer.offset.stride()
+        return stride if stride and self._size % stride == 0 and self._length <= stride else 1
+
+    def _buffer_name(self) -> str:
+        member, made = self._evidence.goal.member, self._evidence.question.pointer.base.value
+        pointers: list[Value] = [member.step.base] if member else []
+        pointers += [self._check.original.operands[0]] if self._check.original else [self._check.pointer]
+        if not member and isinstance(made, Alloca | GlobalVariable):
+            pointers.insert(0, made)
+        name = next(filter(None, map(self._names.buffer, pointers)), None)
+        return "the buffer" if name is None else name if name.startswith('"') else f"'{name}'"
+
+    def _message(self) -> str:
+        site = self._check.site
+        beyond = self._offset + self._length - self._size
+        if not self._evidence.goal.upper:
+            where = "just before the start" if -self._offset <= self._element else "before the start"
+        else:
+            where = "just past the end" if beyond <= max(self._element, 1) else "past the end"
+        call = site.instruction
+        if not isinstance(call, Call) or site.model is None:
+            return f"{self._length}-byte {'write' if site.writes else 'read'} {where} of {self._buffer}"
+        message = f"{function_name(call)}() {'writes' if site.writes else 'reads'} {where} of {self._buffer}"
+        return f"{message}, which may have no terminator" if self._lacks_terminator() else message
+
+    def _lacks_terminator(self) -> bool:
+        garbage = any(symbol.source is Source.GARBAGE for symbol in self._support.free)
+        return garbage and not self._check.site.writes
+
+    def _label(self) -> str:
+        indices = indices_of(self._check.pointer)
+        if self._lacks_terminator():
+            return f"none of its {_count(self._size, 'byte')} need be zero"
+        if self._check.site.model is None and self._size % self._element == 0 and self._size > 0:
+            position = (self._offset + self._start) // self._element
+            name = self._names.expression(indices[0]) if indices else None
+            value = value_of(self._evaluator.integers.natural(indices[0]), self._model) if indices else None
+            subject = f"{name} = {value}" if name and value == position else f"this is index {position}"
+            if name and value not in (None, position):
+                subject = f"with {name} = {value} {subject}"
+            if not self._evidence.goal.upper:
+                return f"{subject}, but the first valid index is {self._start // self._element}"
+            if self._offset >= self._size:
+                return f"{subject}, but the last valid index is {(self._size + self._start) // self._element - 1}"
+        at = f" at offset {self._offset}" if self._offset else ""
+        return f"{_count(self._length, 'byte')}{at}, but it holds {_count(self._size, 'byte')}"
+
+    def _guard_notes(self) -> Iterator[Note]:
+        guards = {
+            limit.guard.branch: limit.guard
+            for limit in self._support.limits
+            if limit.guard and limit.guard.branch
+        }
+        binding = [guard for guard in guards.values() if self._is_binding(guard)]
+        for guard in binding[:2]:
+            branch = guard.branch
+            test = branch.operands[0] if isinstance(branch, Branch) else None
+            if isinstance(test, Compare) and (text := self._about_comparison(test, len(binding) == 1)):
+                yield Note(self._where(test), text)
+
+    def _is_binding(self, guard: Guard) -> bool:
+        limits = [limit.form for limit in self._support.limits if limit.guard is guard]
+        index = self._evidence.question.pointer.offset + self._evidence.question.length
+        sizing_only = not any(
+            self._support.pulls(s) and (s in index.terms or isinstance(s, Variable))
+            for f in limits
+            for s in f.terms
+        )
+        return not sizing_only or not self._evidence.goal.bounds.high.terms
+
+    def _about_comparison(self, test: Compare, alone: bool) -> str | None:
+        if not isinstance(test.operands[0].type, IntType):
+            return "this check does not keep the pointer inside"
+        left, right = map(self._names.expression, test.operands)
+        values = [
+            value_of(self._evaluator.integers.view(side, test.predicate.value[0] != "u"), self._model)
+            for side in test.operands
+        ]
+        if left is None or right is None or None in values:
+            return "this check lets it through"
+        if values[0] != values[1] or test.predicate in (Predicate.EQ, Predicate.NE):
+            name, value = (right, values[1]) if left.lstrip("-").isdigit() else (left, values[0])
+            return f"this check lets {name} = {value} through"
+        text = f"this check lets {left} == {right} through"
+        off_by_one = alone and self._evidence.misses_by_one
+        return (
+            f"{text}; it should be '{left} {_TIGHTER[_SYMBOLS[test.predicate.value[1:]]]} {right}'"
+            if off_by_one
+            else text
+        )
+
+    def _value_notes(self) -> Iterator[Note]:
+        shown = [symbol for symbol in self._support.free if not isinstance(symbol, Variable)]
+        for symbol in shown[:MAX_VALUES]:
+            if note := self._about_value(symbol):
+                yield note
+
+    def _about_value(self, symbol: Unknown) -> Note | None:
+        value, number = symbol.value, self._model.values[symbol]
+        held = value if isinstance(value, Contents) else None
+        maker = held.state if held and isinstance(held.state, Call) else value
+        if symbol.is_length:
+            name = self._names.buffer(held.cell.pointer) if held else None
+            subject = f"{f'{name!r}' if name else 'the string'} is {_count(number, 'character')} long"
+        else:
+            name = (
+                self._names.lvalue(held.cell.pointer)
+                if held and held.cell.exact
+                else None
+                if held
+                else self._names.expression(value)
+            )
+            subject = f"{name or 'the value'} = {number}"
+        if symbol.source is Source.INPUT:
+            origin = f"{function_name(maker)}()" if isinstance(maker, Call) else "the command line"
+            place = self._where(maker) if isinstance(maker, Instruction) else self._entry()
+            return Note(place, f"input comes from {origin}; it goes wrong when {subject}") if place else None
+        if symbol.source is Source.GARBAGE or name is None:
+            return None
+        place = self._debug.declaration(value) if isinstance(value, Argument) else None
+        return Note(place or self._where(self._check), f"it goes wrong when {subject}")
+
+    def _entry(self) -> Location | None:
+        arguments = self._evaluator.function.arguments
+        return self._debug.declaration(arguments[0].function) if arguments else None
+
+    def _buffer_notes(self) -> Iterator[Note]:
+        base, member = self._evidence.question.pointer.base, self._evidence.goal.member
+        whole = self._size % self._element == 0 and self._element > 1
+        holds = _count(self._size // self._element, "element") if whole else _count(self._size, "byte")
+        made = base.value
+        if member is not None:
+            yield Note(
+                self._where(member.step), f"{self._buffer} is an array of {holds} inside a larger object"
+            )
+        elif isinstance(made, Call) and base.kind is Kind.ALLOCATED:
+            place = self._where(made)
+            wrapped = any(wrap in self._evidence.goal.bounds.high.terms for wrap in self._support.wraps)
+            ending = ", and its size wrapped around" if wrapped else ""
+            yield Note(place, f"{self._buffer} holds {holds}, allocated here in {place.function}(){ending}")
+        elif declared := self._debug.declaration(module_value(made)):
+            yield Note(declared, f"{self._buffer} holds {holds}, declared here")
+
+    def _caller_notes(self) -> Iterator[Note]:
+        callee = self._where(self._check).function
+        for call in reversed(self._check.frames):
+            place = self._where(call)
+            yield Note(place, f"{place.function}() calls {callee}() here")
+            callee = place.function
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

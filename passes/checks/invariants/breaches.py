@@ -1,0 +1,108 @@
+"""Tells a writer that really breaks an invariant from one that we merely cannot follow."""
+
+from __future__ import annotations
+
+from passes.analysis.invariants import Breach, Invariant
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.prover import cone, symbols_in
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.proof import Means, prove
+from passes.checks.bounds.provenance import Provenance, tested_by
+from passes.checks.bounds.support import Support
+from passes.checks.invariants.obligations import Obligation
+from passes.ir.instructions import Compare, Load, Store
+from passes.ir.types import PointerType
+from passes.ir.values import Zero
+from solver.formula import all_of, is_zero, non_negative, within
+from solver.linear import Symbol
+from solver.smt import Model
+from solver.symbols import Modulo
+
+ORDINARY = 1 << 16
+
+
+def establishes(obligation: Obligation) -> bool:
+    """Whether the writer allocates exactly what the invariant asks for, which shows that it is meant."""
+    write = obligation.write
+    sets_pointer = any(
+        isinstance(each, Store)
+        and isinstance(each.value.type, PointerType)
+        and not isinstance(each.value, Zero)
+        for each in write.block.function.instructions()
+    )
+    return (
+        sets_pointer
+        and not obligation.point.facts.impossible
+        and isinstance(prove(obligation.point, -obligation.goal), Means)
+    )
+
+
+def breach_by(obligation: Obligation, invariant: Invariant) -> Breach | None:
+    point, goal = obligation.point, obligation.goal
+    evaluator = point.evaluator
+    guards = evaluator.prover.related(point.path, goal.terms)
+    symbols = cone([*goal.terms, *symbols_in(guard.formula for guard in guards)])
+    ordinary = [is_zero(s.form - s.raw) for s in symbols if isinstance(s, Modulo) and s.wraps]
+    ordinary += [
+        within(s.form, -ORDINARY, ORDINARY)
+        for s in symbols
+        if isinstance(s, Unknown) and s.high > ORDINARY and s.source is not Source.LIBRARY
+    ]
+    formulas = [
+        point.given,
+        non_negative(-goal - 1),
+        all_of(ordinary),
+        *(guard.formula for guard in point.path),
+    ]
+    model = evaluator.prover.z3.solve(formulas, [goal])
+    if not isinstance(model, Model):
+        return None
+    support, provenance = Support(model, point.path, -goal), Provenance(evaluator)
+    if len(invariant.terms) == 1:
+        real = _stores_too_much(obligation, support, provenance, invariant)
+    else:
+        real = _knows_the_buffer(obligation, invariant) and not any(
+            provenance.source(s) is Source.LOST for s in support.free
+        )
+    if not real or support.vague:
+        return None
+    write = obligation.write
+    return Breach(invariant, write.original or write, model.evaluate(goal))
+
+
+def _knows_the_buffer(obligation: Obligation, invariant: Invariant) -> bool:
+    """A writer that never reads the pointer may run only while there is no buffer yet."""
+    evaluator = obligation.point.evaluator
+    fields = evaluator.program.fields
+    return any(
+        isinstance(each, Load) and fields.at(each.pointer) is invariant.fields[0]
+        for each in evaluator.function.instructions()
+    )
+
+
+def _stores_too_much(
+    obligation: Obligation, support: Support, provenance: Provenance, invariant: Invariant
+) -> bool:
+    """Unchecked input, or a value whose check is off by one; not a counter, which its users keep in range."""
+    point = obligation.point
+    if any(_is_field(symbol, invariant) for symbol in cone(obligation.goal.terms)):
+        return False
+    guarded = any(limit.guard is not None for limit in support.limits)
+    if guarded and isinstance(prove(point, obligation.goal + 1), Means):
+        return True
+    tests = [each for each in point.evaluator.function.instructions() if isinstance(each, Compare)]
+    flow = point.evaluator.flow
+    later = [test for test in tests if flow.number[test.block] >= flow.number[point.instruction.block]]
+    tested = cone(symbols_in(point.evaluator.conditions.holds(test, True) for test in later))
+    examined = any(symbol in tested for symbol in support.free) or any(
+        map(provenance.is_hidden, tested_by(point.path))
+    )
+    return bool(support.free) and all(map(provenance.is_real, support.free)) and not examined
+
+
+def _is_field(symbol: Symbol, invariant: Invariant) -> bool:
+    return (
+        isinstance(symbol, Unknown)
+        and isinstance(symbol.value, Contents)
+        and symbol.value.cell.field in invariant.fields
+    )

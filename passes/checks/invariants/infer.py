@@ -1,0 +1,178 @@
+"""Drops candidates until every writer keeps all that are left."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from passes.analysis.graph import solve
+from passes.analysis.invariants import Breach, Invariant, Invariants
+from passes.analysis.markers import Site
+from passes.analysis.program import Program
+from passes.checks.invariants.breaches import breach_by, establishes
+from passes.checks.invariants.candidates import Candidates
+from passes.checks.invariants.initialisers import holds_initially
+from passes.checks.invariants.obligations import Obligation
+from passes.checks.invariants.writers import Writer
+from passes.ir.module import Function
+from passes.ir.types import IntType
+from passes.ir.values import GlobalVariable
+from solver.smt import Z3
+
+MAX_WRITERS = 16
+"""Of one candidate's fields."""
+MAX_ABSORBERS = 6
+
+
+def infer_invariants(program: Program, open_sites: Iterable[Site]) -> Invariants:
+    candidates = Candidates(program, open_sites)
+    houdini = _Houdini(program, candidates)
+    hopeful = [each for each in dict.fromkeys(candidates) if houdini.is_worth_trying(each)]
+    believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
+    kept = [each for each in believed if each not in breaches]
+    if breaches:
+        kept, _ = houdini.run(kept, trusting=True)
+    proven, _ = houdini.run([each for each in kept if _is_private_range(each, program)], trusting=False)
+    invariants = Invariants(kept, proven)
+    if breaches:
+        invariants.believed, invariants.breaches = Invariants(believed, proven), list(breaches.values())
+    return invariants
+
+
+def _is_private_range(invariant: Invariant, program: Program) -> bool:
+    """Every store to such a variable is in sight, and each is checked on its own."""
+    owner = invariant.fields[0].owner
+    if (
+        len(invariant.terms) > 1
+        or not isinstance(owner, GlobalVariable)
+        or not isinstance(owner.content_type, IntType)
+    ):
+        return False
+    return (program.module.whole_program or not owner.exported) and not program.fields.is_mentioned(owner)
+
+
+class _Houdini:
+    def __init__(self, program: Program, candidates: Candidates) -> None:
+        self._program = program
+        self._candidates = candidates
+        self._z3 = Z3()
+        self._writers: dict[Function, Writer] = {}
+        self._absorbed: dict[Function, list[Function]] = {}
+        """Static functions that are judged as part of their callers."""
+        self._alive: dict[Invariant, None] = {}
+        self._failures: dict[Invariant, tuple[Function, Obligation]] = {}
+        self._meant: set[Invariant] = set()
+
+    def is_worth_trying(self, invariant: Invariant) -> bool:
+        stored = self._program.fields.stored.values()
+        written = all(any(bits & field.bit for bits in stored) for field in invariant.fields)
+        few = sum(bool(bits & invariant.bits) for bits in stored) <= MAX_WRITERS
+        return written and few and holds_initially(invariant, self._program.module)
+
+    def run(
+        self, invariants: list[Invariant], trusting: bool, forgiving: bool = False
+    ) -> tuple[list[Invariant], dict[Invariant, Breach]]:
+        """A forgiving run lets one writer break an invariant that is plainly meant, and says which did."""
+        fields = self._program.fields
+        self._alive, self._failures = dict.fromkeys(invariants), {}
+        everything = sum({field.bit for each in invariants for field in each.fields})
+        functions = [function for function, bits in fields.stored.items() if bits & everything]
+        functions += [caller for function in functions for caller in self._absorbed.get(function, ())]
+
+        def update(function: Function) -> list[Function]:
+            dropped = self._visit(function, trusting, forgiving)
+            lost = sum({field.bit for each in dropped for field in each.fields})
+            known = [*functions, *self._absorbed.get(function, ())]
+            affected = [
+                each
+                for each in dict.fromkeys([*known, *self._writers])
+                if fields.reads[each] & lost or fields.stored[each] & lost
+            ]
+            return [*self._absorbed.get(function, ()), *affected]
+
+        solve(functions, update)
+        while True:
+            found = {
+                each: breach_by(self._failures[each][1], each)
+                for each in self._alive
+                if each in self._failures
+            }
+            unfounded = [each for each, breach in found.items() if breach is None or not self._is_meant(each)]
+            if not unfounded:
+                return list(self._alive), {each: breach for each, breach in found.items() if breach}
+            for each in unfounded:
+                del self._alive[each]
+            lost = sum({field.bit for each in unfounded for field in each.fields})
+            solve(
+                [each for each in self._writers if (fields.reads[each] | fields.stored[each]) & lost], update
+            )
+
+    def _is_meant(self, invariant: Invariant) -> bool:
+        taken_for_granted = (
+            invariant in self._candidates.unguarded and invariant.fields[0] not in self._candidates.compared
+        )
+        return taken_for_granted or invariant in self._meant
+
+    def _visit(self, function: Function, trusting: bool, forgiving: bool) -> list[Invariant]:
+        fields = self._program.fields
+        written = fields.stored[function]
+        for callee, callers in self._absorbed.items():
+            written |= fields.stored[callee] if function in callers else 0
+        relevant = [each for each in self._alive if each.bits & written]
+        if function in self._absorbed:
+            relevant = [each for each in relevant if len(each.terms) == 1]
+        if not relevant:
+            return []
+        program = replace(self._program, invariants=Invariants(self._alive, () if trusting else self._alive))
+        trial = self._writer(function).try_on(relevant, program, trusting)
+        if any(len(each.terms) > 1 for each in trial.failed) and self._absorb(function):
+            trial.failed = {each: failure for each, failure in trial.failed.items() if len(each.terms) == 1}
+        for each, met in trial.met.items() if forgiving else ():
+            if (
+                each.is_size
+                and each not in self._meant
+                and each not in trial.failed
+                and any(map(establishes, met))
+            ):
+                self._meant.add(each)
+        dropped = [
+            each
+            for each, failure in trial.failed.items()
+            if not (forgiving and self._forgive(each, function, failure))
+        ]
+        for each in dropped:
+            del self._alive[each]
+        return dropped
+
+    def _forgive(self, invariant: Invariant, function: Function, failure: Obligation | None) -> bool:
+        could_be_meant = (invariant.is_size and len(invariant.terms) > 1) or self._is_meant(invariant)
+        if (
+            failure is None
+            or not could_be_meant
+            or self._failures.get(invariant, (function,))[0] is not function
+        ):
+            return False
+        self._failures[invariant] = function, failure
+        return breach_by(failure, invariant) is not None
+
+    def _writer(self, function: Function) -> Writer:
+        if function not in self._writers:
+            self._writers[function] = Writer(function, self._z3)
+        return self._writers[function]
+
+    def _absorb(self, function: Function) -> bool:
+        program = self._program
+        calls = program.calls.callers[function]
+        callers = list(dict.fromkeys(call.block.function for call in calls))
+        direct = all(call.callee is function for call in calls) and not program.oracle.has_unseen_callers(
+            function
+        )
+        nested = any(caller in self._absorbed for caller in callers) or any(
+            function in each for each in self._absorbed.values()
+        )
+        if not direct or nested or not 0 < len(callers) <= MAX_ABSORBERS:
+            return False
+        if not all(self._writer(caller).absorb(function, program) for caller in callers):
+            return False
+        self._absorbed[function] = callers
+        return True

@@ -1,0 +1,133 @@
+"""The value of one instruction, where its operands settle it."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+
+from passes.analysis.addresses import fixed_address
+from passes.analysis.constants import constant_at
+from passes.ir.instructions import (
+    Binary,
+    BinaryOp,
+    Cast,
+    CastOp,
+    Compare,
+    ExtractValue,
+    InsertValue,
+    Instruction,
+    Load,
+    Phi,
+    Predicate,
+    Select,
+)
+from passes.ir.layout import DataLayout
+from passes.ir.module import Function
+from passes.ir.types import BOOL, IntType
+from passes.ir.values import ConstantInt, Global, GlobalVariable, Value, Zero
+
+
+def _toward_zero(top: int, bottom: int) -> int:
+    return abs(top) // abs(bottom) * (1 if (top < 0) == (bottom < 0) else -1)
+
+
+_ARITHMETIC: dict[BinaryOp, Callable[[int, int], int]] = {
+    BinaryOp.ADD: operator.add,
+    BinaryOp.SUB: operator.sub,
+    BinaryOp.MUL: operator.mul,
+    BinaryOp.UDIV: operator.floordiv,
+    BinaryOp.SDIV: _toward_zero,
+    BinaryOp.UREM: operator.mod,
+    BinaryOp.SREM: lambda top, bottom: top - _toward_zero(top, bottom) * bottom,
+    BinaryOp.SHL: operator.lshift,
+    BinaryOp.LSHR: operator.rshift,
+    BinaryOp.ASHR: operator.rshift,
+    BinaryOp.AND: operator.and_,
+    BinaryOp.OR: operator.or_,
+    BinaryOp.XOR: operator.xor,
+}
+_SIGNED = (BinaryOp.SDIV, BinaryOp.SREM, BinaryOp.ASHR)
+_DIVISIONS = (BinaryOp.UDIV, BinaryOp.SDIV, BinaryOp.UREM, BinaryOp.SREM)
+_SHIFTS = (BinaryOp.SHL, BinaryOp.LSHR, BinaryOp.ASHR)
+_ORDER: dict[str, Callable[[int, int], bool]] = {
+    "eq": operator.eq,
+    "ne": operator.ne,
+    "lt": operator.lt,
+    "le": operator.le,
+    "gt": operator.gt,
+    "ge": operator.ge,
+}
+
+
+def fold(instruction: Instruction, layout: DataLayout) -> Value | None:
+    operands = instruction.operands
+    if isinstance(instruction, Load):
+        return _fold_load(instruction, layout)
+    if isinstance(instruction, Cast):
+        return _fold_cast(instruction, layout)
+    if isinstance(instruction, Binary):
+        return _fold_binary(instruction.op, operands[0], operands[1], layout)
+    if isinstance(instruction, Compare):
+        holds = _compare(instruction.predicate, operands[0], operands[1])
+        return None if holds is None else layout.constant(BOOL, holds)
+    if isinstance(instruction, Select):
+        return operands[1 if operands[0].unsigned else 2] if isinstance(operands[0], ConstantInt) else None
+    if isinstance(instruction, ExtractValue):
+        return _inserted(operands[0], instruction.path)
+    if isinstance(instruction, Phi):
+        arms = [arm for arm in operands if arm is not instruction]
+        return arms[0] if arms and all(arm is arms[0] for arm in arms) else None
+    return None
+
+
+def _inserted(aggregate: Value, path: tuple[int, ...]) -> Value | None:
+    while isinstance(aggregate, InsertValue) and aggregate.path[0] != path[0]:
+        aggregate = aggregate.operands[0]
+    return aggregate.operands[1] if isinstance(aggregate, InsertValue) and aggregate.path == path else None
+
+
+def _fold_binary(op: BinaryOp, left: Value, right: Value, layout: DataLayout) -> Value | None:
+    if not isinstance(left, ConstantInt) or not isinstance(right, ConstantInt):
+        return None
+    if (op in _DIVISIONS and not right.unsigned) or (op in _SHIFTS and right.unsigned >= left.type.bits):
+        return None
+    values = (left.signed, right.signed) if op in _SIGNED else (left.unsigned, right.unsigned)
+    return layout.constant(left.type, _ARITHMETIC[op](*values))
+
+
+def _fold_cast(cast: Cast, layout: DataLayout) -> Value | None:
+    value = cast.operands[0]
+    if cast.op is CastOp.COPY:
+        return value if value.type is cast.type else None
+    if isinstance(value, ConstantInt) and isinstance(cast.type, IntType):
+        return layout.constant(cast.type, value.signed if cast.op is CastOp.SEXT else value.unsigned)
+    if cast.op is CastOp.TRUNC and isinstance(value, Cast) and value.op in (CastOp.ZEXT, CastOp.SEXT):
+        return value.operands[0] if value.operands[0].type is cast.type else None
+    return None
+
+
+def _compare(predicate: Predicate, left: Value, right: Value) -> bool | None:
+    holds = _ORDER[predicate.value[-2:]]
+    if isinstance(left, ConstantInt) and isinstance(right, ConstantInt):
+        signed = predicate.value[0] == "s"
+        return holds(left.signed, right.signed) if signed else holds(left.unsigned, right.unsigned)
+    if predicate in (Predicate.EQ, Predicate.NE) and _has_fixed_address(left) and _has_fixed_address(right):
+        return holds(left is right or (isinstance(left, Zero) and isinstance(right, Zero)), True)
+    return None
+
+
+def _has_fixed_address(value: Value) -> bool:
+    """A declaration may be another name for a definition, or a weak symbol that stays null."""
+    return isinstance(value, Zero) or (
+        isinstance(value, Function) and bool(value.blocks) and not value.replaceable
+    )
+
+
+def _fold_load(load: Load, layout: DataLayout) -> Value | None:
+    place = None if load.volatile else fixed_address(load.operands[0], 0)
+    if place is None or not isinstance(root := place.root, GlobalVariable):
+        return None
+    found = (
+        constant_at(root, place.offset, load.type, layout) if root.constant and not root.replaceable else None
+    )
+    return found if isinstance(found, ConstantInt | Global | Zero) else None

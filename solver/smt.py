@@ -1,0 +1,137 @@
+"""The one way to Z3: formulas go as SMT-LIB text over integers, under a budget that does not read the clock.
+
+Text is several times cheaper than building Z3's terms from Python, and makes equal questions equal strings.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from enum import Enum, auto
+from functools import cached_property
+
+from solver.formula import AllOf, Formula, Literal, Relation
+from solver.linear import Linear, Symbol
+from solver.symbols import Product
+
+RESOURCE_LIMIT = 60_000
+MAX_SYMBOLS = 400
+_VALUE = re.compile(r"\(s(\d+)\s+(\(-\s+)?(\d+)")
+
+
+class Undetermined(Enum):
+    BUDGET = auto()
+
+
+class Model:
+    """A value for every symbol of a satisfiable question."""
+
+    def __init__(self, values: dict[Symbol, int]) -> None:
+        self.values = values
+
+    def covers(self, form: Linear) -> bool:
+        return all(symbol in self.values for symbol in form.terms)
+
+    def evaluate(self, form: Linear) -> int:
+        return form.constant + sum(c * self.values[symbol] for symbol, c in form.terms.items())
+
+    def satisfies(self, formula: Formula) -> bool:
+        if not isinstance(formula, Literal):
+            return (all if isinstance(formula, AllOf) else any)(map(self.satisfies, formula.parts))
+        value = self.evaluate(formula.form)
+        if formula.relation is Relation.AT_LEAST:
+            return value >= 0
+        return (value == 0) == (formula.relation is Relation.EQUAL)
+
+
+class Z3:
+    """One Z3 context. Its answers may depend on earlier questions, so use one per unit of work."""
+
+    def __init__(self, resource_limit: int = RESOURCE_LIMIT, max_symbols: int = MAX_SYMBOLS) -> None:
+        self._resource_limit = resource_limit
+        self._max_symbols = max_symbols
+        self._answers: dict[str, str] = {}
+        self.questions = 0
+
+    def solve(self, formulas: Iterable[Formula], shown: Sequence[Linear] = ()) -> Model | Undetermined | None:
+        """A model of all the formulas that also covers `shown`, or None if there is none."""
+        script = _Script()
+        assertions = [script.formula(formula) for formula in formulas]
+        for form in shown:
+            script.form(form)
+        # Writing a definition may name further symbols, which this loop then reaches.
+        for symbol in script.symbols:
+            told = len(script.symbols) <= self._max_symbols
+            assertions.append(script.meaning(symbol, symbol.definition() if told else None))
+        names = " ".join(script.names.values())
+        text = "".join(f"(declare-const {name} Int)" for name in script.names.values())
+        text += f"(assert (and true {' '.join(assertions)}))"
+        answer = self._answers.get(text) or self._ask(text, names)
+        self._answers[text] = answer
+        if not answer.startswith("sat") or len(script.symbols) > self._max_symbols:
+            return None if answer.startswith("unsat") else Undetermined.BUDGET
+        found = _VALUE.findall(answer)
+        return Model(
+            {script.symbols[int(n)]: -int(digits) if minus else int(digits) for n, minus, digits in found}
+        )
+
+    def _ask(self, text: str, names: str) -> str:
+        self.questions += 1
+        answer = self._session.run(f"(push){text}(check-sat)")
+        if answer.startswith("sat") and names:
+            answer += self._session.run(f"(get-value ({names}))")
+        self._session.run("(pop)")
+        return answer
+
+    @cached_property
+    def _session(self) -> _Session:
+        return _Session(self._resource_limit)
+
+
+class _Session:
+    def __init__(self, resource_limit: int) -> None:
+        import z3
+
+        self._context = z3.Context()
+        self._evaluate = z3.Z3_eval_smtlib2_string
+        self.run(f"(set-option :rlimit {resource_limit})")
+
+    def run(self, commands: str) -> str:
+        return str(self._evaluate(self._context.ref(), commands))
+
+
+class _Script:
+    def __init__(self) -> None:
+        self.symbols: list[Symbol] = []
+        self.names: dict[Symbol, str] = {}
+
+    def name(self, symbol: Symbol) -> str:
+        name = self.names.get(symbol)
+        if name is None:
+            name = self.names[symbol] = f"s{len(self.symbols)}"
+            self.symbols.append(symbol)
+        return name
+
+    def form(self, form: Linear) -> str:
+        """The terms, without the constant."""
+        terms = [
+            self.name(s) if c == 1 else f"(* {_number(c)} {self.name(s)})" for s, c in form.terms.items()
+        ]
+        return terms[0] if len(terms) == 1 else f"(+ 0 {' '.join(terms)})"
+
+    def formula(self, formula: Formula) -> str:
+        if isinstance(formula, Literal):
+            return f"({formula.relation.value} {self.form(formula.form)} {_number(-formula.form.constant)})"
+        start = "and true" if isinstance(formula, AllOf) else "or false"
+        return f"({start} {' '.join(map(self.formula, formula.parts))})"
+
+    def meaning(self, symbol: Symbol, definition: Formula | None) -> str:
+        name = self.names[symbol]
+        if isinstance(symbol, Product):
+            return f"(= {name} (* {' '.join(map(self.name, symbol.factors))}))"
+        limits = f"(<= {_number(symbol.low)} {name} {_number(symbol.high)})"
+        return limits if definition is None else f"{limits} {self.formula(definition)}"
+
+
+def _number(value: int) -> str:
+    return str(value) if value >= 0 else f"(- {-value})"

@@ -1,0 +1,103 @@
+"""The TOML format of function models."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+from support.commands import write
+
+from passes.models import catalog
+from passes.models.library import Library, ModelError
+from passes.models.model import RESULT, Number, Operation, Operator, Parameter, Range, StringLength
+
+HEAD = '[[function]]\nprototype = "int f(char *buf, const char *name, size_t n)"\n'
+
+
+def entries_of(text):
+    write({"m.toml": text})
+    return catalog.read_file(Path("m.toml"), {})
+
+
+def test_ranges_and_conditions():
+    text = HEAD + 'writes = { buf = "2 * n" }\nreads = { name = "strlen(name) + 1" }\nensures = "n >= result"'
+    model = entries_of(text)["f"].model
+    assert model.writes == (Range(0, Operation(Operator.MUL, Number(2), Parameter(2))),)
+    assert model.reads == (Range(1, Operation(Operator.ADD, StringLength(1, wide=False), Number(1))),)
+    assert model.ensures == (Operation(Operator.LE, Parameter(RESULT), Parameter(2)),)
+
+
+def test_like_inherits_by_parameter_name_and_aliases_keep_their_own_name():
+    entries = entries_of("""
+        [[function]]
+        prototype = "void *copy(size_t n, const void *src, void *dst)"
+        aliases = ["copy2"]
+        like = "memcpy"
+    """)
+    assert entries["copy2"].model.name == "copy2"
+    assert entries["copy"].model.writes == (Range(2, Parameter(0)),)
+
+
+def test_the_fingerprint_follows_meaning_not_spelling():
+    def fingerprint(text):
+        write({"m.toml": HEAD + text})
+        return Library.load(["m.toml"]).fingerprint
+
+    assert fingerprint('writes = { buf = "n+1" }') == fingerprint('# why\nwrites.buf = "(n + 1)"')
+    assert fingerprint('writes = { buf = "n+1" }') != fingerprint('writes = { buf = "n" }')
+
+
+def test_the_index_of_libc_agrees_with_a_full_parse():
+    names = []
+    for path in sorted(catalog.BUILT_IN.glob("*.toml")):
+        assert tomllib.loads(path.read_text())["version"] == catalog.VERSION
+        for name, entry in catalog.read_file(path, {}).items():
+            assert catalog.built_in(name) == entry
+            names.append(name)
+    assert sorted(names) == sorted(catalog.built_in_index())
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("write = {}", "unknown key 'write'; did you mean 'writes'?"),
+        ('writes = { buff = "n" }', "writes: unknown name 'buff'; did you mean 'buf'?"),
+        ("writes = { n = 1 }", "writes: 'n' is not a pointer parameter"),
+        ('writes = "buf"', "writes: expected a table"),
+        ("writes = { buf = -1 }", "a length cannot be -1"),
+        ('writes = { buf = "n / 2" }', "'/' is not allowed"),
+        ('writes = { buf = "n +" }', "cannot read the expression"),
+        ('writes = { buf = "name" }', "'name' is a pointer, where a number is needed"),
+        ('writes = { buf = "result" }', "'result' is not known before the call"),
+        ('ensures = "result"', "'result' is a number, where a condition is needed"),
+        ('allocates = "n"', "'allocates' needs a function that returns a pointer"),
+        ("zeroed = true", "'zeroed' needs 'allocates'"),
+        ('inputs = ["buf"]', "'buf' must also be listed under 'writes'"),
+        ('printf = "name"', "needs a prototype that ends in '...'"),
+        ('like = "memcopy"', "like: unknown function 'memcopy'; did you mean 'memcpy'?"),
+        (HEAD, "'f' has two models in this file"),
+    ],
+)
+def test_a_mistake_in_a_model_names_the_file_the_function_and_the_cause(keys, message):
+    with pytest.raises(ModelError) as raised:
+        entries_of(HEAD + keys)
+    assert str(raised.value).startswith("m.toml: function 'f': ")
+    assert message in str(raised.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("version = 2", "version 2 is not supported"),
+        ("[[functions]]", "unknown table 'functions'; did you mean 'function'"),
+        ("[function]", "in double brackets"),
+        ('prototype = "int f(void)"', "in double brackets"),
+        ("[[function]]", "function number 1: 'prototype' is missing"),
+        ('[[function]]\nprototype = "f"', "expected the like of"),
+        ('[[function]]\nprototype = "int f(u32 n)"', "unknown type 'u32'.*write a typedef as"),
+        ('[[function]]\nprototype = "int f(struct s v)"', "passed by value"),
+        ("\n\n= 1", r"not valid TOML: .*line 3"),
+    ],
+)
+def test_a_mistake_in_the_file(text, message):
+    with pytest.raises(ModelError, match=message):
+        entries_of(text)
