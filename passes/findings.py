@@ -39,6 +39,12 @@ class Note:
 
     location: Location
     message: str
+    thread: str = ""
+    """In an interleaving, the thread that takes this step."""
+
+    @property
+    def text(self) -> str:
+        return f"[{self.thread}] {self.message}" if self.thread else self.message
 
 
 @dataclass(frozen=True)

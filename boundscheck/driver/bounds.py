@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
-from boundscheck.driver.outcome import Outcome, RoundStatistics
+from boundscheck.driver.outcome import Outcome, Progress, RoundStatistics
 from boundscheck.driver.pipeline import Pipeline
 from boundscheck.driver.prepare import Prepared
 from boundscheck.driver.rounds import Rounds
@@ -17,10 +17,8 @@ from passes.checks.bounds.triage import settle_by_extent
 from passes.checks.invariants.infer import infer_invariants
 from passes.findings import Access, Finding, Note, Reason, Verdict
 
-Progress = Callable[[str, int, int], None]
 
-
-def check_bounds(
+def check(
     prepared: Prepared, options: Options, pipeline: Pipeline, failures: Failures, progress: Progress | None
 ) -> Outcome:
     first = RoundStatistics()

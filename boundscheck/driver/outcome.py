@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from passes.findings import Access, Explanation, Finding
+
+Progress = Callable[[str, int, int], None]
+"""Gets the stage, how much of it is done, and how much there is."""
 
 
 @dataclass
@@ -37,3 +41,11 @@ class Outcome:
     explanations: list[Explanation] = field(default_factory=list)
     printed: list[str] = field(default_factory=list)
     """The IR dumps that `print_after` asked for."""
+
+    def add(self, other: Outcome) -> None:
+        """Take in what another check of the same program gave."""
+        self.findings += other.findings
+        self.accesses += other.accesses
+        self.counts |= other.counts
+        self.rounds += other.rounds
+        self.explanations += other.explanations

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Callable
+from importlib import import_module
+from typing import cast
 
-from boundscheck.driver.bounds import Progress, check_bounds
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
-from boundscheck.driver.outcome import Outcome
+from boundscheck.driver.outcome import Outcome, Progress
 from boundscheck.driver.pipeline import Pipeline
-from boundscheck.driver.prepare import prepare
+from boundscheck.driver.prepare import Prepared, prepare
 from passes.ir.module import Module
 
 STACK_FRAMES = 10_000
 """The evaluator limits its own depth; each of its levels takes several frames."""
+
+Check = Callable[[Prepared, Options, Pipeline, Failures, Progress | None], Outcome]
+"""`check` in the module of this package that is named as in `--checks`. It leaves the module unchanged."""
 
 
 def analyse(module: Module, options: Options, progress: Progress | None = None) -> Outcome:
@@ -22,8 +27,9 @@ def analyse(module: Module, options: Options, progress: Progress | None = None) 
     pipeline, failures = Pipeline(options), Failures(options.fatal_failures)
     prepared = prepare(module, options, pipeline, failures)
     outcome = Outcome()
-    if "bounds" in options.checks:
-        outcome = check_bounds(prepared, options, pipeline, failures, progress)
+    for name in options.checks:
+        check = cast(Check, import_module(f"boundscheck.driver.{name}").check)
+        outcome.add(check(prepared, options, pipeline, failures, progress))
     outcome.failures = failures.messages
     outcome.pass_seconds, outcome.printed = pipeline.trace.seconds, pipeline.trace.printed
     return outcome

@@ -91,7 +91,7 @@ class TextWriter:
         return self.note(Note(at, f"in {at.function}(), {describe(access)}"))
 
     def note(self, note: Note) -> str:
-        return f"{self.heading(note.location, 'note', 'bold cyan')} {printable(note.message)}"
+        return f"{self.heading(note.location, 'note', 'bold cyan')} {printable(note.text)}"
 
     def heading(self, at: Location, level: str, style: str) -> str:
         return f"{self.paint(position(at) + ':', 'bold')} {self.paint(level + ':', style)}"

@@ -89,7 +89,7 @@ class _Page:
         )
 
     def _step(self, note: Note) -> Markup:
-        return tag("li", self._link(note.location), " ", note.message, *self._excerpt(note.location, "step"))
+        return tag("li", self._link(note.location), " ", note.text, *self._excerpt(note.location, "step"))
 
     def _excerpt(self, at: Location, style: str, lines_before: int = 0) -> Iterator[Markup]:
         if span := self._sources.span(at):
@@ -107,7 +107,7 @@ class _Page:
     def _list(self, title: str, notes: list[Note]) -> Iterator[Markup]:
         if notes:
             yield tag("h2", title)
-            yield tag("ul", *(tag("li", self._link(note.location), " ", note.message) for note in notes))
+            yield tag("ul", *(tag("li", self._link(note.location), " ", note.text) for note in notes))
 
     def _file(self, file: str) -> Markup:
         accesses = self._accesses[file]
