@@ -22,6 +22,7 @@ COMMANDS = {
     "explain": Entry(
         "FILE:LINE [options] [INPUT...] [-- compiler flags]", "show why an access got its verdict"
     ),
+    "points-to": Entry("[options] INPUT... [-- compiler flags]", "print the points-to graph"),
     "makefile": Entry("", "print the path of a fragment that gives a Makefile the target 'boundscheck'"),
 }
 

@@ -47,6 +47,7 @@ def add_analysis_arguments(parser: ArgumentParser) -> None:
     """What to look for, and how hard."""
     add = parser.add_argument_group("analysis").add_argument
     add("--checks", type=_names, metavar="LIST", help=f"any of {', '.join(CHECKS)} (bounds)")
+    add("--no-unchecked-allocations", action="store_true", help="for heap: take malloc to succeed")
     add("--rounds", type=_at_least(0), default=Options.rounds, metavar="N", help="of inlining (%(default)s)")
     add(
         "--inline-policy",
@@ -71,6 +72,7 @@ def request_from(arguments: Namespace) -> Request:
         models=tuple(arguments.models),
         alias=arguments.alias,
         strict_aliasing=arguments.strict_aliasing,
+        unchecked_allocations=not given.get("no_unchecked_allocations"),
         rounds=given.get("rounds", Options.rounds),
         inline_policy=given.get("inline_policy", Options.inline_policy),
         passes=None if passes is None else _passes(passes),

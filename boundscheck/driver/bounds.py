@@ -12,10 +12,12 @@ from boundscheck.driver.pipeline import Pipeline
 from boundscheck.driver.prepare import Prepared
 from boundscheck.driver.rounds import Rounds
 from boundscheck.driver.tasks import Answer, Request, Result, Worker
-from boundscheck.driver.workers import executor
+from boundscheck.driver.workers import forked
 from passes.checks.bounds.triage import settle_by_extent
 from passes.checks.invariants.infer import infer_invariants
 from passes.findings import Access, Finding, Note, Reason, Verdict
+
+MIN_SITES_FOR_WORKERS = 100
 
 
 def check(
@@ -31,10 +33,11 @@ def check(
                 prepared.program, [prepared.sites[n] for n in open_sites]
             )
     worker = Worker(prepared, options)
-    with executor(worker, options.jobs, len(open_sites)) as execute:
+    jobs = options.jobs if len(open_sites) >= MIN_SITES_FOR_WORKERS else 1
+    with forked(worker.run, jobs, worker.lost) as workers:
 
         def with_progress(tasks: list[list[Request]]) -> Iterator[Result]:
-            for done, result in enumerate(execute(tasks), 1):
+            for done, result in enumerate(workers.map(tasks), 1):
                 if progress:
                     progress(f"round {len(rounds.statistics)}", done, len(tasks))
                 yield result

@@ -14,6 +14,8 @@ class Options:
     """Files with the user's own function models."""
     alias: Literal["basic", "dsa"] = "dsa"
     strict_aliasing: bool = False
+    unchecked_allocations: bool = True
+    """The heap check reports the use of an allocation that may have failed."""
     rounds: int = 6
     inline_policy: Literal["depth", "blocks"] = "blocks"
     passes: tuple[str, ...] | None = None

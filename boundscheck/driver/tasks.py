@@ -64,6 +64,10 @@ class Worker:
     def context(self, request: Request) -> Context:
         return Context(self._sites[request.site], tuple(self.calls[number] for number in request.calls))
 
+    def lost(self, requests: list[Request]) -> Result:
+        message = f"a worker died while it checked {self.context(requests[0]).function.name}()"
+        return Result(dict.fromkeys(requests, Answer(Verdict.UNDECIDED, Reason.FAILURE)), failures=[message])
+
     def run(self, requests: list[Request]) -> Result:
         contexts = {self.context(request): request for request in requests}
         function = next(iter(contexts)).function

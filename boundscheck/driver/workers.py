@@ -1,38 +1,132 @@
-"""Runs tasks in this process or in forked ones, which inherit the prepared program."""
+"""Maps a function over tasks, here or on an executor. A worker that dies costs only the task that it was on."""
 
 from __future__ import annotations
 
-import multiprocessing
-from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+import os
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
-from boundscheck.driver.rounds import Execute
-from boundscheck.driver.tasks import Request, Result, Worker
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+    from multiprocessing.process import BaseProcess
 
-MIN_REQUESTS_FOR_WORKERS = 200
-CHUNKS_PER_WORKER = 16
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
-_inherited: list[Worker] = []
+CHUNKS_PER_WORKER = 24
+
+_inherited: list[object] = []
+"""The work of the forked workers, which is never pickled: they have it from birth."""
+
+
+def in_parallel(
+    work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int, failed: Callable[[Task], Result]
+) -> Iterator[Result]:
+    """The results in the order of the tasks; `failed(task)` where its worker died. Both must be plain data."""
+    with forked(work, min(jobs, len(tasks)), failed) as workers:
+        yield from workers.map(tasks)
+
+
+class Workers(Generic[Task, Result]):
+    """Runs the tasks in this process."""
+
+    def __init__(self, work: Callable[[Task], Result]) -> None:
+        self._work = work
+
+    def map(self, tasks: Sequence[Task]) -> Iterator[Result]:
+        return map(self._work, tasks)
 
 
 @contextmanager
-def executor(worker: Worker, jobs: int, requests: int) -> Iterator[Execute]:
-    if (
-        jobs == 1
-        or requests < MIN_REQUESTS_FOR_WORKERS
-        or "fork" not in multiprocessing.get_all_start_methods()
-    ):
-        yield lambda tasks: map(worker.run, tasks)
+def forked(
+    work: Callable[[Task], Result], jobs: int, failed: Callable[[Task], Result]
+) -> Iterator[Workers[Task, Result]]:
+    """Workers that see the program as it is at their first task."""
+    if jobs <= 1 or not hasattr(os, "fork"):
+        yield Workers(work)
         return
-    _inherited.append(worker)
-    pool: Executor = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"))
+    workers = _Forked(work, jobs, failed)
     try:
-        yield lambda tasks: pool.map(_run, tasks, chunksize=max(len(tasks) // (jobs * CHUNKS_PER_WORKER), 1))
+        yield workers
     finally:
-        pool.shutdown(cancel_futures=True)
-        _inherited.pop()
+        workers.stop()
 
 
-def _run(requests: list[Request]) -> Result:
-    return _inherited[-1].run(requests)
+def in_chunks(tasks: Sequence[Task], workers: int) -> list[Sequence[Task]]:
+    size = max(len(tasks) // (workers * CHUNKS_PER_WORKER), 1)
+    return [tasks[start : start + size] for start in range(0, len(tasks), size)]
+
+
+class _Forked(Workers[Task, Result]):
+    def __init__(self, work: Callable[[Task], Result], jobs: int, failed: Callable[[Task], Result]) -> None:
+        super().__init__(work)
+        self._jobs = jobs
+        self._failed = failed
+        self._pool: Executor | None = None
+        self._processes: set[BaseProcess] = set()
+
+    def map(self, tasks: Sequence[Task]) -> Iterator[Result]:
+        from concurrent.futures import BrokenExecutor
+
+        chunks = in_chunks(tasks, self._jobs)
+        while chunks:
+            try:
+                for results in self._started().map(_run_chunk, list(chunks)):
+                    del chunks[0]
+                    yield from cast(list[Result], results)
+            except BrokenExecutor:
+                # The pool does not say whose task was fatal, so the first unfinished ones run alone.
+                self.stop()
+                yield from map(self._alone, chunks.pop(0))
+
+    def _alone(self, task: Task) -> Result:
+        from concurrent.futures import BrokenExecutor
+
+        try:
+            return cast(Result, self._started().submit(_run_chunk, [task]).result()[0])
+        except BrokenExecutor:
+            self.stop()
+            return self._failed(task)
+
+    def _started(self) -> Executor:
+        import multiprocessing
+        from concurrent.futures import ProcessPoolExecutor
+
+        if self._pool is None:
+            others = set(multiprocessing.active_children())
+            context = multiprocessing.get_context("fork")
+            self._pool = ProcessPoolExecutor(self._jobs, context, _begin, (self._work,))
+            self._pool.submit(int)  # The first task makes it fork.
+            self._processes = set(multiprocessing.active_children()) - others
+        return self._pool
+
+    def stop(self) -> None:
+        if self._pool is not None:
+            for process in self._processes:
+                process.kill()
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
+
+
+def _begin(work: object) -> None:
+    import signal
+    import threading
+
+    # The parent ends its workers on Ctrl-C; if it is killed outright, they end themselves.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _inherited.append(work)
+
+
+def _end_with_parent() -> None:
+    import time
+
+    parent = os.getppid()
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def _run_chunk(tasks: Sequence[object]) -> list[object]:
+    return list(map(cast(Callable[[object], object], _inherited[-1]), tasks))
