@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from solver.effort import meter
 from solver.formula import AllOf, AnyOf, Formula, Literal, Relation, is_zero
 from solver.linear import Linear, Rule, Symbol
 from solver.symbols import Choice, Derived, Modulo, Selector
@@ -66,6 +67,7 @@ class Facts:
         return low, high
 
     def _copy(self) -> Facts:
+        meter.spent += 25
         twin = Facts()
         twin.bounds = self.bounds.copy()
         twin.about = self.about.copy()

@@ -11,12 +11,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from solver.arithmetic import closure
+from solver.effort import meter
 from solver.facts import Facts
 from solver.formula import AnyOf, literals
 from solver.linear import ONE, Linear, Rule, Symbol
 from solver.symbols import Choice, Derived, Product, Selector
 
 STEPS = 90
+STEP_EFFORT = 60
 MAX_DEPTH = 12
 MAX_WAYS = 12
 MAX_ALTERNATIVES = 3
@@ -25,7 +27,7 @@ MAX_ALTERNATIVES = 3
 def proves(facts: Facts, goal: Linear, steps: int = STEPS) -> bool:
     """Whether `goal >= 0` follows from the facts."""
     search = _Search(steps)
-    return search.prove(facts, goal, ()) or search.prove_by_alternatives(facts, goal)
+    return search.prove(facts, goal, ()) or search.prove_by_alternatives(facts, goal, steps // 3)
 
 
 def shortfall(facts: Facts, goal: Linear, limit: int) -> int | None:
@@ -57,6 +59,7 @@ class _Search:
             return False
         self._tried.add((facts, goal))
         self._steps -= 1
+        meter.spent += STEP_EFFORT
         if self._eliminate(facts, goal, used):
             facts.proved.add(goal)
             return True
@@ -98,7 +101,7 @@ class _Search:
                     return False
         return True
 
-    def prove_by_alternatives(self, facts: Facts, goal: Linear) -> bool:
+    def prove_by_alternatives(self, facts: Facts, goal: Linear, steps: int) -> bool:
         """Split on a guard such as `a || b` that speaks of the goal's symbols."""
         symbols = closure([goal])
         for alternative in facts.alternatives[:MAX_ALTERNATIVES]:
@@ -111,7 +114,7 @@ class _Search:
             spoken = (closure([literal.form for literal in literals(way)]) for way in ways)
             if len(ways) <= MAX_WAYS and any(symbol in symbols for way in spoken for symbol in way):
                 rest = facts.without(alternative)
-                self._steps = max(self._steps, STEPS // 3)
+                self._steps = max(self._steps, steps)
                 if all(self.prove(rest.assuming(way), goal, ()) for way in ways):
                     return True
         return False

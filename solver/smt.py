@@ -10,12 +10,15 @@ from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from functools import cached_property
 
+from solver.effort import meter
 from solver.formula import AllOf, Formula, Literal, Relation
 from solver.linear import Linear, Symbol
 from solver.symbols import Product
 
 RESOURCE_LIMIT = 60_000
 MAX_SYMBOLS = 400
+QUESTION_EFFORT = 500
+SESSION_EFFORT = 8000
 _VALUE = re.compile(r"\(s(\d+)\s+(\(-\s+)?(\d+)")
 
 
@@ -52,9 +55,12 @@ class Z3:
         self._max_symbols = max_symbols
         self._answers: dict[str, str] = {}
         self.questions = 0
+        self._used = 0
 
     def solve(self, formulas: Iterable[Formula], shown: Sequence[Linear] = ()) -> Model | Undetermined | None:
         """A model of all the formulas that also covers `shown`, or None if there is none."""
+        if meter.exhausted:
+            return Undetermined.BUDGET
         script = _Script()
         assertions = [script.formula(formula) for formula in formulas]
         for form in shown:
@@ -66,6 +72,7 @@ class Z3:
         names = " ".join(script.names.values())
         text = "".join(f"(declare-const {name} Int)" for name in script.names.values())
         text += f"(assert (and true {' '.join(assertions)}))"
+        meter.spent += len(text) // 4
         answer = self._answers.get(text) or self._ask(text, names)
         self._answers[text] = answer
         if not answer.startswith("sat") or len(script.symbols) > self._max_symbols:
@@ -80,11 +87,14 @@ class Z3:
         answer = self._session.run(f"(push){text}(check-sat)")
         if answer.startswith("sat") and names:
             answer += self._session.run(f"(get-value ({names}))")
-        self._session.run("(pop)")
+        used = int(self._session.run("(pop)(get-info :rlimit)").split()[1].rstrip(")"))
+        meter.spent += QUESTION_EFFORT + len(text) // 4 + (used - self._used) // 2
+        self._used = used
         return answer
 
     @cached_property
     def _session(self) -> _Session:
+        meter.spent += SESSION_EFFORT
         return _Session(self._resource_limit)
 
 

@@ -48,6 +48,7 @@ def add_analysis_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("analysis").add_argument
     add("--checks", type=_names, metavar="LIST", help=f"any of {', '.join(CHECKS)} (bounds)")
     add("--no-unchecked-allocations", action="store_true", help="for heap: take malloc to succeed")
+    add("--effort", type=_at_least(1), default=1, metavar="N", help="allow N times the work on hard accesses")
     add("--rounds", type=_at_least(0), default=Options.rounds, metavar="N", help="of inlining (%(default)s)")
     add(
         "--inline-policy",
@@ -73,6 +74,7 @@ def request_from(arguments: Namespace) -> Request:
         alias=arguments.alias,
         strict_aliasing=arguments.strict_aliasing,
         unchecked_allocations=not given.get("no_unchecked_allocations"),
+        effort=given.get("effort", 1),
         rounds=given.get("rounds", Options.rounds),
         inline_policy=given.get("inline_policy", Options.inline_policy),
         passes=None if passes is None else _passes(passes),

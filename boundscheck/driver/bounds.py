@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from boundscheck.driver.budget import Budget
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome, Progress, RoundStatistics
@@ -27,12 +28,13 @@ def check(
     with pipeline.running("check"):
         answers = _without_solver(prepared, pipeline, failures, first)
     open_sites = [site.number for site in prepared.sites if site.number not in answers]
+    budget = Budget.of(len(open_sites), options.effort)
     if pipeline.has("invariants"):
         with pipeline.running("invariants"):
             prepared.program.invariants = infer_invariants(
-                prepared.program, [prepared.sites[n] for n in open_sites]
+                prepared.program, [prepared.sites[n] for n in open_sites], budget.per_check
             )
-    worker = Worker(prepared, options)
+    worker = Worker(prepared, options, budget)
     jobs = options.jobs if len(open_sites) >= MIN_SITES_FOR_WORKERS else 1
     with forked(worker.run, jobs, worker.lost) as workers:
 

@@ -17,6 +17,8 @@ class Options:
     unchecked_allocations: bool = True
     """The heap check reports the use of an allocation that may have failed."""
     rounds: int = 6
+    effort: int = 1
+    """Multiplies the budgets of the bounds check."""
     inline_policy: Literal["depth", "blocks"] = "blocks"
     passes: tuple[str, ...] | None = None
     """The passes to run; None for the whole pipeline."""

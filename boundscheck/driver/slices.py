@@ -11,6 +11,7 @@ from passes.analysis.markers import Check, Site
 from passes.analysis.program import Program
 from passes.ir.instructions import Call, Instruction
 from passes.ir.module import Function
+from passes.ir.values import Value
 from passes.transform.blocks import tidy_blocks
 from passes.transform.clone import clone
 from passes.transform.inline import inline_checks, inline_supplier
@@ -109,18 +110,26 @@ class Slices:
             else len(body.blocks) < MAX_BLOCKS
         )
 
-    def supply(self, body: Function, calls: list[Call]) -> bool:
-        """Inline those of the calls whose slices are small. Says whether there was one."""
-        demand = self._demands.get(body, Demand(-1, True))
+    def supplied(self, body: Function, contexts: list[Context], calls: list[Call]) -> Function | None:
+        """A slice of the body for these checks, with those of the calls inlined whose own slices are small."""
+        wanted, copies = set(contexts), dict[Value, Value]()
+        twin = clone(body, lambda check: context_of(check) in wanted, copies)
+        self.reduce(twin, simplifying=False)
+        kept = set(twin.instructions())
+        calls = [copy for call in calls if isinstance(copy := copies[call], Call) and copy in kept]
+        demand = self._demands.get(twin, Demand(-1, True))
         chosen = [(call, self._supplier(call, demand)) for call in calls[:MAX_SUPPLIERS_PER_ROUND]]
         chosen = [
             (call, supplier) for call, supplier in chosen if len(supplier.blocks) <= MAX_SUPPLIER_BLOCKS
         ]
-        with self._pipeline.running("inline", [body] if chosen else []):
+        if not chosen:
+            return None
+        with self._pipeline.running("inline", [twin]):
             for call, supplier in chosen:
                 inline_supplier(call, supplier, self._program)
-            tidy_blocks(body)
-        return bool(chosen)
+            tidy_blocks(twin)
+        self.reduce(twin, simplifying=True)
+        return twin
 
     def _supplier(self, call: Call, demand: Demand) -> Function:
         callee = call.callee

@@ -17,6 +17,7 @@ from passes.ir.instructions import Alloca, Call, Instruction, MemoryAccess
 from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Argument, Global, GlobalVariable, Value
+from solver.effort import meter
 
 
 class Clobbers:
@@ -42,6 +43,7 @@ class Clobbers:
 
     def may_change(self, writer: Instruction, cell: Cell, stable: bool) -> bool:
         """`stable` says that the cell's address is computed from the same values as when the writer ran."""
+        meter.spent += 8
         root = cell.place.root
         if writer is root and self.is_fresh(root):
             return True

@@ -16,6 +16,7 @@ from passes.analysis.symbolic.paths import Path
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.ir.module import Block
 from solver.arithmetic import closure
+from solver.effort import meter
 from solver.formula import Formula, all_of, any_of, non_negative
 from solver.linear import Linear, Rule, Symbol
 from solver.matcher import proves
@@ -65,6 +66,7 @@ class Induction:
         for evolution, variables in wanted.items():
             if (
                 self._fuel > 0
+                and not meter.exhausted
                 and evolution not in self._active
                 and len(evolution.loop.latches) <= MAX_LATCHES
             ):
@@ -91,7 +93,9 @@ class Induction:
                 evolution is not inside and evolution.loop.header in inside.loop.blocks
             )
             candidates = [candidate for candidate in candidates if candidate not in self._tried]
-            if not nested or not candidates or self._fuel <= 0 or len(evolution.loop.latches) > MAX_LATCHES:
+            if self._fuel <= 0 or meter.exhausted:
+                return
+            if not nested or not candidates or len(evolution.loop.latches) > MAX_LATCHES:
                 continue
             self._fuel -= 1
             for latch in evolution.loop.latches:
@@ -128,6 +132,8 @@ class Induction:
         for candidate in candidates:
             form = candidate.tightened()
             low, high = form.interval()
+            if meter.exhausted:
+                return
             if form in self._tried or low >= 0 or high < 0:
                 continue
             self._tried.update((form, candidate))
@@ -171,18 +177,20 @@ class Induction:
 
 
 def _preserved_by_matcher(path: Path, following: dict[Rule, Linear]) -> list[Rule]:
-    while True:
+    while not meter.exhausted:
         facts = path.facts.assuming(
             all_of(non_negative(rule.conclusion) for rule in following if not rule.premise)
         )
         kept = {
             rule: form
             for rule, form in following.items()
-            if proves(facts.assuming(_with_premise(rule)) if rule.premise else facts, form, 3 * QUICK_STEPS)
+            if not meter.exhausted
+            and proves(facts.assuming(_with_premise(rule)) if rule.premise else facts, form, 3 * QUICK_STEPS)
         }
         if len(kept) == len(following):
             return list(kept)
         following = kept
+    return []
 
 
 def _with_premise(rule: Rule) -> Formula:

@@ -13,6 +13,7 @@ from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_rang
 from passes.ir.instructions import Binary, BinaryOp, Call, Cast, CastOp, Compare, Instruction, Phi, Select
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, Undefined, Value
+from solver.effort import meter
 from solver.linear import Linear, constant
 
 if TYPE_CHECKING:
@@ -62,6 +63,7 @@ class Integers:
                 guess = self._guesses.get(value, self._guesses.get(found, likely_signed))
                 signed = bits_of(value) == 32 if guess is None else guess and bits_of(value) > 1
                 evaluator.depth += 1
+                meter.spent += 40
                 number = self.lost(found, signed) if evaluator.too_deep else self._evaluate(found, signed)
                 evaluator.depth -= 1
                 # Each use of an undefined value may see another number.

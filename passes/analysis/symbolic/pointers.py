@@ -13,6 +13,7 @@ from passes.analysis.symbolic.unknowns import HUGE
 from passes.ir.instructions import Call, Cast, CastOp, GetElementPointer, Phi, Select
 from passes.ir.types import IntType, PointerType, StructType
 from passes.ir.values import GlobalOffset, Undefined, Value
+from solver.effort import meter
 from solver.formula import Formula, all_of, any_of, is_zero, non_negative
 from solver.linear import ONE, ZERO, Linear, Symbol, constant
 from solver.symbols import Selector
@@ -45,6 +46,7 @@ class Pointers:
             if pointer is None:
                 witness = witness_for(found) or witness_for(value)
                 evaluator.depth += 1
+                meter.spent += 40
                 pointer = None if evaluator.too_deep else self._evaluate(found, witness)
                 evaluator.depth -= 1
                 pointer = pointer or evaluator.objects.opaque(found, witness)

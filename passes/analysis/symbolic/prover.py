@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from passes.analysis.symbolic.paths import Guard, Path
+from solver.effort import meter
 from solver.formula import Formula, literals
 from solver.linear import Linear, Symbol
 from solver.smt import Z3, Model, Undetermined
@@ -53,11 +54,18 @@ class Prover:
             found = [guard for guard in rest if not wanted.keys().isdisjoint(self._symbols(guard))]
             kept += found
             rest = [guard for guard in rest if guard not in found]
+            meter.spent += 3 * len(rest)
             for guard in found:
                 wanted |= self._symbols(guard)
             if not found or len(kept) >= MAX_GUARDS:
                 break
         return kept[:MAX_GUARDS]
+
+    def speaks_of(self, path: Path, symbol: Symbol) -> bool:
+        return any(symbol in self._symbols(guard) for guard in path)
+
+    def cone_of(self, symbol: Symbol) -> dict[Symbol, None]:
+        return cone([symbol], MAX_GUARD_CONE)
 
     def _symbols(self, guard: Guard) -> dict[Symbol, None]:
         symbols = self._spoken_of.get(guard)

@@ -13,6 +13,7 @@ from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.counterexamples import Counterexample, Search
+from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import Provenance, free_values
 from passes.ir.instructions import Call
 from passes.ir.values import Argument
@@ -22,7 +23,6 @@ from solver.matcher import proves
 from solver.symbols import Modulo, Product
 
 ORDINARY = (2, 4096)
-BYTE_VALUES = 256
 
 
 class Belief(Enum):

@@ -9,31 +9,45 @@ from passes.analysis.invariants import Breach
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.analysis.symbolic.evaluator import Evaluator
-from passes.analysis.symbolic.objects import Bounds, Kind
+from passes.analysis.symbolic.objects import Base, Bounds, Kind
 from passes.analysis.symbolic.unknowns import HUGE
 from passes.checks.bounds.evidence import Evidence, find_evidence
 from passes.checks.bounds.needs import Needs, needs_of_goal, needs_of_size
-from passes.checks.bounds.proof import Means, prove
+from passes.checks.bounds.outlook import Outlook, is_hopeless, outlook
+from passes.checks.bounds.proof import Means, prove_quickly, prove_thoroughly
 from passes.checks.bounds.question import Goal, Question, questions
 from passes.checks.bounds.triage import whole_size
 from passes.findings import Reason, Verdict
 from passes.ir.module import Function
 from passes.ir.values import Argument
+from solver.effort import meter
 from solver.linear import ZERO, constant
-from solver.smt import Z3, Model, Undetermined
+from solver.smt import Z3, Model
+
+
+@dataclass
+class OpenGoal:
+    question: Question
+    goal: Goal
+    outlook: Outlook
+    refuted: bool = False
+    """A thorough attempt has ended in a counterexample."""
 
 
 @dataclass
 class Decision:
     check: Check | None = None
+    thorough: bool = False
     verdict: Verdict = Verdict.SAFE
     means: Means = Means.RANGES
     reason: Reason | None = None
     for_unseen_callers: Verdict = Verdict.SAFE
     """The verdict if only code that we cannot see called the function."""
-    failed: list[tuple[Question, Goal]] = field(default_factory=list)
-    """The goals that have a counterexample."""
-    needs: Needs = field(default_factory=Needs)
+    open_goals: list[OpenGoal] = field(default_factory=list)
+    unsized: list[Base] = field(default_factory=list)
+    """The objects whose size is not known, or not known to be enough."""
+    outlook: Outlook = Outlook.HOPELESS
+    """What a thorough attempt may bring."""
 
     def lower(self, verdict: Verdict, for_unseen_callers: Verdict | None = None) -> None:
         self.verdict = self.verdict.worse(verdict)
@@ -53,36 +67,43 @@ class Checker:
     def _strict(self) -> Evaluator:
         return Evaluator(self._function, self._program, self._z3, trusting=False)
 
-    def decide(self, check: Check) -> Decision:
-        decision = self._decide(check, self.trusting)
+    def decide(self, check: Check, thorough: bool) -> Decision:
+        decision = self._decide(check, self.trusting, thorough)
         if decision.verdict is Verdict.SAFE and self.trusting.relied:
-            strict = self._decide(check, self._strict)
+            strict = self._decide(check, self._strict, thorough)
             if strict.verdict is Verdict.SAFE:
                 return strict
             decision.lower(Verdict.ASSUMED)
         return decision
 
+    def needs(self, decision: Decision) -> Needs:
+        needs = Needs()
+        for each in decision.open_goals:
+            needs.add(needs_of_goal(each.question, each.goal.form))
+        for base in decision.unsized:
+            needs.add(needs_of_size(base, self.trusting))
+        return needs
+
     def evidence(self, decision: Decision) -> Evidence | None:
-        return next(filter(None, (find_evidence(question, goal) for question, goal in decision.failed)), None)
+        found = (find_evidence(each.question, each.goal) for each in decision.open_goals if each.refuted)
+        return next(filter(None, found), None)
 
     def breach_relied_on(self, check: Check) -> Breach | None:
         """The broken invariant without which the check, though undecided, would have been settled."""
-        invariants, reads = (
-            self._program.invariants,
-            self._program.fields.loaded[check.site.instruction.block.function],
-        )
-        breach = next((each for each in invariants.breaches if each.invariant.fields[0].bit & reads), None)
+        reads = self._program.fields.loaded[check.site.instruction.block.function]
+        breaches = self._program.invariants.breaches
+        breach = next((each for each in breaches if each.invariant.fields[0].bit & reads), None)
         if breach is None or not check.site.indexed:
             return None
-        return breach if self._decide(check, self._believing).verdict is not Verdict.UNDECIDED else None
+        return breach if self._decide(check, self._believing, True).verdict is not Verdict.UNDECIDED else None
 
     @cached_property
     def _believing(self) -> Evaluator:
         believed = self._program.invariants.believed or self._program.invariants
         return Evaluator(self._function, replace(self._program, invariants=believed), self._z3, trusting=True)
 
-    def _decide(self, check: Check, evaluator: Evaluator) -> Decision:
-        decision = Decision(check)
+    def _decide(self, check: Check, evaluator: Evaluator, thorough: bool) -> Decision:
+        decision = Decision(check, thorough)
         for question in questions(check, evaluator):
             for member in reversed(question.pointer.members):
                 self._require(question, question.goals(member.bounds, member), decision)
@@ -90,23 +111,30 @@ class Checker:
                 self._within_opaque(question, decision)
             else:
                 self._require(question, question.goals(question.pointer.base.bounds), decision)
+        outlooks = [each.outlook for each in decision.open_goals]
+        if Outlook.SUSPECT in outlooks:
+            decision.outlook = Outlook.SUSPECT
+        elif outlooks and decision.reason is not Reason.SIZE_UNKNOWN:
+            decision.outlook = min(outlooks)
         return decision
 
     def _require(self, question: Question, goals: tuple[Goal, Goal], decision: Decision) -> None:
+        trusting = question.evaluator.trusting
         for goal in goals:
-            if decision.verdict is Verdict.UNDECIDED and not question.evaluator.trusting:
+            if decision.verdict is Verdict.UNDECIDED and not trusting:
                 return
-            answer = prove(question, goal.form)
+            answer: object = prove_quickly(question, goal.form)
+            if answer is None:
+                prospect = outlook(question, goal) if trusting else _hope(question, goal)
+                if decision.thorough and prospect is not Outlook.HOPELESS:
+                    answer = prove_thoroughly(question, goal.form)
             if isinstance(answer, Means):
                 decision.means = max(decision.means, answer)
                 continue
             decision.lower(Verdict.UNDECIDED)
-            decision.reason = decision.reason or (
-                Reason.BUDGET if isinstance(answer, Undetermined) else Reason.INDEX_UNBOUNDED
-            )
-            if question.evaluator.trusting:
-                decision.needs.add(needs_of_goal(question, goal.form))
-                decision.failed += [(question, goal)] if isinstance(answer, Model) else []
+            settled = prospect is Outlook.HOPELESS or isinstance(answer, Model)
+            decision.reason = decision.reason or (Reason.INDEX_UNBOUNDED if settled else Reason.BUDGET)
+            decision.open_goals.append(OpenGoal(question, goal, prospect, isinstance(answer, Model)))
 
     def _within_opaque(self, question: Question, decision: Decision) -> None:
         """The object is not in sight, so go by what the whole program, or else the pointer's type, promises."""
@@ -115,13 +143,12 @@ class Checker:
         before, after = evaluator.objects.certain_room(base.witness)
         if after > -HUGE and self._fits(question, Bounds(constant(-before), constant(after)), decision):
             return
+        attempt = Decision(thorough=decision.thorough)
         if base.hopeful:
-            attempt = Decision()
             self._require(question, question.goals(base.bounds), attempt)
             if attempt.verdict is Verdict.SAFE:
                 decision.means = max(decision.means, attempt.means)
                 return
-            decision.failed += attempt.failed
         typed = max(pointer.typed, whole_size(question.check.site) if pointer.offset == ZERO else 0)
         extent = None if base.witness is None else evaluator.program.extent(base.witness)
         whole = (
@@ -136,15 +163,26 @@ class Checker:
             return
         promised = whole and isinstance(base.value, Argument)
         decision.lower(Verdict.UNDECIDED, Verdict.ASSUMED if promised else None)
-        decision.reason = decision.reason or Reason.SIZE_UNKNOWN
-        if evaluator.trusting:
-            decision.needs.add(needs_of_size(base, evaluator))
+        decision.open_goals += attempt.open_goals
+        decision.unsized.append(base)
+        if attempt.reason or (typed and extent and not whole and decision.open_goals):
+            decision.reason = decision.reason or attempt.reason
+        else:
+            decision.reason = Reason.SIZE_UNKNOWN
 
     def _fits(self, question: Question, bounds: Bounds, decision: Decision) -> bool:
         for goal in question.goals(bounds):
-            hopeless = goal.form.interval()[1] < 0
-            answer = None if hopeless else prove(question, goal.form)
+            if goal.form.interval()[1] < 0:
+                return False
+            answer: object = prove_quickly(question, goal.form)
+            if answer is None and not meter.exhausted and _hope(question, goal) is Outlook.PROVABLE:
+                decision.outlook = Outlook.PROVABLE
+                answer = prove_thoroughly(question, goal.form) if decision.thorough else None
             if not isinstance(answer, Means):
                 return False
             decision.means = max(decision.means, answer)
         return True
+
+
+def _hope(question: Question, goal: Goal) -> Outlook:
+    return Outlook.HOPELESS if is_hopeless(question, goal.form) else Outlook.PROVABLE

@@ -9,6 +9,7 @@ from passes.analysis.addresses import root_of
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.outlook import element_size
 from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.support import Support
 from passes.ir.instructions import GetElementPointer
@@ -49,9 +50,7 @@ class Search:
 
     @cached_property
     def element_size(self) -> int:
-        length = self.question.length
-        stride = self.question.pointer.offset.stride()
-        return max(stride, 1 if length.terms else length.constant, length.stride())
+        return element_size(self.question)
 
     def find(self, *restrictions: Formula) -> Counterexample | None:
         model = self._z3.solve([*self._setting, self.goal.violated, *restrictions], self.shown)

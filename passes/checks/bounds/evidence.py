@@ -17,6 +17,7 @@ from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
 from passes.findings import Verdict
 from passes.ir.instructions import Call
+from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, non_negative
 from solver.linear import Linear
 from solver.matcher import shortfall
@@ -59,6 +60,8 @@ def find_evidence(question: Question, goal: Goal) -> Evidence | None:
         if question.check.site.at_most and not any(s.source is Source.INPUT for s in example.support.free):
             continue
         if Doubts(question, example.support, provenance).first() is None and search.is_on_real_path(example):
+            if meter.exhausted:
+                return None
             certain = always or (belief is None and _reached_by_loop(question, example))
             level = Verdict.ERROR if certain else Verdict.WARNING
             narrowly = shortfall(question.facts, goal.form, search.element_size) is not None

@@ -5,11 +5,15 @@ from __future__ import annotations
 from enum import IntEnum
 
 from passes.analysis.symbolic.prover import symbols_in
+from passes.checks.bounds.outlook import is_hopeless
 from passes.checks.bounds.question import Point
+from solver.effort import meter
 from solver.formula import non_negative
 from solver.linear import Linear
 from solver.matcher import proves
 from solver.smt import Model, Undetermined
+
+QUICK_STEPS = 24
 
 
 class Means(IntEnum):
@@ -18,15 +22,29 @@ class Means(IntEnum):
     Z3 = 2
 
 
-def prove(point: Point, form: Linear) -> Means | Model | Undetermined:
-    """What proved `form >= 0`, or else a counterexample, which need not be a real one."""
+def prove_quickly(point: Point, form: Linear) -> Means | None:
+    """What proved `form >= 0`, if it takes next to no effort."""
     if form.interval()[0] >= 0 or point.facts.interval(form)[0] >= 0:
         return Means.RANGES
-    if proves(point.facts, form):
-        return Means.MATCHER
+    return Means.MATCHER if proves(point.facts, form, QUICK_STEPS) else None
+
+
+def prove(point: Point, form: Linear) -> bool:
+    """By any means that seems worth trying."""
+    if prove_quickly(point, form) is not None:
+        return True
+    return not is_hopeless(point, form) and isinstance(prove_thoroughly(point, form), Means)
+
+
+def prove_thoroughly(point: Point, form: Linear) -> Means | Model | Undetermined:
+    """What proved `form >= 0`, or else a counterexample, which need not be a real one."""
+    if meter.exhausted:
+        return Undetermined.BUDGET
     evaluator = point.evaluator
     induction = evaluator.induction
     known = induction.learned
+    if proves(point.facts, form):
+        return Means.MATCHER
     induction.survey(form.terms)
     if induction.learned > known and proves(point.facts, form):
         return Means.MATCHER
@@ -37,6 +55,9 @@ def prove(point: Point, form: Linear) -> Means | Model | Undetermined:
     related = evaluator.prover.related(point.path, form.terms)
     induction.survey([*form.terms, *symbols_in(guard.formula for guard in related)])
     induction.pursue(form)
+    if meter.exhausted:
+        # With loops studied only in part, the counterexample would look more real than it is.
+        return Undetermined.BUDGET
     if induction.learned == known:
         return answer
     if proves(point.facts, form):

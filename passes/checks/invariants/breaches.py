@@ -6,7 +6,7 @@ from passes.analysis.invariants import Breach, Invariant
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.proof import Means, prove
+from passes.checks.bounds.proof import prove
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.support import Support
 from passes.checks.invariants.obligations import Obligation
@@ -31,9 +31,7 @@ def establishes(obligation: Obligation) -> bool:
         for each in write.block.function.instructions()
     )
     return (
-        sets_pointer
-        and not obligation.point.facts.impossible
-        and isinstance(prove(obligation.point, -obligation.goal), Means)
+        sets_pointer and not obligation.point.facts.impossible and prove(obligation.point, -obligation.goal)
     )
 
 
@@ -88,7 +86,7 @@ def _stores_too_much(
     if any(_is_field(symbol, invariant) for symbol in cone(obligation.goal.terms)):
         return False
     guarded = any(limit.guard is not None for limit in support.limits)
-    if guarded and isinstance(prove(point, obligation.goal + 1), Means):
+    if guarded and prove(point, obligation.goal + 1):
         return True
     tests = [each for each in point.evaluator.function.instructions() if isinstance(each, Compare)]
     flow = point.evaluator.flow

@@ -17,6 +17,7 @@ from passes.checks.invariants.writers import Writer
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import GlobalVariable
+from solver.effort import meter
 from solver.smt import Z3
 
 MAX_WRITERS = 16
@@ -24,9 +25,10 @@ MAX_WRITERS = 16
 MAX_ABSORBERS = 6
 
 
-def infer_invariants(program: Program, open_sites: Iterable[Site]) -> Invariants:
+def infer_invariants(program: Program, open_sites: Iterable[Site], effort: int) -> Invariants:
+    """`effort` is what the costly means may spend on one candidate in one writer."""
     candidates = Candidates(program, open_sites)
-    houdini = _Houdini(program, candidates)
+    houdini = _Houdini(program, candidates, effort)
     hopeful = [each for each in dict.fromkeys(candidates) if houdini.is_worth_trying(each)]
     believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
     kept = [each for each in believed if each not in breaches]
@@ -52,7 +54,8 @@ def _is_private_range(invariant: Invariant, program: Program) -> bool:
 
 
 class _Houdini:
-    def __init__(self, program: Program, candidates: Candidates) -> None:
+    def __init__(self, program: Program, candidates: Candidates, effort: int) -> None:
+        self._effort = effort
         self._program = program
         self._candidates = candidates
         self._z3 = Z3()
@@ -124,7 +127,8 @@ class _Houdini:
         if not relevant:
             return []
         program = replace(self._program, invariants=Invariants(self._alive, () if trusting else self._alive))
-        trial = self._writer(function).try_on(relevant, program, trusting)
+        with meter.allowing(self._effort * (2 + len(relevant))):
+            trial = self._writer(function).try_on(relevant, program, trusting)
         if any(len(each.terms) > 1 for each in trial.failed) and self._absorb(function):
             trial.failed = {each: failure for each, failure in trial.failed.items() if len(each.terms) == 1}
         for each, met in trial.met.items() if forgiving else ():

@@ -9,7 +9,7 @@ from passes.analysis.invariants import Invariant
 from passes.analysis.program import Program
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.checks.bounds.needs import Needs, needs_of_goal
-from passes.checks.bounds.proof import Means, prove
+from passes.checks.bounds.proof import prove
 from passes.checks.invariants.obligations import Obligation, obligations
 from passes.ir.instructions import Call
 from passes.ir.module import Function
@@ -17,6 +17,7 @@ from passes.transform.blocks import tidy_blocks
 from passes.transform.clone import clone
 from passes.transform.inline import inline_supplier
 from passes.transform.simplify import simplify
+from solver.effort import meter
 from solver.smt import Z3
 
 MAX_ROUNDS = 3
@@ -45,7 +46,7 @@ class Writer:
             trial, needs = Trial(), Needs()
             for invariant in invariants:
                 self._try(invariant, evaluator, trial, needs)
-            if not self._inline(list(needs.suppliers), program):
+            if meter.exhausted or not self._inline(list(needs.suppliers), program):
                 return trial
 
     def absorb(self, callee: Function, program: Program) -> bool:
@@ -61,7 +62,7 @@ class Writer:
             if count == MAX_OBLIGATIONS:
                 trial.failed[invariant] = None
                 return
-            if not isinstance(prove(obligation.point, obligation.goal), Means):
+            if not prove(obligation.point, obligation.goal):
                 trial.failed[invariant] = obligation
                 needs.add(needs_of_goal(obligation.point, obligation.goal))
                 return

@@ -1,0 +1,114 @@
+"""Decides the checks of one function: all quickly, then with the callees that supply them, then thoroughly."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from boundscheck.driver.budget import Budget
+from boundscheck.driver.options import Options
+from boundscheck.driver.outcome import RoundStatistics
+from boundscheck.driver.pipeline import Pipeline
+from boundscheck.driver.slices import Context, Slices, context_of
+from passes.analysis.markers import Check
+from passes.analysis.program import Program
+from passes.checks.bounds.checker import Checker, Decision
+from passes.checks.bounds.evidence import Evidence
+from passes.checks.bounds.needs import Needs
+from passes.checks.bounds.outlook import Outlook
+from passes.findings import Verdict
+from passes.ir.instructions import Call
+from passes.ir.module import Function
+from solver.effort import meter
+from solver.smt import Z3
+
+
+@dataclass
+class Case:
+    """One check in the latest copy of its function."""
+
+    checker: Checker
+    decision: Decision
+    needs: Needs = field(default_factory=Needs)
+    evidence: Evidence | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.decision.verdict is Verdict.UNDECIDED
+
+
+class Decider:
+    def __init__(
+        self,
+        program: Program,
+        options: Options,
+        budget: Budget,
+        pipeline: Pipeline,
+        statistics: RoundStatistics,
+    ) -> None:
+        self._program = program
+        self._options = options
+        self._budget = budget
+        self._pipeline = pipeline
+        self._statistics = statistics
+        self._slices = Slices(program, options, pipeline)
+        self._z3 = Z3()
+        self.cases: dict[Context, Case] = {}
+
+    def run(self, contexts: list[Context]) -> None:
+        # Most checks are settled, or hopeless, as the function stands; those need no copy.
+        as_it_stands = not any(context.calls for context in contexts) and not self._options.shows_slices
+        body: Function | None = contexts[0].function if as_it_stands else self._slices.holding(contexts)
+        self._statistics.functions = 1
+        assert body is not None
+        waiting = self._quickly(body, contexts)
+        with meter.allowing(self._budget.for_suppliers(len(waiting))):
+            for _ in range(self._options.rounds if self._pipeline.has("inline") else 0):
+                calls = {call: None for context in waiting for call in self.cases[context].needs.suppliers}
+                if (
+                    meter.exhausted
+                    or not calls
+                    or not (body := self._slices.supplied(body, waiting, list(calls)))
+                ):
+                    break
+                waiting = self._quickly(body, waiting)
+        with self._pipeline.running("check"):
+            self._thoroughly(Outlook.SUSPECT)
+            self._thoroughly(Outlook.PROVABLE)
+
+    def _quickly(self, body: Function, contexts: list[Context]) -> list[Context]:
+        """Returns the checks that wait for a callee."""
+        self._statistics.instructions += body.instruction_count()
+        self._statistics.blocks += len(body.blocks)
+        with self._pipeline.running("check"):
+            checker = Checker(body, self._program, self._z3)
+            checks = {context_of(each): each for each in body.instructions() if type(each) is Check}
+            for context in contexts:
+                decision = checker.decide(checks[context], False) if context in checks else Decision()
+                case = self.cases[context] = Case(checker, decision, checker.needs(decision))
+                usable = (call for call in case.needs.suppliers if self._can_supply(call, body, checker))
+                case.needs.suppliers = dict.fromkeys(usable)
+        return [context for context in contexts if self.cases[context].needs.suppliers]
+
+    def _can_supply(self, call: Call, body: Function, checker: Checker) -> bool:
+        callee = checker.trusting.memory.resolve(call.callee)
+        if isinstance(callee, Function) and callee is not call.callee and call.original is not None:
+            call.operands[0] = callee
+        return self._slices.can_supply(call, body)
+
+    def _thoroughly(self, outlook: Outlook) -> None:
+        cases = [case for case in self.cases.values() if case.decision.outlook is outlook]
+        cases = [case for case in cases if not case.decision.thorough]
+        with meter.allowing(self._budget.for_solving(outlook, len(cases))):
+            for case in cases:
+                if meter.exhausted:
+                    return
+                assert case.decision.check is not None
+                decision = case.checker.decide(case.decision.check, True)
+                # Running out of budget halfway takes back nothing that was proved.
+                if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
+                    case.decision = decision
+                if case.is_open and outlook is Outlook.SUSPECT:
+                    case.evidence = case.checker.evidence(decision)
+            for case in cases:
+                if case.is_open and not meter.exhausted and outlook is Outlook.PROVABLE:
+                    case.evidence = case.checker.evidence(case.decision)
