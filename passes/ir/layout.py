@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from passes.ir.types import BOOL, ArrayType, IntType, OpaqueType, PointerType, StructType, Type, VectorType
 from passes.ir.values import ConstantInt
 
@@ -21,21 +23,27 @@ class DataLayout:
         self.big_endian = False
         self.wchar_size = wchar_size
         self._aligns: dict[str, dict[int, int]] = {"i": {8: 1, 16: 2, 32: 4, 64: 4}, "f": {}, "v": {}}
-        pointer_size = pointer_align = 8
+        self._pointer_shapes = {0: (8, 8)}
         for item in description.split("-"):
             head, *numbers = item.split(":")
             if item == "E":
                 self.big_endian = True
-            elif head in ("p", "p0"):
-                pointer_size, pointer_align = int(numbers[0]) // 8, int(numbers[1]) // 8
+            elif pointer := re.fullmatch(r"p[a-z]*(\d*)(?:\(.*\))?", head):
+                self._pointer_shapes[int(pointer[1] or 0)] = -(-int(numbers[0]) // 8), int(numbers[1]) // 8
             elif head[:1] in self._aligns and head[1:].isdigit():
                 self._aligns[head[0]][int(head[1:])] = int(numbers[0]) // 8
         self._integers = {1: BOOL}
+        self._pointers: dict[tuple[int, int], PointerType] = {}
         self._types: dict[tuple[object, ...], Type] = {}
         self._constants: dict[tuple[int, int], ConstantInt] = {}
-        self.pointer = PointerType(pointer_size, pointer_align)
-        self.address = self.integer(8 * pointer_size)
-        self.long_size = 4 if "windows" in triple or "mingw" in triple else max(pointer_size, 4)
+        self.pointer = self.pointer_in(0)
+        self.address = self.integer(8 * self.pointer.size)
+        self.long_size = 4 if "windows" in triple or "mingw" in triple else max(self.pointer.size, 4)
+
+    def pointer_in(self, address_space: int) -> PointerType:
+        """Address spaces whose pointers are laid out alike share one type."""
+        shape = self._pointer_shapes.get(address_space, self._pointer_shapes[0])
+        return self._pointers.setdefault(shape, PointerType(*shape))
 
     def integer(self, bits: int) -> IntType:
         if bits not in self._integers:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from passes.ir.instructions import (
     Alloca,
     Binary,
@@ -31,8 +33,8 @@ _MNEMONICS = {
 }
 
 
-def print_function(function: Function) -> str:
-    return _Printer(function).text()
+def print_function(function: Function, marked: Container[Instruction] = ()) -> str:
+    return _Printer(function).text(marked)
 
 
 class _Printer:
@@ -46,7 +48,7 @@ class _Printer:
                 uses[name] = uses.get(name, 0) + 1
                 self._names[value] = f"%{name}" if uses[name] == 1 else f"%{name}~{uses[name]}"
 
-    def text(self) -> str:
+    def text(self, marked: Container[Instruction]) -> str:
         function = self._function
         parameters = ", ".join(f"{each.type} {self._value(each)}" for each in function.arguments)
         lines = [f"define {function.return_type} @{function.name}({parameters}) {{"]
@@ -54,7 +56,8 @@ class _Printer:
             lines.append(f"{block.name}:")
             for each in block.instructions:
                 result = f"{self._names[each]} = " if each in self._names else ""
-                lines.append(f"  {result}{_mnemonic(each)} {self._details(each)}".rstrip())
+                line = f"  {result}{_mnemonic(each)} {self._details(each)}".rstrip()
+                lines.append(f"{line}  ; marked" if each in marked else line)
         return "\n".join([*lines, "}"])
 
     def _details(self, instruction: Instruction) -> str:

@@ -28,8 +28,9 @@ class TypeReader:
     def read(self, tokens: Tokens) -> Type:
         word = tokens.take()
         if known := self.by_word.get(word):
-            if tokens.peek() == "addrspace":
-                tokens.skip_attribute()
+            if word == "ptr" and tokens.accept("addrspace"):
+                _, number, _ = tokens.take(), tokens.take(), tokens.take()
+                return self._layout.pointer_in(int(number))
             return known
         if _is_integer(word):
             return self.by_word.setdefault(word, self._layout.integer(int(word[1:])))
