@@ -29,7 +29,7 @@ $(BOUNDSCHECK_DIR)/options: boundscheck-always
 	@$(call boundscheck_remember,$(BOUNDSCHECK_OPTIONS) $(boundscheck_files) $(wildcard boundscheck.toml))
 
 $(BOUNDSCHECK_DIR)/flags: boundscheck-always
-	@$(call boundscheck_remember,$(CC) $(BOUNDSCHECK_CFLAGS) $(wildcard boundscheck.toml))
+	@$(call boundscheck_remember,$(shell $(BOUNDSCHECK) --version) $(CC) $(BOUNDSCHECK_CFLAGS) $(wildcard boundscheck.toml))
 
 define boundscheck_rule
 $(call boundscheck_bitcode,$1): $1 $(BOUNDSCHECK_DIR)/flags
