@@ -20,6 +20,9 @@ class Meter:
         """Costly steps then give up. Cheap ones go on, and are still counted."""
         return self.spent >= self._limit
 
+    def affords(self, units: int) -> bool:
+        return self.spent + units < self._limit
+
     @contextmanager
     def allowing(self, units: int) -> Iterator[None]:
         """At most this much more work, and no more than an enclosing allowance leaves."""

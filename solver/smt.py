@@ -16,9 +16,13 @@ from solver.linear import Linear, Symbol
 from solver.symbols import Product
 
 RESOURCE_LIMIT = 60_000
-MAX_SYMBOLS = 400
+MAX_SYMBOLS = 120
 QUESTION_EFFORT = 500
 SESSION_EFFORT = 8000
+_OPTIONS = "".join(
+    f"(set-option :smt.arith.{name} false)" for name in ("nl.nra", "nl.grobner", "nl.horner", "enable_hnf")
+)
+"""These procedures take long, and their work hardly counts towards the limit."""
 _VALUE = re.compile(r"\(s(\d+)\s+(\(-\s+)?(\d+)")
 
 
@@ -29,8 +33,10 @@ class Undetermined(Enum):
 class Model:
     """A value for every symbol of a satisfiable question."""
 
-    def __init__(self, values: dict[Symbol, int]) -> None:
+    def __init__(self, values: dict[Symbol, int], untold: Sequence[Symbol] = ()) -> None:
         self.values = values
+        self.untold = untold
+        """The question was too large for the definitions of these, so their values may be impossible."""
 
     def covers(self, form: Linear) -> bool:
         return all(symbol in self.values for symbol in form.terms)
@@ -62,12 +68,14 @@ class Z3:
         if meter.exhausted:
             return Undetermined.BUDGET
         script = _Script()
-        assertions = [script.formula(formula) for formula in formulas]
         for form in shown:
             script.form(form)
+        assertions = [script.formula(formula) for formula in formulas]
+        untold: list[Symbol] = []
         # Writing a definition may name further symbols, which this loop then reaches.
         for symbol in script.symbols:
             told = len(script.symbols) <= self._max_symbols
+            untold += [] if told else [symbol]
             assertions.append(script.meaning(symbol, symbol.definition() if told else None))
         names = " ".join(script.names.values())
         text = "".join(f"(declare-const {name} Int)" for name in script.names.values())
@@ -75,11 +83,12 @@ class Z3:
         meter.spent += len(text) // 4
         answer = self._answers.get(text) or self._ask(text, names)
         self._answers[text] = answer
-        if not answer.startswith("sat") or len(script.symbols) > self._max_symbols:
+        if not answer.startswith("sat"):
             return None if answer.startswith("unsat") else Undetermined.BUDGET
         found = _VALUE.findall(answer)
         return Model(
-            {script.symbols[int(n)]: -int(digits) if minus else int(digits) for n, minus, digits in found}
+            {script.symbols[int(n)]: -int(digits) if minus else int(digits) for n, minus, digits in found},
+            untold,
         )
 
     def _ask(self, text: str, names: str) -> str:
@@ -88,23 +97,23 @@ class Z3:
         if answer.startswith("sat") and names:
             answer += self._session.run(f"(get-value ({names}))")
         used = int(self._session.run("(pop)(get-info :rlimit)").split()[1].rstrip(")"))
-        meter.spent += QUESTION_EFFORT + len(text) // 4 + (used - self._used) // 2
+        meter.spent += QUESTION_EFFORT + len(text) // 4 + len(text) ** 2 // 100_000 + (used - self._used) // 2
         self._used = used
         return answer
 
     @cached_property
-    def _session(self) -> _Session:
+    def _session(self) -> Session:
         meter.spent += SESSION_EFFORT
-        return _Session(self._resource_limit)
+        return Session(self._resource_limit)
 
 
-class _Session:
+class Session:
     def __init__(self, resource_limit: int) -> None:
         import z3
 
         self._context = z3.Context()
         self._evaluate = z3.Z3_eval_smtlib2_string
-        self.run(f"(set-option :rlimit {resource_limit})")
+        self.run(f"(set-option :rlimit {resource_limit}){_OPTIONS}")
 
     def run(self, commands: str) -> str:
         return str(self._evaluate(self._context.ref(), commands))

@@ -32,7 +32,9 @@ def check(
     if pipeline.has("invariants"):
         with pipeline.running("invariants"):
             prepared.program.invariants = infer_invariants(
-                prepared.program, [prepared.sites[n] for n in open_sites], budget.per_check
+                prepared.program,
+                [prepared.sites[n] for n in open_sites],
+                budget.for_invariants(len(open_sites)),
             )
     worker = Worker(prepared, options, budget)
     jobs = options.jobs if len(open_sites) >= MIN_SITES_FOR_WORKERS else 1
@@ -44,7 +46,7 @@ def check(
                     progress(f"round {len(rounds.statistics)}", done, len(tasks))
                 yield result
 
-        rounds = Rounds(prepared.program, worker, options, with_progress)
+        rounds = Rounds(prepared.program, worker, budget, with_progress)
         answers |= rounds.run(open_sites, options.rounds if pipeline.has("inline") else 0)
     rounds.statistics[0].add(first)
     for result in rounds.results:

@@ -9,31 +9,53 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from passes.checks.bounds.outlook import Outlook
+from passes.transform.clone import COPY_EFFORT
 
-PER_PROGRAM = 1 << 21
+SMALL_PROGRAM = 64
+"""Open checks. Up to so many, each gets `MOST_PER_CHECK`; twice as many get an eighth of that, and so on."""
+MOST_PER_CHECK = 1 << 17
 LEAST_PER_CHECK = 1 << 11
-MOST_PER_CHECK = 1 << 18
-LEAST_PER_SUSPECT = 1 << 17
+LEAST_PER_SUSPECT = 1 << 16
+LEAST_PER_DOUBT = 1 << 14
 MOST_SUSPECTS = 4
 """In one function. More of them share the budget of so many."""
+CHECK_EFFORT = 500
+
+
+def cost_of_copy(instructions: int, checks: int) -> int:
+    """An estimate for slicing and inlining so much code, and for a quick look at its checks."""
+    return COPY_EFFORT * instructions + CHECK_EFFORT * checks
 
 
 @dataclass(frozen=True)
 class Budget:
     per_check: int
-    per_suspect: int
+    effort: int
 
     @classmethod
     def of(cls, open_checks: int, effort: int) -> Budget:
-        """In powers of two, so that a small edit seldom changes it."""
-        share = PER_PROGRAM >> max(open_checks // 4, 1).bit_length()
-        share = min(max(share * share // (1 << 15), LEAST_PER_CHECK), MOST_PER_CHECK)
-        return cls(effort * share, effort * max(4 * share, LEAST_PER_SUSPECT))
+        """It moves in large steps, so that a small edit seldom changes it."""
+        share = MOST_PER_CHECK >> 3 * (open_checks // SMALL_PROGRAM).bit_length()
+        return cls(effort * max(share, LEAST_PER_CHECK), effort)
+
+    @property
+    def is_ample(self) -> bool:
+        """There is room for what is unlikely to help."""
+        return self.per_check > 2 * LEAST_PER_CHECK
+
+    def for_invariants(self, open_checks: int) -> int:
+        return self.per_check * (SMALL_PROGRAM + open_checks // 8)
+
+    def for_callers(self, open_checks: int) -> int:
+        return self.per_check * (2 * SMALL_PROGRAM + open_checks // 2)
 
     def for_suppliers(self, checks: int) -> int:
-        return self.per_check * (2 + checks)
+        return self.per_check * (4 + checks)
 
     def for_solving(self, outlook: Outlook, checks: int) -> int:
         if outlook is Outlook.SUSPECT:
-            return self.per_suspect * min(checks, MOST_SUSPECTS)
-        return self.per_check * checks
+            return max(4 * self.per_check, self.effort * LEAST_PER_SUSPECT) * min(checks, MOST_SUSPECTS)
+        least = (
+            self.effort * LEAST_PER_DOUBT * min(checks, MOST_SUSPECTS) if outlook is Outlook.DOUBTFUL else 0
+        )
+        return max(self.per_check * checks, least)

@@ -72,8 +72,8 @@ class Decider:
                     break
                 waiting = self._quickly(body, waiting)
         with self._pipeline.running("check"):
-            self._thoroughly(Outlook.SUSPECT)
-            self._thoroughly(Outlook.PROVABLE)
+            for outlook in (Outlook.SUSPECT, Outlook.DOUBTFUL, Outlook.PROVABLE):
+                self._thoroughly(outlook)
 
     def _quickly(self, body: Function, contexts: list[Context]) -> list[Context]:
         """Returns the checks that wait for a callee."""
@@ -85,8 +85,12 @@ class Decider:
             for context in contexts:
                 decision = checker.decide(checks[context], False) if context in checks else Decision()
                 case = self.cases[context] = Case(checker, decision, checker.needs(decision))
-                usable = (call for call in case.needs.suppliers if self._can_supply(call, body, checker))
-                case.needs.suppliers = dict.fromkeys(usable)
+                eager = self._budget.is_ample or decision.outlook is Outlook.SUSPECT
+                case.needs.suppliers = {
+                    call: direct
+                    for call, direct in case.needs.suppliers.items()
+                    if (direct or eager) and self._can_supply(call, body, checker)
+                }
         return [context for context in contexts if self.cases[context].needs.suppliers]
 
     def _can_supply(self, call: Call, body: Function, checker: Checker) -> bool:
@@ -107,7 +111,7 @@ class Decider:
                 # Running out of budget halfway takes back nothing that was proved.
                 if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
                     case.decision = decision
-                if case.is_open and outlook is Outlook.SUSPECT:
+                if case.is_open and outlook is not Outlook.PROVABLE:
                     case.evidence = case.checker.evidence(decision)
             for case in cases:
                 if case.is_open and not meter.exhausted and outlook is Outlook.PROVABLE:

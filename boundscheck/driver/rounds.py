@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from math import isqrt
 
-from boundscheck.driver.options import Options
+from boundscheck.driver.budget import Budget, cost_of_copy
 from boundscheck.driver.outcome import RoundStatistics
 from boundscheck.driver.tasks import Answer, Request, Result, Worker
 from passes.analysis.program import Program
-from passes.checks.bounds.needs import Needs
+from passes.checks.bounds.callers import Callers, Help
 from passes.findings import Reason, Verdict
-from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.transform.inline import can_inline_checks
 
@@ -21,28 +21,38 @@ MAX_CONTEXTS = 40
 MAX_CALLERS = 12
 """Of a function with more, only so many are searched for a bug, and its open checks stay undecided."""
 
+FINDING_WEIGHT = 1000
+
 Execute = Callable[[list[list[Request]]], Iterable[Result]]
-_SETTLED = (Verdict.SAFE, Verdict.ASSUMED)
 
 
 class Rounds:
-    def __init__(self, program: Program, worker: Worker, options: Options, execute: Execute) -> None:
+    def __init__(self, program: Program, worker: Worker, budget: Budget, execute: Execute) -> None:
         self._program = program
         self._worker = worker
-        self._options = options
+        self._budget = budget
         self._execute = execute
+        self._callers = Callers(program)
         self._answers: dict[Request, Answer] = {}
         self._lifted: dict[Request, list[Request]] = {}
-        self._cut_short: set[Request] = set()
         self._contexts: Counter[int] = Counter()
         self.results: list[Result] = []
         self.statistics: list[RoundStatistics] = []
 
     def run(self, sites: list[int], rounds: int) -> dict[int, Answer]:
-        wave = [Request(site) for site in sites]
+        wave, left = [Request(site) for site in sites], self._budget.for_callers(len(sites))
         for remaining in range(rounds, -1, -1):
             self._run_wave(wave)
-            wave = [lifted for request in wave for lifted in self._lift(request, remaining > 0)]
+            wanted = {lifted: help for request in wave for lifted, help in self._lifts(request)}
+            wave, cost = self._affordable(wanted, left * 2 // 3 if remaining else 0)
+            left -= cost
+            chosen = set(wave)
+            for lifted in wanted:
+                below = Request(lifted.site, lifted.calls[1:])
+                if lifted in chosen:
+                    self._lifted.setdefault(below, []).append(lifted)
+                elif wanted[lifted] is Help.LIKELY:
+                    self._answers[below] = _out_of_budget(self._answers[below])
             self.statistics[-1].open_checks = len({request.site for request in wave})
             if not wave:
                 break
@@ -59,52 +69,72 @@ class Rounds:
             total.add(result.statistics)
         self.statistics.append(total)
 
-    def _lift(self, request: Request, allowed: bool) -> list[Request]:
+    def _lifts(self, request: Request) -> list[tuple[Request, Help]]:
+        """The request from each caller that may know more."""
         needs = self._answers[request].needs
+        if needs is None:
+            return []
         context = self._worker.context(request)
         function = context.function
-        callers = self._program.calls.callers[function]
-        if needs is None or not any(self._may_help(call, needs) for call in callers):
-            return []
-        passed = {
-            function,
-            context.site.instruction.block.function,
-            *(call.block.function for call in context.calls),
+        passed = {context.site.instruction.block.function, *(call.block.function for call in context.calls)}
+        helps = {
+            call: self._callers.help_from(call, needs)
+            for call in self._program.calls.callers[function]
+            if call.block.function not in passed and can_inline_checks(call, function, self._program)
         }
-        usable = [
-            call for call in callers if call.block.function not in passed and self._may_help(call, needs)
-        ]
-        usable = [call for call in usable if can_inline_checks(call, function, self._program)]
-        room = min(MAX_CALLERS, MAX_CONTEXTS - self._contexts[request.site]) if allowed else 0
-        if len(usable) > room:
-            self._answers[request] = _out_of_budget(self._answers[request])
-        if len(usable[:room]) < len(callers):
-            self._cut_short.add(request)
+        # One caller that helps is worth asking the others for, and so is a finding that they may refute.
+        best = Help.LIKELY if self._answers[request].finding else max(helps.values(), default=Help.NONE)
+        if best < (Help.UNLIKELY if self._budget.is_ample else Help.LIKELY):
+            return []
+        room = min(MAX_CALLERS, MAX_CONTEXTS - self._contexts[request.site])
+        calls = sorted((call for call in helps if helps[call]), key=lambda call: -helps[call])[:room]
+        self._contexts[request.site] += len(calls)
         numbers = self._worker.call_numbers
-        lifted = self._lifted[request] = [
-            Request(request.site, (numbers[call], *request.calls)) for call in usable[:room]
-        ]
-        self._contexts[request.site] += len(lifted)
-        return lifted
+        return [(Request(request.site, (numbers[call], *request.calls)), best) for call in calls]
 
-    def _may_help(self, call: Call, needs: Needs) -> bool:
-        return needs.may_be_met_by(call, self._program)
+    def _affordable(self, wanted: dict[Request, Help], allowance: int) -> tuple[list[Request], int]:
+        """Those that promise most for the code that they copy, and their estimated cost."""
+        groups: dict[tuple[int, Function], list[Request]] = {}
+        for request in wanted:
+            holder = self._worker.context(Request(request.site)).function
+            groups.setdefault((request.calls[0], holder), []).append(request)
+        costs = {key: self._cost(requests) for key, requests in groups.items()}
+
+        def promise(key: tuple[int, Function]) -> float:
+            found = any(self._answers[Request(each.site, each.calls[1:])].finding for each in groups[key])
+            return (FINDING_WEIGHT * found + isqrt(sum(wanted[each] ** 2 for each in groups[key]))) / costs[
+                key
+            ]
+
+        chosen: set[Request] = set()
+        spent = 0
+        for key in sorted(groups, key=promise, reverse=True):
+            if spent + costs[key] <= allowance:
+                spent += costs[key]
+                chosen.update(groups[key])
+        return [request for request in wanted if request in chosen], spent
+
+    def _cost(self, requests: list[Request]) -> int:
+        site, calls = self._worker.context(requests[0])
+        sizes = [self._program.size_of(each.block.function) for each in (*calls, site.instruction)]
+        return cost_of_copy(sum(sizes), len(requests))
 
     def _merged(self, request: Request) -> Answer:
         own = self._answers[request]
         answers = [self._merged(lifted) for lifted in self._lifted.get(request, ())]
         if not answers:
             return own
-        if request in self._cut_short:
+        function = self._worker.context(request).function
+        if len(answers) < len(self._program.calls.callers[function]):
             answers.append(own)
-        elif self._program.oracle.has_unseen_callers(self._worker.context(request).function):
+        elif self._program.oracle.has_unseen_callers(function):
             answers.append(replace(own, verdict=own.for_unseen_callers))
         worst = answers[0]
         for answer in answers:
             if worst.verdict.worse(answer.verdict) is not worst.verdict:
                 worst = answer
-        # Evidence in the function itself says more than a caller can, unless every caller rules it out.
-        return own if own.finding and worst.verdict not in (*_SETTLED, Verdict.ERROR) else worst
+        # A caller's evidence has real sizes and values. Without any, the function's own stands unless ruled out.
+        return own if own.finding and worst.verdict is Verdict.UNDECIDED else worst
 
 
 def _out_of_budget(answer: Answer) -> Answer:

@@ -15,6 +15,7 @@ from passes.checks.bounds.evidence import Evidence, find_evidence
 from passes.checks.bounds.needs import Needs, needs_of_goal, needs_of_size
 from passes.checks.bounds.outlook import Outlook, is_hopeless, outlook
 from passes.checks.bounds.proof import Means, prove_quickly, prove_thoroughly
+from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Question, questions
 from passes.checks.bounds.triage import whole_size
 from passes.findings import Reason, Verdict
@@ -62,6 +63,7 @@ class Checker:
         self._program = program
         self._z3 = z3
         self.trusting = Evaluator(function, program, z3, trusting=True)
+        self._guesses = Provenance(self.trusting)
 
     @cached_property
     def _strict(self) -> Evaluator:
@@ -112,8 +114,8 @@ class Checker:
             else:
                 self._require(question, question.goals(question.pointer.base.bounds), decision)
         outlooks = [each.outlook for each in decision.open_goals]
-        if Outlook.SUSPECT in outlooks:
-            decision.outlook = Outlook.SUSPECT
+        if outlooks and max(outlooks) > Outlook.PROVABLE:
+            decision.outlook = max(outlooks)
         elif outlooks and decision.reason is not Reason.SIZE_UNKNOWN:
             decision.outlook = min(outlooks)
         return decision
@@ -125,7 +127,11 @@ class Checker:
                 return
             answer: object = prove_quickly(question, goal.form)
             if answer is None:
-                prospect = outlook(question, goal) if trusting else _hope(question, goal)
+                prospect = (
+                    outlook(question, goal, self._guesses)
+                    if question.evaluator is self.trusting
+                    else _hope(question, goal)
+                )
                 if decision.thorough and prospect is not Outlook.HOPELESS:
                     answer = prove_thoroughly(question, goal.form)
             if isinstance(answer, Means):

@@ -13,14 +13,16 @@ from passes.analysis.symbolic.contents import TableEntry
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question
 from solver.arithmetic import closure, unwrapped
+from solver.facts import Facts
 from solver.linear import Linear, Symbol
 from solver.matcher import proves
 from solver.symbols import Choice, Modulo, Product, Quotient
 
 NEAR_STEPS = 16
-MAX_PUSHED = 40
+MAX_PUSHED = 80
 WIDE = 1 << 15
 BYTE_VALUES = 256
 
@@ -28,12 +30,13 @@ BYTE_VALUES = 256
 class Outlook(IntEnum):
     HOPELESS = 0
     PROVABLE = 1
-    SUSPECT = 2
+    DOUBTFUL = 2
+    SUSPECT = 3
 
 
-def outlook(question: Question, goal: Goal) -> Outlook:
-    if _is_suspect(question, goal):
-        return Outlook.SUSPECT
+def outlook(question: Question, goal: Goal, provenance: Provenance) -> Outlook:
+    if suspicion := _suspicion(question, goal, provenance):
+        return suspicion
     return Outlook.HOPELESS if is_hopeless(question, goal.form) else Outlook.PROVABLE
 
 
@@ -76,52 +79,68 @@ def element_size(question: Question) -> int:
     return max(question.pointer.offset.stride(), 1 if length.terms else length.constant, length.stride())
 
 
-def _is_suspect(question: Question, goal: Goal) -> bool:
+def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outlook | None:
     """A cheap sign of each kind of evidence: see `evidence` and `beliefs`."""
-    facts, size = question.facts, goal.bounds.high - goal.bounds.low
-    if facts.interval(goal.form)[1] < 0 or not goal.form.terms:
-        return True
-    foreign = list(_foreign(question, -goal.form, {}))
+    facts, size, element = question.facts, goal.bounds.high - goal.bounds.low, element_size(question)
+    low, high = facts.interval(goal.form)
+    if high < 0:
+        return Outlook.SUSPECT
+    foreign = _Foreign(facts, provenance).of(-goal.form)
     if not foreign:
-        return True
-    if question.pointer.base.kind is Kind.ALLOCATED and size.terms:
+        return Outlook.SUSPECT
+    if proves(facts, goal.form + element, NEAR_STEPS):
+        guarded = goal.form.interval()[0] < -element or any(map(_is_mask, goal.form.terms))
+        return Outlook.SUSPECT if guarded else None
+    if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])
-        if goal.upper and all(symbol in sizing for symbol in foreign):
-            return True
-    if proves(facts, goal.form + element_size(question), NEAR_STEPS):
-        return goal.form.interval()[0] < -element_size(question) or any(map(_is_mask, goal.form.terms))
-    if all(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
+        if all(symbol in sizing for symbol in foreign):
+            return Outlook.DOUBTFUL
+    if any(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
         one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)
-        return one_sided or facts.interval(goal.form)[0] >= -8 * size.constant - BYTE_VALUES
-    by_character = facts.interval(goal.form)[0] == -128 * goal.form.stride()
-    return by_character or (goal.upper and not unwrapped(goal.form).terms)
+        if one_sided or low >= -8 * size.constant - BYTE_VALUES:
+            return Outlook.DOUBTFUL
+    by_character = low == -128 * goal.form.stride()
+    return Outlook.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
 
 
 def _is_mask(symbol: Symbol) -> bool:
     return not isinstance(symbol, Unknown) and not (isinstance(symbol, Modulo) and symbol.wraps)
 
 
-def _foreign(point: Point, form: Linear, seen: dict[tuple[Symbol, bool], None]) -> Iterator[Unknown]:
-    """Values that we cannot vouch for, and that must be picked for the form to get large."""
-    for symbol, weight in form.terms.items():
-        if (symbol, weight > 0) in seen or len(seen) > MAX_PUSHED:
-            continue
-        seen[symbol, weight > 0] = None
-        for rule in point.facts.about.get(symbol, ()):
-            if rule.premise is None and rule.conclusion.terms[symbol] * weight < 0:
-                yield from _foreign(
-                    point, rule.conclusion.plus(symbol.form, -rule.conclusion.terms[symbol]), seen
-                )
+class _Foreign:
+    """Values that we cannot vouch for, and that must be picked for a form to get large."""
+
+    def __init__(self, facts: Facts, provenance: Provenance) -> None:
+        self._facts = facts
+        self._provenance = provenance
+        self._found: dict[tuple[Symbol, bool], list[Unknown]] = {}
+
+    def of(self, form: Linear, up: bool = True) -> list[Unknown]:
+        pushed = [(symbol, (weight > 0) == up) for symbol, weight in form.terms.items()]
+        for key in pushed:
+            if key not in self._found:
+                self._found[key] = []
+                if len(self._found) < MAX_PUSHED:
+                    self._found[key] = list(dict.fromkeys(self._behind(*key)))
+        return [each for key in pushed for each in self._found[key]]
+
+    def _behind(self, symbol: Symbol, up: bool) -> Iterator[Unknown]:
+        for rule in self._facts.about.get(symbol, ()):
+            weight = rule.conclusion.terms[symbol]
+            if rule.premise is None and (weight < 0) == up:
+                yield from self.of(rule.conclusion.plus(symbol.form, -weight))
         if isinstance(symbol, Choice):
-            ways = [list(_foreign(point, value * weight, dict(seen))) for value in symbol.values[:4]]
-            yield from min(ways, key=len)
+            yield from min((self.of(value, up) for value in symbol.values), key=len)
         elif isinstance(symbol, Variable):
-            yield from _foreign(point, symbol.start * weight, seen)
+            yield from self.of(symbol.start, up)
+            counts_back = not up and symbol is symbol.evolution.counter
+            if not counts_back and not self._provenance.may_be_real(symbol):
+                yield symbol
         elif isinstance(symbol, TableEntry) and symbol.determined:
-            yield from _foreign(point, symbol.offset, seen)
+            yield from self.of(symbol.offset)
         elif isinstance(symbol, Unknown):
             if symbol.source in (Source.PARAMETER, Source.STATE, Source.LOST):
                 yield symbol
         else:
             for part in symbol.parts():
-                yield from _foreign(point, part * weight, seen)
+                yield from self.of(part, up)

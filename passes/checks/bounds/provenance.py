@@ -17,6 +17,7 @@ from solver.linear import Symbol
 from solver.symbols import Choice, Selector
 
 MAX_SYMBOLS = 120
+MAX_EXITS = 8
 REAL = (Source.INPUT, Source.GARBAGE)
 
 
@@ -52,6 +53,7 @@ class Provenance:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
         self._sources: dict[Unknown, Source] = {}
+        self._guessed: dict[Variable, bool] = {}
 
     def source(self, symbol: Unknown) -> Source:
         """`LIBRARY` is left for what says nothing about the program's data, such as whether `malloc` failed."""
@@ -62,6 +64,19 @@ class Provenance:
 
     def is_real(self, symbol: Unknown) -> bool:
         return self.source(symbol) in REAL
+
+    def may_be_real(self, variable: Variable) -> bool:
+        """A guess at `is_real` for before the loop has been described."""
+        evolution, paths = variable.evolution, self._evaluator.paths
+        key = evolution.counter if variable.determined else variable
+        if key not in self._guessed:
+            blocks = evolution.loop.blocks
+            exits = [(block, to) for block in blocks for to in block.terminator.targets if to not in blocks]
+            tested = tested_by(paths.edge(*exit) for exit in exits[:MAX_EXITS])
+            steering = (symbol for symbol in tested if self._evaluator.loops.varies(symbol, evolution.loop))
+            free = all(symbol is variable or self._is_free(symbol, evolution) for symbol in steering)
+            self._guessed[key] = free and (variable.determined or self._is_earned(variable))
+        return self._guessed[key]
 
     def is_hidden(self, symbol: Unknown) -> bool:
         """The program constrains it in ways that we do not see."""

@@ -47,6 +47,7 @@ class Support:
             while self._pending:
                 self._follow(*self._pending.pop())
             self._apply_limits()
+        self.vague |= any(self.pulls(symbol) and symbol.definition() for symbol in model.untold)
 
     def pulls(self, symbol: Symbol) -> bool:
         return (symbol, UP) in self._pulled or (symbol, DOWN) in self._pulled

@@ -35,9 +35,18 @@ def establishes(obligation: Obligation) -> bool:
     )
 
 
+def could_be_breach(obligation: Obligation, invariant: Invariant) -> bool:
+    if len(invariant.terms) == 1:
+        return not any(_is_field(symbol, invariant) for symbol in cone(obligation.goal.terms))
+    lost = (s for s in obligation.goal.terms if isinstance(s, Unknown) and s.source is Source.LOST)
+    return not any(lost) and _knows_the_buffer(obligation, invariant)
+
+
 def breach_by(obligation: Obligation, invariant: Invariant) -> Breach | None:
     point, goal = obligation.point, obligation.goal
     evaluator = point.evaluator
+    if not could_be_breach(obligation, invariant):
+        return None
     guards = evaluator.prover.related(point.path, goal.terms)
     symbols = cone([*goal.terms, *symbols_in(guard.formula for guard in guards)])
     ordinary = [is_zero(s.form - s.raw) for s in symbols if isinstance(s, Modulo) and s.wraps]
@@ -57,11 +66,9 @@ def breach_by(obligation: Obligation, invariant: Invariant) -> Breach | None:
         return None
     support, provenance = Support(model, point.path, -goal), Provenance(evaluator)
     if len(invariant.terms) == 1:
-        real = _stores_too_much(obligation, support, provenance, invariant)
+        real = _stores_too_much(obligation, support, provenance)
     else:
-        real = _knows_the_buffer(obligation, invariant) and not any(
-            provenance.source(s) is Source.LOST for s in support.free
-        )
+        real = not any(provenance.source(s) is Source.LOST for s in support.free)
     if not real or support.vague:
         return None
     write = obligation.write
@@ -78,13 +85,9 @@ def _knows_the_buffer(obligation: Obligation, invariant: Invariant) -> bool:
     )
 
 
-def _stores_too_much(
-    obligation: Obligation, support: Support, provenance: Provenance, invariant: Invariant
-) -> bool:
+def _stores_too_much(obligation: Obligation, support: Support, provenance: Provenance) -> bool:
     """Unchecked input, or a value whose check is off by one; not a counter, which its users keep in range."""
     point = obligation.point
-    if any(_is_field(symbol, invariant) for symbol in cone(obligation.goal.terms)):
-        return False
     guarded = any(limit.guard is not None for limit in support.limits)
     if guarded and prove(point, obligation.goal + 1):
         return True

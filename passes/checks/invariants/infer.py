@@ -9,10 +9,10 @@ from passes.analysis.graph import solve
 from passes.analysis.invariants import Breach, Invariant, Invariants
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
-from passes.checks.invariants.breaches import breach_by, establishes
+from passes.checks.invariants.breaches import breach_by, could_be_breach, establishes
 from passes.checks.invariants.candidates import Candidates
-from passes.checks.invariants.initialisers import holds_initially
 from passes.checks.invariants.obligations import Obligation
+from passes.checks.invariants.shortlist import affordable
 from passes.checks.invariants.writers import Writer
 from passes.ir.module import Function
 from passes.ir.types import IntType
@@ -20,16 +20,15 @@ from passes.ir.values import GlobalVariable
 from solver.effort import meter
 from solver.smt import Z3
 
-MAX_WRITERS = 16
-"""Of one candidate's fields."""
 MAX_ABSORBERS = 6
+BREACH_EFFORT = 100_000
 
 
 def infer_invariants(program: Program, open_sites: Iterable[Site], effort: int) -> Invariants:
-    """`effort` is what the costly means may spend on one candidate in one writer."""
+    """`effort` is about what it may cost in all."""
     candidates = Candidates(program, open_sites)
-    houdini = _Houdini(program, candidates, effort)
-    hopeful = [each for each in dict.fromkeys(candidates) if houdini.is_worth_trying(each)]
+    hopeful, writers = affordable(dict.fromkeys(candidates), program, effort // 2)
+    houdini = _Houdini(program, candidates, effort // max(writers, 1))
     believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
     kept = [each for each in believed if each not in breaches]
     if breaches:
@@ -66,12 +65,6 @@ class _Houdini:
         self._failures: dict[Invariant, tuple[Function, Obligation]] = {}
         self._meant: set[Invariant] = set()
 
-    def is_worth_trying(self, invariant: Invariant) -> bool:
-        stored = self._program.fields.stored.values()
-        written = all(any(bits & field.bit for bits in stored) for field in invariant.fields)
-        few = sum(bool(bits & invariant.bits) for bits in stored) <= MAX_WRITERS
-        return written and few and holds_initially(invariant, self._program.module)
-
     def run(
         self, invariants: list[Invariant], trusting: bool, forgiving: bool = False
     ) -> tuple[list[Invariant], dict[Invariant, Breach]]:
@@ -95,12 +88,8 @@ class _Houdini:
 
         solve(functions, update)
         while True:
-            found = {
-                each: breach_by(self._failures[each][1], each)
-                for each in self._alive
-                if each in self._failures
-            }
-            unfounded = [each for each, breach in found.items() if breach is None or not self._is_meant(each)]
+            found = {each: self._breach(each) for each in self._alive if each in self._failures}
+            unfounded = [each for each, breach in found.items() if breach is None]
             if not unfounded:
                 return list(self._alive), {each: breach for each, breach in found.items() if breach}
             for each in unfounded:
@@ -109,6 +98,10 @@ class _Houdini:
             solve(
                 [each for each in self._writers if (fields.reads[each] | fields.stored[each]) & lost], update
             )
+
+    def _breach(self, invariant: Invariant) -> Breach | None:
+        with meter.allowing(BREACH_EFFORT):
+            return breach_by(self._failures[invariant][1], invariant) if self._is_meant(invariant) else None
 
     def _is_meant(self, invariant: Invariant) -> bool:
         taken_for_granted = (
@@ -127,7 +120,7 @@ class _Houdini:
         if not relevant:
             return []
         program = replace(self._program, invariants=Invariants(self._alive, () if trusting else self._alive))
-        with meter.allowing(self._effort * (2 + len(relevant))):
+        with meter.allowing(self._effort):
             trial = self._writer(function).try_on(relevant, program, trusting)
         if any(len(each.terms) > 1 for each in trial.failed) and self._absorb(function):
             trial.failed = {each: failure for each, failure in trial.failed.items() if len(each.terms) == 1}
@@ -157,7 +150,7 @@ class _Houdini:
         ):
             return False
         self._failures[invariant] = function, failure
-        return breach_by(failure, invariant) is not None
+        return could_be_breach(failure, invariant)
 
     def _writer(self, function: Function) -> Writer:
         if function not in self._writers:
