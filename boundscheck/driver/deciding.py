@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from boundscheck.driver.budget import Budget
+from boundscheck.driver.budget import Budget, cost_of_copy
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import RoundStatistics
 from boundscheck.driver.pipeline import Pipeline
@@ -62,13 +62,11 @@ class Decider:
         assert body is not None
         waiting = self._quickly(body, contexts)
         with meter.allowing(self._budget.for_suppliers(len(waiting))):
-            for _ in range(self._options.rounds if self._pipeline.has("inline") else 0):
+            for _ in range(2 * self._options.rounds if self._pipeline.has("inline") else 0):
                 calls = {call: None for context in waiting for call in self.cases[context].needs.suppliers}
-                if (
-                    meter.exhausted
-                    or not calls
-                    or not (body := self._slices.supplied(body, waiting, list(calls)))
-                ):
+                if not calls or not meter.affords(cost_of_copy(body.instruction_count(), len(waiting))):
+                    break
+                if not (body := self._slices.supplied(body, waiting, list(calls))):
                     break
                 waiting = self._quickly(body, waiting)
         with self._pipeline.running("check"):

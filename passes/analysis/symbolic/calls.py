@@ -81,7 +81,7 @@ class Calls:
         if not facts.impossible:
             result.low, result.high = facts.range_of(result)
         if model.format and model.format.style is spec.FormatStyle.PRINT:
-            result.usual = non_negative(result.form)
+            result.usual, result.is_count = non_negative(result.form), True
         return Number(result.form, signed)
 
     def derived_pointer(self, call: Call) -> Pointer | None:

@@ -1,39 +1,28 @@
-"""What memory holds where no store says: tables, input, and fields that keep an invariant."""
+"""What memory holds where no store says: input, and fields that keep an invariant."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import gcd
 from typing import TYPE_CHECKING
 
-from passes.analysis.constants import constant_at, value_range
 from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.markers import DummyWrite, SideEffect
 from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place, State
 from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.pointers import is_null
+from passes.analysis.symbolic.tables import table_integer
 from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_range
 from passes.ir.instructions import Call, Store
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, ConstantInt, Global, GlobalVariable, Value
 from passes.models.model import FormatStyle
-from solver.formula import Formula, all_of, any_of, implies, is_zero, non_negative, within
+from solver.formula import Formula, all_of, any_of, non_negative
 from solver.linear import Linear, constant
 
 if TYPE_CHECKING:
     from passes.analysis.symbolic.evaluator import Evaluator
 
-MAX_TABLE_RUNS = 40
-MAX_TABLE_ENTRIES = 512
 MAX_STATES = 12
-
-
-class TableEntry(Unknown):
-    """An element of a constant table, at a varying offset."""
-
-    offset: Linear
-    determined: bool = False
-    """Its definition gives the value at each offset."""
 
 
 class ContentsOfMemory:
@@ -43,7 +32,7 @@ class ContentsOfMemory:
 
     def integer(self, contents: Contents, signed: bool) -> Number:
         evaluator, cell = self._evaluator, contents.cell
-        if (entry := self._table_entry(contents, signed)) is not None:
+        if (entry := table_integer(contents, signed, evaluator)) is not None:
             return Number(entry.form, signed)
         low, high = type_range(bits_of(contents), signed)
         symbol = Unknown(
@@ -132,49 +121,6 @@ class ContentsOfMemory:
             for index, _ in place.indices
             if isinstance(index.type, IntType | PointerType)
         ]
-
-    def _table_entry(self, contents: Contents, signed: bool) -> TableEntry | None:
-        evaluator, cell = self._evaluator, contents.cell
-        table, type_ = cell.place.root, cell.type
-        if not isinstance(table, GlobalVariable) or not table.constant or table.replaceable or not cell.exact:
-            return None
-        pointer = evaluator.pointers.of(cell.pointer)
-        stride = pointer.offset.stride()
-        if pointer.base.value is not table or not isinstance(type_, IntType) or not stride:
-            return None
-        start = pointer.offset.constant % gcd(stride, table.content_type.size or stride)
-        stride = gcd(stride, table.content_type.size or stride)
-        limits = value_range(table, start, stride, type_, signed, evaluator.layout)
-        if limits is None:
-            return None
-        entry = TableEntry(limits[0], limits[1], contents, Source.LOST, lambda: [pointer.offset])
-        entry.offset = pointer.offset
-        runs = self._runs(
-            table, type_, range(start, table.content_type.size - type_.store_size + 1, stride), signed
-        )
-        if runs:
-            entry.determined = True
-            entry.constrain = lambda: all_of(
-                implies(within(pointer.offset, first, last), is_zero(entry.form - value))
-                for first, last, value in runs
-            )
-        return entry
-
-    def _runs(
-        self, table: GlobalVariable, type_: IntType, offsets: range, signed: bool
-    ) -> list[tuple[int, int, int]]:
-        """First offset, last offset and value of each stretch of equal entries; none for a large table."""
-        runs: list[tuple[int, int, int]] = []
-        for offset in offsets if len(offsets) <= MAX_TABLE_ENTRIES else ():
-            entry = constant_at(table, offset, type_, self._evaluator.layout)
-            if not isinstance(entry, ConstantInt) or len(runs) > MAX_TABLE_RUNS:
-                return []
-            value = entry.signed if signed else entry.unsigned
-            if runs and runs[-1][2] == value:
-                runs[-1] = runs[-1][0], offset, value
-            else:
-                runs.append((offset, offset, value))
-        return runs
 
     def has_invariants(self, contents: Contents) -> bool:
         return bool(self._applicable(contents))

@@ -148,9 +148,18 @@ class Guesses:
                 conditions.holds(block.terminator.operands[0], True) for block in branches[:MAX_BRANCHES]
             ]
             forms = (leaf for form in self._compared(formulas) for leaf in leaves(unwrapped(form)))
-            tests = (form for form in forms if any(_variables_in([form], evolution)))
+            own = [form for form in forms if any(_variables_in([form], evolution))]
+            tests = [*own, *(test for form in own for test in self._of_next_values(form, evolution))]
             self._tests[evolution] = [form for form in dict.fromkeys(tests) if self.is_about(form, evolution)]
         return self._tests[evolution]
+
+    def _of_next_values(self, test: Linear, evolution: Evolution) -> Iterator[Linear]:
+        """A test at the end of one iteration is one of the variable itself in the next."""
+        for variable, weight in test.terms.items() if not self.is_about(test, evolution) else ():
+            if isinstance(variable, Variable) and variable.evolution is evolution:
+                for latch in evolution.loop.latches[:MAX_LEAVES]:
+                    for following in leaves(unwrapped(variable.after(latch))):
+                        yield test.plus(variable.form - following, weight)
 
     def _compared(self, formulas: Iterable[Formula]) -> Iterator[Linear]:
         for literal in (literal for formula in formulas for literal in literals(formula)):

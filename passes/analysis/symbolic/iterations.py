@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from passes.analysis.cfg import Loop
 from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard
@@ -45,9 +46,20 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
                 earlier_guard = _restated(evaluator, part, before)
                 facts += [earlier_guard, _restated(evaluator, part, first)]
                 evolution.explained.append(Guard(earlier_guard, guard.branch))
-            elif guard.branch is not None or (guard.join is not None and guard.join.informative):
+            elif _may_end_loop(evaluator, guard, loop):
                 evolution.unexplained.append(Guard(part, guard.branch, guard.join))
     counter.learn(implies(non_negative(counter.form - 1), all_of(facts)))
+
+
+def _may_end_loop(evaluator: Evaluator, guard: Guard, loop: Loop) -> bool:
+    """The way out of an inner loop does not, if all its ways out stay in this one."""
+    if guard.branch is None:
+        return guard.join is not None and guard.join.informative
+    inner = evaluator.flow.innermost_loop[guard.branch.block]
+    if inner is loop:
+        return True
+    exits = {to for block in inner.blocks for to in block.terminator.targets if to not in inner.blocks}
+    return len(exits) > 1
 
 
 def _guards_for_going_round(evaluator: Evaluator, evolution: Evolution) -> list[Guard]:

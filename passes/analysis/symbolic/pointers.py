@@ -7,14 +7,16 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from passes.analysis.addresses import bounded_arrays, offset_before, typed_size
-from passes.analysis.memory.cells import MemoryPhi
+from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Member, Pointer, witness_for
+from passes.analysis.symbolic.tables import table_pointer
 from passes.analysis.symbolic.unknowns import HUGE
 from passes.ir.instructions import Call, Cast, CastOp, GetElementPointer, Phi, Select
+from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType, StructType
 from passes.ir.values import GlobalOffset, Undefined, Value
 from solver.effort import meter
-from solver.formula import Formula, all_of, any_of, is_zero, non_negative
+from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero, non_negative
 from solver.linear import ONE, ZERO, Linear, Symbol, constant
 from solver.symbols import Selector
 
@@ -83,6 +85,12 @@ class Pointers:
         return self._live_address(first) - self._live_address(second)
 
     def equal(self, first: Pointer, second: Pointer) -> Formula:
+        if _is_function(second) and first.offset == ZERO:
+            if _is_function(first):
+                return TRUE if first.base is second.base else FALSE
+            if selector := first.base.selector:
+                arms = enumerate(first.base.arms)
+                return any_of(all_of([selector.takes(way), self.equal(arm, second)]) for way, arm in arms)
         if first.base is second.base and first.live == second.live == ONE:
             return is_zero(first.offset - second.offset)
         if first.base.kind is Kind.NULL or second.base.kind is Kind.NULL:
@@ -120,7 +128,7 @@ class Pointers:
         if isinstance(value, Select):
             selector = self._arithmetic.selector(evaluator.conditions.holds(value.operands[0], True))
             arms = [self.of(arm) for arm in value.operands[1:]]
-            return self._merge(value, witness, selector, arms)
+            return self.merge(value, witness, selector, arms)
         if isinstance(value, Phi | MemoryPhi):
             if not evaluator.paths.can_tell_ways(value.block):
                 return None
@@ -128,6 +136,8 @@ class Pointers:
             return evaluator.loops.pointer(value, witness) if in_loop else self.on_entry(value, witness)
         if isinstance(value, Cast) and value.op is CastOp.INT_TO_PTR:
             return self._from_integer(value.operands[0])
+        if isinstance(value, Contents) and (entry := table_pointer(value, evaluator)):
+            return entry
         derived = evaluator.calls.derived_pointer(value) if isinstance(value, Call) else None
         return derived or evaluator.objects.at(value, witness)
 
@@ -138,9 +148,7 @@ class Pointers:
             self.of(evaluator.memory.incoming(phi, source)) for source in evaluator.paths.ways_into(phi.block)
         ]
         return (
-            arms[0]
-            if len(arms) == 1
-            else self._merge(phi, witness, evaluator.paths.selector(phi.block), arms)
+            arms[0] if len(arms) == 1 else self.merge(phi, witness, evaluator.paths.selector(phi.block), arms)
         )
 
     def _step(self, pointer: Pointer, step: GetElementPointer) -> Pointer:
@@ -167,7 +175,7 @@ class Pointers:
         offset = self._arithmetic.wrap(form - addresses[0].form, integer.type.bits, True)
         return Pointer(self._by_address[addresses[0]], offset)
 
-    def _merge(
+    def merge(
         self, value: Value, witness: Value | None, selector: Selector, arms: Sequence[Pointer]
     ) -> Pointer:
         def choose(part: Callable[[Pointer], Linear]) -> Linear:
@@ -186,6 +194,12 @@ class Pointers:
             return Bounds(choose(lambda arm: self.room(arm).low), choose(lambda arm: self.room(arm).high))
 
         return Pointer(Base(value, Kind.MERGED, bounds, witness, selector, arms), live=live)
+
+
+def _is_function(pointer: Pointer) -> bool:
+    function = pointer.base.value
+    defined = isinstance(function, Function) and bool(function.blocks) and not function.replaceable
+    return defined and pointer.offset == ZERO and pointer.live == ONE
 
 
 def _bounds_of(pointer: Pointer) -> list[Bounds]:

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from passes.analysis.symbolic.evaluator import Evaluator
 
 MAX_WRITES_BACK = 6
+MAX_ARMS = 6
+DEPTH_PER_MERGE = 40
 _NATURAL = (0, HUGE**4)
 
 
@@ -60,10 +62,18 @@ class Strings:
             fixed = self._in_constant(root, pointer.offset.constant, unit)
             if fixed is not None:
                 return constant(fixed)
+        if pointer.base.kind is Kind.NULL:
+            return ZERO
         if pointer.base.selector is not None and pointer.offset == ZERO:
             fixed_arms = [self._constant_length(arm, unit) for arm in pointer.base.arms]
             if None not in fixed_arms:
                 return self._arithmetic.choose(pointer.base.selector, [constant(n or 0) for n in fixed_arms])
+            arms = self._memory.alternatives(root) or []
+            if len(arms) == len(pointer.base.arms) <= MAX_ARMS and not evaluator.too_deep:
+                evaluator.depth += DEPTH_PER_MERGE
+                lengths = [self.length(arm, point, wide) for arm in arms]
+                evaluator.depth -= DEPTH_PER_MERGE
+                return self._arithmetic.choose(pointer.base.selector, lengths)
         anchor = self._anchor(string, unit)
         self._measured.add(anchor.cell)
         start = self._position(anchor, pointer)

@@ -41,6 +41,8 @@ class Unknown(Symbol):
     usual: Formula = TRUE
     """What holds unless something exotic happens. No proof uses it, and no report goes against it."""
     is_length: bool = False
+    is_count: bool = False
+    """Of the characters that a call printed. Short of an error, its definition settles it."""
     supplier: Call | None = None
     """The call whose body would say more."""
 

@@ -9,13 +9,14 @@ from collections.abc import Iterator
 from enum import Enum, auto
 from itertools import pairwise
 
+from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import Provenance, free_values
-from passes.ir.instructions import Call
 from passes.ir.values import Argument
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Formula, all_of, is_zero, non_negative, within
@@ -28,6 +29,7 @@ ORDINARY = (2, 4096)
 class Belief(Enum):
     SAME_LENGTH = auto()
     """The allocation is computed from the same values as the access, and falls short."""
+    GROWN_TOO_LITTLE = auto()
     WRAPPED_SIZE = auto()
     LOOSE_GUARD = auto()
     ONE_SIDED_GUARD = auto()
@@ -42,6 +44,7 @@ def believed(
     rules = _Rules(search, provenance)
     for belief, rule in (
         (Belief.SAME_LENGTH, rules.same_length),
+        (Belief.GROWN_TOO_LITTLE, rules.grown_too_little),
         (Belief.LOOSE_GUARD, rules.loose_guard),
         (Belief.WRAPPED_SIZE, rules.wrapped_size),
         (Belief.SIGNED_CHARACTER, rules.signed_character),
@@ -100,6 +103,37 @@ class _Rules:
                 return self._only_sizing(self._search.tidied(example)) or example
         return None
 
+    def grown_too_little(self, first: Counterexample) -> Counterexample | None:
+        """A test of the room that is needed leads to this allocation, which has not that room."""
+        question = self._search.question
+        if not self._goal.upper or question.pointer.base.kind is not Kind.ALLOCATED or not self._sizing:
+            return None
+        needed = free_values((question.pointer.offset + question.length).terms)
+        asked = [
+            symbol for symbol in needed if self._provenance.source(symbol) in (Source.PARAMETER, Source.INPUT)
+        ]
+        state = [
+            symbol for symbol in dict.fromkeys([*needed, *self._sizing]) if symbol.source is Source.STATE
+        ]
+        if not asked or not state or any(symbol in self._sizing for symbol in asked):
+            return None
+        # A full buffer is a state that its users do reach.
+        full = [within(symbol.form - state[0].form, -1, 1) for symbol in state]
+        example = self._search.find(
+            self._no_wraps(),
+            within(state[0].form, *ORDINARY),
+            *full,
+            *(within(symbol.form, 0, ORDINARY[1] ** 2) for symbol in asked),
+        )
+        if example is None or example.support.vague or not set(self._foreign(example)) <= {*asked, *state}:
+            return None
+        tests = [closure([limit.form]) for limit in example.support.limits if limit.guard]
+        tests += [closure(each.guard(way).forms()) for each, way in example.support.decisions.items()]
+        weighed = any(
+            all(s in test for s in asked) and any(s in test for s in self._sizing) for test in tests
+        )
+        return self._search.tidied(example) if weighed else None
+
     def loose_guard(self, first: Counterexample) -> Counterexample | None:
         """A guard or mask keeps the access close to the bounds, and so was meant to keep it inside."""
         search = self._search
@@ -107,19 +141,27 @@ class _Rules:
         wide = max(narrow, 8 * self._size.constant + BYTE_VALUES if not self._size.terms else 0)
         if not search.misses_by_at_most(wide):
             return None
-        example = search.tidied(first)
+        # Where it can, the example leaves alone the loops that we cannot vouch for.
+        lost = [symbol for symbol in self._foreign(first) if isinstance(symbol, Variable)]
+        unrun = all_of(non_negative(-variable.evolution.counter.form) for variable in lost)
+        example = search.tidied((search.find(unrun) if lost else None) or first)
         support = example.support
-        by_contract = all(symbol.source is Source.PARAMETER for symbol in self._foreign(example))
-        slack = wide if by_contract else narrow
+        slack = wide if self._is_up_to_callers(example) else narrow
         if support.vague or (slack < wide and not search.misses_by_at_most(slack)):
             return None
-        if self._goal.form.interval()[0] >= -slack:
+        if self._goal.form.interval()[0] >= -slack and not any(limit.guard for limit in support.limits):
             return example if support.masks else None
         guarded = any(limit.guard is not None for limit in support.limits)
-        return (
-            example
-            if guarded or any(isinstance(symbol, Variable) for symbol in support.free) or support.masks
-            else None
+        looped = any(isinstance(symbol, Variable) for symbol in support.free)
+        return example if guarded or looped or support.masks else None
+
+    def _is_up_to_callers(self, example: Counterexample) -> bool:
+        """They pick the parameters, and can take a variable through the range that its writers keep it in."""
+        foreign, contents = self._foreign(example), self._search.question.evaluator.contents
+        state = [symbol for symbol in foreign if symbol.source is not Source.PARAMETER]
+        return not state or (
+            len(state) < len(foreign)
+            and all(isinstance(s.value, Contents) and contents.has_invariants(s.value) for s in state)
         )
 
     def signed_character(self, first: Counterexample) -> Counterexample | None:
@@ -161,7 +203,7 @@ class _Rules:
         counts = [
             symbol
             for symbol in free_values([*used, *(s for arm in arms for s in arm.terms)])
-            if self._is_count(symbol)
+            if symbol.is_count
         ]
         guarded = any(
             limit.guard and not limit.form.terms.keys().isdisjoint(used) for limit in support.limits
@@ -169,19 +211,6 @@ class _Rules:
         others = [symbol for symbol in support.free if symbol not in used and symbol not in counts]
         hidden = any(self._provenance.is_hidden(symbol) for symbol in others)
         return self._search.tidied(first) if counts and not guarded and not hidden else None
-
-    def _is_count(self, symbol: Unknown) -> bool:
-        model = (
-            self._search.question.evaluator.calls.model(symbol.value)
-            if isinstance(symbol.value, Call)
-            else None
-        )
-        return (
-            symbol.source is Source.LIBRARY
-            and model is not None
-            and model.format is not None
-            and bool(model.writes)
-        )
 
 
 def _wraps_easily(wrap: Modulo) -> bool:

@@ -7,18 +7,23 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.counterexamples import value_of
 from passes.checks.bounds.provenance import Provenance, decided_by, free_values, tested_by
 from passes.checks.bounds.question import Question
 from passes.checks.bounds.support import Support
 from passes.ir.instructions import Call, Instruction, Load
+from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Value
+from solver.formula import is_zero
+from solver.smt import Model
 
 
 class Doubts:
-    def __init__(self, question: Question, support: Support, provenance: Provenance) -> None:
+    def __init__(self, question: Question, model: Model, support: Support, provenance: Provenance) -> None:
         self._question = question
         self._evaluator = question.evaluator
+        self._model = model
         self._support = support
         self._provenance = provenance
         self._guards = list(question.path)
@@ -30,6 +35,7 @@ class Doubts:
             self._callee_chose_by_state,
             self._loop_is_steered_by_state,
             self._input_was_examined,
+            self._no_iteration_leads_there,
         )
         return next((test.__name__ for test in tests if test()), None)
 
@@ -47,7 +53,9 @@ class Doubts:
 
     def _is_specific(self, symbol: Unknown) -> bool:
         """Whether a test that involves it may be about it, and not merely about the data at that index."""
-        return not (isinstance(symbol, Variable) and self._is_input_at_index(symbol))
+        return not isinstance(symbol, Variable) or (
+            symbol in self._support.free and not self._is_input_at_index(symbol)
+        )
 
     def _is_input_at_index(self, variable: Variable) -> bool:
         return (
@@ -90,10 +98,22 @@ class Doubts:
         depth = len(made.frames) if isinstance(made, Instruction) else 0
         if any(symbol.source is Source.INPUT for symbol in self._support.free):
             return False
+        program, calls = self._evaluator.program, self._question.check.frames[depth:]
+        targets = [program.oracle.targets(call).functions for call in calls]
+        if any(len(each) > 1 for each in targets) and not self._knows_targets():
+            return True
+        if self._question.only_case and all(
+            len(program.calls.callers.get(each[0], ())) == 1 for each in targets
+        ):
+            return False
         deeper = [
             guard for guard in self._guards if guard.block and len(guard.block.terminator.frames) > depth
         ]
-        return bool(self._hidden_in(deeper))
+        return not all(map(_is_data, self._hidden_in(deeper)))
+
+    def _knows_targets(self) -> bool:
+        """Whether no guard merely supposes that a pointer holds a certain function."""
+        return not any(isinstance(symbol.value, Function) for symbol in tested_by(self._guards))
 
     def _loop_is_steered_by_state(self) -> bool:
         """How far a loop gets, or what it does first, is decided by values that we do not see."""
@@ -107,6 +127,34 @@ class Doubts:
                     return True
             elif (irregular or evolution.counter not in self._support.free) and not all(
                 provenance.is_real(each) for each in evolution.variables if self._support.pulls(each)
+            ):
+                return True
+        return False
+
+    def _no_iteration_leads_there(self) -> bool:
+        """The invariants that we found allow the loop's variables these values, but the loop does not."""
+        evaluator, values = self._evaluator, self._model.values
+        for evolution in self._support.loops:
+            loop = evolution.loop
+            moved = [
+                each for each in evolution.variables if each in self._support.free and not each.determined
+            ]
+            fixed = [
+                is_zero(symbol.form - values[symbol])
+                for symbol in self._support.free
+                if not evaluator.loops.varies(symbol, loop)
+            ]
+            arrivals = (
+                evaluator.prover.solve(
+                    evaluator.paths.along(latch, loop.header),
+                    [*fixed, *(is_zero(each.after(latch) - values[each]) for each in moved)],
+                )
+                for latch in loop.latches
+            )
+            if (
+                moved
+                and any(values[each] != value_of(each.start, self._model) for each in moved)
+                and all(arrival is None for arrival in arrivals)
             ):
                 return True
         return False
@@ -145,3 +193,16 @@ class Doubts:
             if isinstance(each, Load)
         )
         return any(touches(load.pointer) for load in loads)
+
+
+def _is_data(symbol: Unknown) -> bool:
+    """An element of an array, or a position in one, as opposed to a tag or a mode."""
+    return (
+        isinstance(symbol, Variable)
+        or symbol.is_length
+        or (
+            isinstance(symbol.value, Contents)
+            and bool(symbol.value.cell.place.indices)
+            and not symbol.value.cell.field
+        )
+    )

@@ -59,7 +59,9 @@ def find_evidence(question: Question, goal: Goal) -> Evidence | None:
     for example, belief in _candidates(search, first, provenance, always):
         if question.check.site.at_most and not any(s.source is Source.INPUT for s in example.support.free):
             continue
-        if Doubts(question, example.support, provenance).first() is None and search.is_on_real_path(example):
+        if Doubts(
+            question, example.model, example.support, provenance
+        ).first() is None and search.is_on_real_path(example):
             if meter.exhausted:
                 return None
             certain = always or (belief is None and _reached_by_loop(question, example))

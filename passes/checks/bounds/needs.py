@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from passes.analysis.memory.cells import Contents, MemoryPhi
@@ -95,9 +96,21 @@ def needs_of_size(base: Base, evaluator: Evaluator) -> Needs:
         source = evaluator.contents.source_of(value)
         if supplier := evaluator.contents.supplier_of(value):
             needs.suppliers[supplier] = supplier is value
+            needs.suppliers |= dict.fromkeys(_chain(supplier, evaluator), supplier is value)
         needs.size.note(value, source)
     needs.lost_object = needs.size == Inputs() and not base.hopeful
     return needs
+
+
+def _chain(call: Call, evaluator: Evaluator) -> Iterator[Call]:
+    """The calls that hand a cursor on to this one, as in `p = put(put(p, a), b)`."""
+    for _ in range(MAX_NEAR):
+        roots = (evaluator.memory.place(each).root for each in call.arguments if each.type is call.type)
+        earlier = next((root for root in roots if evaluator.contents.supplier_of(root) is root), None)
+        if not isinstance(earlier, Call):
+            return
+        call = earlier
+        yield call
 
 
 def _note_validators(point: Point, index: dict[Symbol, None], needs: Needs) -> None:

@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from enum import IntEnum
 
-from passes.analysis.symbolic.contents import TableEntry
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
+from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question
@@ -49,8 +49,10 @@ def _is_loose(point: Point, form: Linear, seen: dict[Symbol, bool]) -> bool:
     form = unwrapped(form)
     best = point.facts.interval(form)[1]
     for symbol, weight in form.terms.items():
-        harm = abs(weight) * (symbol.high - symbol.low)
-        if (harm > best or symbol.high - symbol.low > WIDE) and _is_unbound(point, symbol, seen):
+        worst = min(weight * symbol.low, weight * symbol.high)
+        if (abs(weight) * (symbol.high - symbol.low) > best or worst < -WIDE) and _is_unbound(
+            point, symbol, seen
+        ):
             others = [other.form for other in form.terms if other is not symbol]
             if not any(symbol in point.evaluator.prover.cone_of(other) for other in closure(others)):
                 return True
@@ -93,7 +95,7 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
         return Outlook.SUSPECT if guarded else None
     if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])
-        if all(symbol in sizing for symbol in foreign):
+        if any(symbol in sizing for symbol in foreign):
             return Outlook.DOUBTFUL
     if any(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
         one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)

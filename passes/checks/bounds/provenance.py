@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from passes.analysis.symbolic.contents import TableEntry
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.prover import symbols_in
+from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.instructions import Branch, Switch
 from solver.arithmetic import unwrapped
@@ -63,7 +63,7 @@ class Provenance:
         return self._sources[symbol]
 
     def is_real(self, symbol: Unknown) -> bool:
-        return self.source(symbol) in REAL
+        return symbol.is_count or self.source(symbol) in REAL
 
     def may_be_real(self, variable: Variable) -> bool:
         """A guess at `is_real` for before the loop has been described."""
@@ -124,7 +124,8 @@ class Provenance:
         """Input can make it whatever keeps the loop going."""
         if isinstance(symbol, Variable):
             return symbol.determined or (
-                symbol.evolution is evolution and not self._evaluator.loops.moves(symbol)
+                symbol.evolution is evolution
+                and (not self._evaluator.loops.moves(symbol) or self.is_real(symbol))
             )
         return self.source(symbol) in (*REAL, Source.LIBRARY) or self._evaluator.contents.is_known_text(
             symbol

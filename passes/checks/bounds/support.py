@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from passes.analysis.symbolic.contents import TableEntry
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard, Join
+from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from solver.formula import AllOf, Formula, Literal, Relation
+from solver.formula import TRUE, AllOf, Formula, Literal, Relation
 from solver.linear import Linear, Symbol
 from solver.smt import Model
 from solver.symbols import Choice, Modulo, Operation, Product, Quotient, Selector
@@ -134,6 +134,8 @@ class Support:
             self._pull(symbol.offset, DOWN)
         elif isinstance(symbol, Unknown):
             self.free[symbol] = None
+            if symbol.is_count:
+                self._hold(symbol.definition() or TRUE, None)
             self._pool += [
                 Limit(rule.conclusion, None) for rule in symbol.rules() if symbol.source is not Source.INPUT
             ]

@@ -24,6 +24,7 @@ MAX_VALUES = 3
 _SYMBOLS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
 _TIGHTER = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
 _BELIEFS = {
+    Belief.GROWN_TOO_LITTLE: "the buffer grows when there is no room, but not by as much as was asked for",
     Belief.SIGNED_CHARACTER: "a plain char is negative from 128 on; convert it to unsigned char first",
     Belief.ONE_SIDED_GUARD: "the index is checked against the end, but it is signed and never checked against 0",
     Belief.UNTRUNCATED_COUNT: "the offset adds up what was to be printed, not what fitted, so the room left wraps",

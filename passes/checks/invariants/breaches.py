@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from passes.analysis.invariants import Breach, Invariant
+from passes.analysis.invariants import Breach, Invariant, Quantity
 from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.evaluator import Evaluator
+from passes.analysis.symbolic.guesses import leaves
+from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.proof import prove
@@ -11,8 +14,8 @@ from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.support import Support
 from passes.checks.invariants.obligations import Obligation
 from passes.ir.instructions import Compare, Load, Store
-from passes.ir.types import PointerType
-from passes.ir.values import Zero
+from passes.ir.values import Value
+from solver.arithmetic import unwrapped
 from solver.formula import all_of, is_zero, non_negative, within
 from solver.linear import Symbol
 from solver.smt import Model
@@ -21,18 +24,19 @@ from solver.symbols import Modulo
 ORDINARY = 1 << 16
 
 
-def establishes(obligation: Obligation) -> bool:
+def establishes(invariant: Invariant, evaluator: Evaluator) -> bool:
     """Whether the writer allocates exactly what the invariant asks for, which shows that it is meant."""
-    write = obligation.write
-    sets_pointer = any(
-        isinstance(each, Store)
-        and isinstance(each.value.type, PointerType)
-        and not isinstance(each.value, Zero)
-        for each in write.block.function.instructions()
-    )
-    return (
-        sets_pointer and not obligation.point.facts.impossible and prove(obligation.point, -obligation.goal)
-    )
+    (pointer, _), (count, weight) = invariant.terms
+    stores = [each for each in evaluator.function.instructions() if isinstance(each, Store)]
+
+    def stored(quantity: Quantity) -> list[Value]:
+        return [each.value for each in stores if evaluator.program.fields.at(each.pointer) is quantity.field]
+
+    bases = [evaluator.pointers.of(value).base for value in stored(pointer)]
+    sizes = {unwrapped(base.bounds.high) for base in bases if base.kind is Kind.ALLOCATED}
+    forms = (unwrapped(evaluator.integers.view(value, count.signed)) for value in stored(count))
+    counts = (each for form in forms for each in (form, *leaves(form)))
+    return any(each * -weight - invariant.constant in sizes for each in counts)
 
 
 def could_be_breach(obligation: Obligation, invariant: Invariant) -> bool:

@@ -30,7 +30,7 @@ def infer_invariants(program: Program, open_sites: Iterable[Site], effort: int) 
     hopeful, writers = affordable(dict.fromkeys(candidates), program, effort // 2)
     houdini = _Houdini(program, candidates, effort // max(writers, 1))
     believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
-    kept = [each for each in believed if each not in breaches]
+    kept = [each for each in believed if each not in houdini.failures]
     if breaches:
         kept, _ = houdini.run(kept, trusting=True)
     proven, _ = houdini.run([each for each in kept if _is_private_range(each, program)], trusting=False)
@@ -52,6 +52,10 @@ def _is_private_range(invariant: Invariant, program: Program) -> bool:
     return (program.module.whole_program or not owner.exported) and not program.fields.is_mentioned(owner)
 
 
+def _is_order(invariant: Invariant) -> bool:
+    return len(invariant.terms) > 1 and not invariant.is_size
+
+
 class _Houdini:
     def __init__(self, program: Program, candidates: Candidates, effort: int) -> None:
         self._effort = effort
@@ -62,7 +66,7 @@ class _Houdini:
         self._absorbed: dict[Function, list[Function]] = {}
         """Static functions that are judged as part of their callers."""
         self._alive: dict[Invariant, None] = {}
-        self._failures: dict[Invariant, tuple[Function, Obligation]] = {}
+        self.failures: dict[Invariant, tuple[Function, Obligation]] = {}
         self._meant: set[Invariant] = set()
 
     def run(
@@ -70,7 +74,7 @@ class _Houdini:
     ) -> tuple[list[Invariant], dict[Invariant, Breach]]:
         """A forgiving run lets one writer break an invariant that is plainly meant, and says which did."""
         fields = self._program.fields
-        self._alive, self._failures = dict.fromkeys(invariants), {}
+        self._alive, self.failures = dict.fromkeys(invariants), {}
         everything = sum({field.bit for each in invariants for field in each.fields})
         functions = [function for function, bits in fields.stored.items() if bits & everything]
         functions += [caller for function in functions for caller in self._absorbed.get(function, ())]
@@ -88,8 +92,14 @@ class _Houdini:
 
         solve(functions, update)
         while True:
-            found = {each: self._breach(each) for each in self._alive if each in self._failures}
-            unfounded = [each for each, breach in found.items() if breach is None]
+            found = {each: self._breach(each) for each in self._alive if each in self.failures}
+            culprits = {self.failures[each][0] for each, breach in found.items() if breach}
+            # The writer that breaks a size often upsets the order of its counts too.
+            unfounded = [
+                each
+                for each, breach in found.items()
+                if breach is None and not (_is_order(each) and self.failures[each][0] in culprits)
+            ]
             if not unfounded:
                 return list(self._alive), {each: breach for each, breach in found.items() if breach}
             for each in unfounded:
@@ -101,7 +111,7 @@ class _Houdini:
 
     def _breach(self, invariant: Invariant) -> Breach | None:
         with meter.allowing(BREACH_EFFORT):
-            return breach_by(self._failures[invariant][1], invariant) if self._is_meant(invariant) else None
+            return breach_by(self.failures[invariant][1], invariant) if self._is_meant(invariant) else None
 
     def _is_meant(self, invariant: Invariant) -> bool:
         taken_for_granted = (
@@ -124,14 +134,9 @@ class _Houdini:
             trial = self._writer(function).try_on(relevant, program, trusting)
         if any(len(each.terms) > 1 for each in trial.failed) and self._absorb(function):
             trial.failed = {each: failure for each, failure in trial.failed.items() if len(each.terms) == 1}
-        for each, met in trial.met.items() if forgiving else ():
-            if (
-                each.is_size
-                and each not in self._meant
-                and each not in trial.failed
-                and any(map(establishes, met))
-            ):
-                self._meant.add(each)
+        if forgiving:
+            sizes = (each for each in relevant if each.is_size and len(each.terms) == 2)
+            self._meant.update(each for each in sizes if establishes(each, trial.evaluator))
         dropped = [
             each
             for each, failure in trial.failed.items()
@@ -142,15 +147,15 @@ class _Houdini:
         return dropped
 
     def _forgive(self, invariant: Invariant, function: Function, failure: Obligation | None) -> bool:
-        could_be_meant = (invariant.is_size and len(invariant.terms) > 1) or self._is_meant(invariant)
+        could_be_meant = len(invariant.terms) > 1 or self._is_meant(invariant)
         if (
             failure is None
             or not could_be_meant
-            or self._failures.get(invariant, (function,))[0] is not function
+            or self.failures.get(invariant, (function,))[0] is not function
         ):
             return False
-        self._failures[invariant] = function, failure
-        return could_be_breach(failure, invariant)
+        self.failures[invariant] = function, failure
+        return _is_order(invariant) or could_be_breach(failure, invariant)
 
     def _writer(self, function: Function) -> Writer:
         if function not in self._writers:

@@ -28,9 +28,9 @@ MAX_OBLIGATIONS = 24
 
 @dataclass
 class Trial:
+    evaluator: Evaluator
     failed: dict[Invariant, Obligation | None] = field(default_factory=dict)
     """None where there was too much to prove."""
-    met: dict[Invariant, list[Obligation]] = field(default_factory=dict)
 
 
 class Writer:
@@ -43,7 +43,7 @@ class Writer:
     def try_on(self, invariants: Collection[Invariant], program: Program, trusting: bool) -> Trial:
         while True:
             evaluator = Evaluator(self._body, program, self._z3, trusting)
-            trial, needs = Trial(), Needs()
+            trial, needs = Trial(evaluator), Needs()
             for invariant in invariants:
                 self._try(invariant, evaluator, trial, needs)
             if meter.exhausted or not self._inline(list(needs.suppliers), program):
@@ -66,7 +66,6 @@ class Writer:
                 trial.failed[invariant] = obligation
                 needs.add(needs_of_goal(obligation.point, obligation.goal))
                 return
-            trial.met.setdefault(invariant, []).append(obligation)
 
     def _can_inline(self, call: Call, program: Program) -> bool:
         callee = program.body_called_by(call)
