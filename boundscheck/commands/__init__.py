@@ -23,6 +23,10 @@ COMMANDS = {
         "FILE:LINE [options] [INPUT...] [-- compiler flags]", "show why an access got its verdict"
     ),
     "points-to": Entry("[options] INPUT... [-- compiler flags]", "print the points-to graph"),
+    "audit": Entry(
+        "[options] INPUT... [--args WORDS] [-- compiler flags]",
+        "run the program, and hold verdicts and alias claims against the run",
+    ),
     "makefile": Entry("", "print the path of a fragment that gives a Makefile the target 'boundscheck'"),
 }
 

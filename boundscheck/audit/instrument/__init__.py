@@ -1,0 +1,76 @@
+"""Adds calls to the runtime to the text of a module, one file for each mode.
+
+Our IR leaves out what the analyses do not need, so it cannot be printed back into a program. It decides what
+to add, and the additions go into the text that LLVM printed.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from boundscheck.audit.instrument.listing import Listing, quoted_bytes
+from boundscheck.audit.instrument.objects import clear_locals, pad_objects, register_objects
+from boundscheck.audit.instrument.offline import log_invocations, log_probes
+from boundscheck.audit.instrument.online import MAX_ASSERTIONS, assert_claims
+from boundscheck.audit.instrument.verdicts import check_accesses
+from boundscheck.audit.log import Header, Mode
+from boundscheck.audit.probes import Probe, probes_of
+from boundscheck.audit.subject import Subject
+from passes.analysis.alias.oracle import AliasOracle
+from passes.ir.module import Function
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What to audit. The oracles are of `Subject.program.module`."""
+
+    modes: Mode
+    oracle: AliasOracle
+    baseline: AliasOracle | None = None
+    """For delta checking: what this one claims too is believed."""
+    dereferenced_only: bool = False
+    max_assertions: int = MAX_ASSERTIONS
+
+
+def instrument(subject: Subject, plan: Plan, default_log: Path) -> str:
+    """The order matters: an object is known before a pointer to it, an overflow before where it landed."""
+    listing = Listing(subject.text, subject.written)
+    pad_objects(listing)
+    if plan.modes & (Mode.ONLINE | Mode.OFFLINE):
+        clear_locals(listing)
+    transfers = {each: number for number, each in enumerate(subject.transfers)}
+    for number, function in enumerate(subject.functions) if Mode.OFFLINE in plan.modes else ():
+        log_invocations(listing, function, number, transfers, alone=False)
+    register_objects(listing, subject, plan.modes)
+    for function in subject.functions if Mode.VERDICTS in plan.modes else ():
+        check_accesses(listing, subject, function)
+    assertions = logged = 0
+    for number, (function, probes) in enumerate(_chosen_probes(subject, plan).items()):
+        if Mode.ONLINE in plan.modes:
+            count = assert_claims(listing, function, probes, plan.oracle, plan.baseline, plan.max_assertions)
+            if count is not None:
+                assertions += count
+                continue
+            logged += 1
+            log_invocations(listing, function, number, transfers, alone=True)
+        log_probes(listing, probes)
+    listing.append(f"@__bc_seen = global [{len(subject.prepared.sites) + 1} x i8] zeroinitializer")
+    build = hashlib.blake2b(listing.text().encode(errors="surrogateescape"), digest_size=8).digest()
+    header = Header(plan.modes, subject.fingerprint, build, assertions, logged)
+    for name, data in (
+        ("header", header.packed()),
+        ("default_log", os.fsencode(default_log.absolute()) + b"\0"),
+    ):
+        listing.append(f"@__bc_{name} = constant [{len(data)} x i8] c{quoted_bytes(data)}, align 8")
+    return listing.text()
+
+
+def _chosen_probes(subject: Subject, plan: Plan) -> dict[Function, list[Probe]]:
+    chosen: dict[Function, list[Probe]] = {function: [] for function in subject.functions}
+    for probe in probes_of(subject) if plan.modes & (Mode.ONLINE | Mode.OFFLINE) else ():
+        if probe.user or not plan.dereferenced_only:
+            chosen[probe.function].append(probe)
+    return chosen

@@ -1,0 +1,174 @@
+"""For two pointers that met, the records of the log that lead both back to their common origin.
+
+A second pass over the log keeps, for each live pointer, the chain of steps that made it. The address that a
+load or store touches is in the log, so a chain leads through memory.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import NamedTuple
+
+from boundscheck.audit.log import Log
+from boundscheck.audit.memory import Invocation, Object, Thread
+from boundscheck.audit.probes import Probe
+from boundscheck.audit.replay import Replay
+from boundscheck.audit.subject import Subject
+from passes.analysis.allocations import arms_of
+from passes.ir.instructions import Alloca, Call, Cast, CastOp, GetElementPointer, Load, Phi, Select, Store
+from passes.ir.values import Argument, GlobalVariable, Value
+
+MAX_CYCLE = 12
+"""A loop of up to this many steps is shown once."""
+
+
+@dataclass(eq=False, slots=True)
+class Step:
+    value: Value
+    """Of the analysed module: the pointer that was made, or the store that put one into memory."""
+    address: int
+    record: int
+    parent: Step | None
+
+    def chain(self) -> Iterator[Step]:
+        step: Step | None = self
+        while step:
+            yield step
+            step = step.parent
+
+
+class Meeting(NamedTuple):
+    first: int
+    second: int
+    same_call: bool
+
+
+class Slice(NamedTuple):
+    target: Object
+    common: Step | None
+    """The latest step that both pointers come from; None if the trail leads through unseen code."""
+    branches: tuple[list[Step], list[Step]]
+    """From there to each pointer."""
+
+
+@dataclass
+class _Values:
+    """What one invocation holds."""
+
+    steps: dict[Value, Step] = field(default_factory=dict)
+    sources: dict[Value, Step | None] = field(default_factory=dict)
+    """For a load, argument or call: the step that its value came from."""
+    sightings: dict[tuple[int, int], Step] = field(default_factory=dict)
+
+
+class Slices(Replay):
+    def __init__(
+        self, subject: Subject, probes: Sequence[Probe], log: Log, wanted: Collection[Meeting]
+    ) -> None:
+        super().__init__(subject, probes, log)
+        self.found: dict[Meeting, Slice] = {}
+        self._count = len(wanted)
+        self._wanted: dict[int, list[Meeting]] = {}
+        for meeting in wanted:
+            for probe in meeting.first, meeting.second:
+                self._wanted.setdefault(probe, []).append(meeting)
+        self._values: dict[Invocation, _Values] = {}
+        self._globals: dict[Value, Step] = {}
+        self._memory: dict[int, Step] = {}
+        self._stores_of: dict[int, Step] = {}
+        """By the pointer that was stored, for when `memcpy` has moved it since."""
+        self._sightings: dict[tuple[int, int], Step] = {}
+        self.run()
+
+    def entered(self, thread: Thread) -> None:
+        values = self._values[thread.stack[-1]] = _Values()
+        if (call := self._pending_call(thread)) is not None:
+            function = self.subject.twin(self.subject.functions[thread.stack[-1].function])
+            for parameter, argument in zip(function.arguments, call.arguments, strict=False):
+                values.sources[parameter] = self._step_of(self._values[thread.stack[-2]], argument)
+
+    def returning(self, thread: Thread, instruction: int) -> None:
+        values = self._values.pop(thread.stack[-1])
+        results = self.subject.twin(self.subject.transfers[instruction]).operands
+        if results and (call := self._pending_call(thread)) is not None:
+            self._values[thread.stack[-2]].sources[call] = self._step_of(values, results[0])
+
+    def forked(self, parent: Thread, child: Thread) -> None:
+        for old, new in zip(parent.stack, child.stack, strict=True):
+            values = self._values[old]
+            self._values[new] = _Values(values.steps.copy(), values.sources.copy(), values.sightings.copy())
+
+    def _pending_call(self, thread: Thread) -> Call | None:
+        number = thread.stack[-2].call if len(thread.stack) > 1 else None
+        call = None if number is None else self.subject.twin(self.subject.transfers[number])
+        return call if isinstance(call, Call) and not self.subject.library.lookup(call) else None
+
+    def pointer(self, thread: Thread, probe: int, address: int, target: Object | None) -> None:
+        assert target is not None
+        values, seen = self._values[thread.stack[-1]], self.probes[probe]
+        pointer, location = seen.span.pointer, address + target.version
+        step = self._globals.get(pointer) or values.steps.get(pointer)
+        # Each use of a variable is probed, whether or not it has changed.
+        if step is None or step.address != address or not (seen.user or type(pointer) is Phi):
+            step = values.steps[pointer] = _step(
+                pointer, address, self.position, self._parent(values, pointer, address)
+            )
+        user = seen.user and self.subject.twin(seen.user)
+        if type(user) is Load:
+            values.sources[user] = self._memory.get(location)
+        elif type(user) is Store and (stored := self._step_of(values, user.value)):
+            self._memory[location] = self._stores_of[stored.address] = _step(
+                user, stored.address, self.position, stored
+            )
+        if seen.first in self._wanted:
+            self._sight(values, seen.first, location, step, target)
+
+    def _parent(self, values: _Values, pointer: Value, address: int) -> Step | None:
+        if isinstance(pointer, Alloca | GlobalVariable) or self.subject.allocates(pointer):
+            return self._step_of(values, pointer) if isinstance(pointer, GlobalVariable) else None
+        if isinstance(pointer, Phi | Select):
+            arms = [step for arm in arms_of(pointer) if (step := self._step_of(values, arm))]
+            return max(arms, key=lambda step: (step.address == address, step.record), default=None)
+        if type(pointer) is GetElementPointer or (type(pointer) is Cast and pointer.op is CastOp.COPY):
+            return self._step_of(values, pointer.operands[0])
+        if type(pointer) is Call and (model := self.subject.library.lookup(pointer)):
+            position = model.returns_into if model.returns_argument is None else model.returns_argument
+            if position is not None:
+                return self._step_of(values, pointer.arguments[position])
+        source = values.sources.get(pointer)
+        if source and (source.address in (0, address) or isinstance(pointer, Argument)):
+            return source
+        return self._stores_of.get(address)
+
+    def _step_of(self, values: _Values, pointer: Value) -> Step | None:
+        while pointer not in values.steps and type(pointer) is GetElementPointer:
+            pointer = pointer.base
+        if isinstance(pointer, GlobalVariable):
+            return self._globals.setdefault(pointer, Step(pointer, 0, 0, None))
+        return values.steps.get(pointer) or values.sources.get(pointer)
+
+    def _sight(self, values: _Values, probe: int, location: int, step: Step, target: Object) -> None:
+        if (probe, location) in values.sightings:
+            return
+        values.sightings[probe, location] = self._sightings[probe, location] = step
+        for meeting in self._wanted[probe]:
+            sightings = values.sightings if meeting.same_call else self._sightings
+            one, other = sightings.get((meeting.first, location)), sightings.get((meeting.second, location))
+            if one and other and meeting not in self.found:
+                self.found[meeting] = _slice(one, other, target)
+        self.finished = len(self.found) == self._count
+
+
+def _step(value: Value, address: int, record: int, parent: Step | None) -> Step:
+    for earlier in islice(parent.chain(), MAX_CYCLE) if parent else ():
+        if earlier.value is value and earlier.parent:
+            parent = earlier.parent
+    return Step(value, address, record, parent)
+
+
+def _slice(one: Step, other: Step, target: Object) -> Slice:
+    chains = list(one.chain())[::-1], list(other.chain())[::-1]
+    shared = sum(left is right for left, right in zip(*chains, strict=False))
+    return Slice(target, chains[0][shared - 1] if shared else None, (chains[0][shared:], chains[1][shared:]))

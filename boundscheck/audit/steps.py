@@ -1,0 +1,55 @@
+"""The steps of an audit: make the instrumented program, and check the log that it leaves."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from boundscheck.audit.aliases import AliasAudit
+from boundscheck.audit.build import build
+from boundscheck.audit.instrument import Plan, instrument
+from boundscheck.audit.log import Log, Mode
+from boundscheck.audit.observations import Observations
+from boundscheck.audit.probes import probes_of
+from boundscheck.audit.result import Audit, Status
+from boundscheck.audit.subject import Subject
+from boundscheck.audit.verdicts import audit_verdicts, verdicts_of
+from boundscheck.errors import InputError
+from passes.findings import Verdict
+
+
+def make_program(
+    subject: Subject, plan: Plan, executable: Path, log: Path, link_flags: Sequence[str] = ()
+) -> None:
+    """`log` is where it writes unless its environment names another file."""
+    build(instrument(subject, plan, log), executable, link_flags)
+
+
+def observe(subject: Subject, log: Log) -> Observations:
+    if log.header.program != subject.fingerprint:
+        raise InputError(
+            f"{log.name}: the log of another program; give the inputs, flags and models that it was instrumented with"
+        )
+    return Observations(subject, probes_of(subject), log)
+
+
+def judge(seen: Observations, plan: Plan, verdicts: Sequence[Verdict] | None = None) -> Audit:
+    """In the modes that both the plan and the log have. `verdicts` stand in for those of the bounds check."""
+    audit, log = Audit(), seen.log
+    modes = plan.modes & log.header.modes
+    audit.counts["records"] = log.length
+    if log.header.full:
+        audit.notes.append(
+            "the log filled up, and the rest of the run is not audited; see BOUNDSCHECK_AUDIT_MEGABYTES"
+        )
+    elif log.length < log.header.records:
+        audit.notes.append(f"the log is cut short: read {log.length} of {log.header.records} records")
+    if Mode.VERDICTS in modes:
+        audit_verdicts(seen, verdicts_of(seen.subject) if verdicts is None else verdicts, audit)
+    if modes & (Mode.ONLINE | Mode.OFFLINE):
+        AliasAudit(seen, plan.oracle, plan.baseline, plan.dereferenced_only).add_to(audit)
+        if seen.overflows:
+            audit.notes.append("a process's pointers are audited only up to its first overflow")
+    audit.notes += seen.subject.failures.messages
+    audit.items.sort(key=lambda item: ([*Status].index(item.status), item.location))
+    return audit

@@ -1,0 +1,116 @@
+"""The program under audit, read twice: as it was written, and as the analyses see it.
+
+The instrumentation goes into the former, so that no fault of the passes can hide itself. Claims are about the
+latter. Everything that a log names is numbered here, by the program alone.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import TypeVar, cast
+
+from boundscheck.driver.failures import Failures
+from boundscheck.driver.options import Options
+from boundscheck.driver.prepare import prepare
+from boundscheck.errors import UsageError
+from boundscheck.frontend.compiler import Compiler
+from boundscheck.frontend.linker import link
+from boundscheck.frontend.load import program_of, units_of
+from boundscheck.request import Request
+from passes.analysis.markers import Site
+from passes.ir.instructions import Alloca, Call, Instruction, Return
+from passes.ir.module import Function, Module
+from passes.ir.reader import read_module
+from passes.ir.values import Value
+from passes.transform.pin import pin
+
+V = TypeVar("V", bound=Value)
+
+
+class Subject:
+    def __init__(self, text: str, options: Options, complete: bool = True) -> None:
+        """`text` is the linked module. Without `complete`, code outside it may use its exported names."""
+        self.text = text
+        self.options = replace(options, checks=("bounds",))
+        self.written, analysed = read_module(text), read_module(text)
+        if self.written.layout.pointer.size != 8:
+            raise UsageError(f"only 64-bit programs can be audited, and this one is for {analysed.triple}")
+        main = analysed.functions.get("main")
+        analysed.whole_program = complete and main is not None and bool(main.blocks)
+        self._twins = dict(zip(_values(self.written), _values(analysed), strict=True))
+        self.failures = Failures(options.fatal_failures)
+        self.prepared = prepare(analysed, self.options, failures=self.failures)
+        self.program = self.prepared.program
+        self.library = self.program.library
+        self._surviving = set(_values(analysed))
+        self.functions = self.written.definitions()
+
+    @classmethod
+    def of(cls, request: Request) -> Subject:
+        units = units_of(request.inputs, request.flags)
+        program = program_of(units, Compiler(request.cc), request.options.jobs)
+        return cls(link(program.parts), request.options, not request.partial)
+
+    def twin(self, written: V) -> V:
+        """The same value in the analysed module, where the passes may have deleted it since."""
+        return cast(V, self._twins[written])
+
+    def survives(self, written: Value) -> bool:
+        return self._twins.get(written) in self._surviving
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Of what decides the numbers in a log. Debug information is left out, since it names folders."""
+        code = self.text.partition("\n!0 = ")[0].partition("target triple")[2]
+        shape = [(len(self.prepared.sites), len(self._surviving)), self.library.fingerprint]
+        return hashlib.blake2b(f"{code}{shape}".encode(errors="surrogateescape"), digest_size=16).digest()
+
+    @cached_property
+    def origins(self) -> list[Value | None]:
+        """All that may allocate. Number 0 is for allocations that the program's own code does not make."""
+        found: list[Value | None] = [None, *self.written.variables.values()]
+        for function in self.functions:
+            found += [argument for argument in function.arguments if argument.by_value]
+            found += [
+                each for each in function.instructions() if type(each) is Alloca or self.allocates(each)
+            ]
+        return found
+
+    @cached_property
+    def transfers(self) -> list[Instruction]:
+        """The calls and returns."""
+        everything = (each for function in self.functions for each in function.instructions())
+        return [each for each in everything if isinstance(each, Call | Return)]
+
+    def allocates(self, value: Value) -> bool:
+        return isinstance(value, Call) and self.library.allocated_size(value) is not None
+
+    def sites_in(self, function: Function) -> list[Site]:
+        """The accesses of a function as written, numbered as the analysis numbers them."""
+        if function.name in self.failures.functions:
+            return []
+        bodies = [block.instructions for block in function.blocks]
+        sites = pin(function, self.written, self.library)
+        for block, body in zip(function.blocks, bodies, strict=True):
+            block.instructions = body
+        for site, twin in zip(sites, self._analysed_sites.get(self.twin(function), []), strict=True):
+            site.number = twin.number
+        return sites
+
+    @cached_property
+    def _analysed_sites(self) -> dict[Function, list[Site]]:
+        sites: dict[Function, list[Site]] = {}
+        for site in self.prepared.sites:
+            sites.setdefault(site.instruction.block.function, []).append(site)
+        return sites
+
+
+def _values(module: Module) -> Iterator[Value]:
+    yield from module.variables.values()
+    for function in module.functions.values():
+        yield function
+        yield from function.arguments
+        yield from function.instructions()
