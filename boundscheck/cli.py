@@ -8,7 +8,7 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NoReturn
 
 from boundscheck import __version__
@@ -55,13 +55,19 @@ def run(words: Sequence[str]) -> int:
     command = load_command(name)
     parser = _parser(name)
     command.add_arguments(parser)
-    arguments = parser.parse_intermixed_args(words[:split])
+    arguments = parser.parse_intermixed_args(_joined(words[:split], getattr(command, "VERBATIM", ())))
     arguments.rest = tuple(words[split + 1 :])
     try:
         return command.run(arguments)
     except BoundscheckError as error:
         say("error", str(error))
         return FAILED
+
+
+def _joined(words: list[str], verbatim: Collection[str]) -> list[str]:
+    """argparse takes a value that starts with a dash only in the form `--option=value`."""
+    rest = iter(words)
+    return [f"{word}={next(rest, '')}" if word in verbatim else word for word in rest]
 
 
 class _Parser(argparse.ArgumentParser):

@@ -55,6 +55,8 @@ class Budget:
     def for_solving(self, outlook: Outlook, checks: int) -> int:
         if outlook is Outlook.SUSPECT:
             return max(4 * self.per_check, self.effort * LEAST_PER_SUSPECT) * min(checks, MOST_SUSPECTS)
+        if self.is_ample:
+            return self.per_check * (checks + 2 * (outlook is Outlook.DOUBTFUL))
         least = (
             self.effort * LEAST_PER_DOUBT * min(checks, MOST_SUSPECTS) if outlook is Outlook.DOUBTFUL else 0
         )

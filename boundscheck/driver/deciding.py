@@ -100,12 +100,16 @@ class Decider:
     def _thoroughly(self, outlook: Outlook) -> None:
         cases = [case for case in self.cases.values() if case.decision.outlook is outlook]
         cases = [case for case in cases if not case.decision.thorough]
-        with meter.allowing(self._budget.for_solving(outlook, len(cases))):
+        allowance = self._budget.for_solving(outlook, len(cases))
+        # A proof that goes nowhere must leave room to look for evidence.
+        share = allowance if outlook is Outlook.PROVABLE else allowance * 2 // 3
+        with meter.allowing(allowance):
             for case in cases:
                 if meter.exhausted:
                     return
                 assert case.decision.check is not None
-                decision = case.checker.decide(case.decision.check, True)
+                with meter.allowing(share):
+                    decision = case.checker.decide(case.decision.check, True)
                 # Running out of budget halfway takes back nothing that was proved.
                 if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
                     case.decision = decision

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -32,6 +33,8 @@ class Program:
     fields: Fields
     extents: Extents
     invariants: Invariants = field(default_factory=Invariants)
+    result_ranges: dict[Hashable, tuple[int, int] | None] = field(default_factory=dict)
+    """What `symbolic.results` has worked out so far."""
     _sizes: dict[Function, int] = field(default_factory=dict)
 
     @classmethod

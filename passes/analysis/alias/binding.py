@@ -102,3 +102,12 @@ def bind(callee: Function, call: Call | None, pairs: list[tuple[Cell, Cell]], st
             ):
                 binding.only_sites[node] = site
     return binding
+
+
+def catch_up(binding: Binding, state: State) -> None:
+    """Repeat in the caller's copy what has been unified in the callee's graph since it was made."""
+    for old, (theirs, start) in binding.cells.items():
+        if old.merged_into is not None or old.shared:
+            node, offset = resolve((old, 0))
+            if twin := (node, 0) if node.shared else binding.cells.get(node):
+                state.graph.unify((twin[0], twin[1] + offset), (theirs, start))

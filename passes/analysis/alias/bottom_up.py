@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from passes.analysis.alias.binding import bind, close, interface
+from passes.analysis.alias.binding import bind, catch_up, close, interface
 from passes.analysis.alias.conflicts import settle_conflicts
 from passes.analysis.alias.externals import call_model, call_unknown, defer_call
 from passes.analysis.alias.local import build_local
@@ -25,6 +25,8 @@ def build_graph(state: State) -> dict[Function, None]:
         state.components |= dict.fromkeys(functions, component)
         for call in [call for function in functions for call in build_local(function, state)]:
             _call(call, state)
+        # Callers copy the graph as it is then.
+        settle_conflicts(state.graph, state.word, first_node)
         close(component, state.graph.nodes[first_node:], state)
     entered: dict[Function, None] = {}
     entering, changes = entry_points(state.module), -1
@@ -35,6 +37,9 @@ def build_graph(state: State) -> dict[Function, None]:
             outside = [state.outside] * len(function.arguments)
             bind(function, None, interface(function, outside, state.outside, state), state)
         settle_conflicts(state.graph, state.word)
+        for component in dict.fromkeys(state.components.values()):
+            for binding in component.bindings:
+                catch_up(binding, state)
         for pending in state.pending_calls:
             _resolve_call(pending, state)
         escaped = state.allocations(state.graph.outside.sites & state.function_sites)

@@ -10,10 +10,17 @@ from passes.analysis.alias.masks import ALL, span_mask
 from passes.analysis.alias.nodes import Graph, Node, resolve
 
 
-def settle_conflicts(graph: Graph, word: int) -> None:
-    """One sweep. It may cause further conflicts, so repeat it while `graph.changes` grows."""
-    graph.nodes = [node for node in graph.nodes if node.merged_into is None]
-    for node in graph.nodes:
+def settle_conflicts(graph: Graph, word: int, first: int = 0) -> None:
+    """Among the nodes from number `first` on."""
+    changes = -1
+    while changes != graph.changes:
+        changes = graph.changes
+        _sweep(graph, word, first)
+
+
+def _sweep(graph: Graph, word: int, first: int) -> None:
+    graph.nodes[first:] = [node for node in graph.nodes[first:] if node.merged_into is None]
+    for node in graph.nodes[first:]:
         if node.members:
             _settle_members(graph, node, word)
         if node.links and node is not graph.outside:

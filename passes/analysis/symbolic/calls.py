@@ -11,6 +11,7 @@ from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.objects import Pointer
 from passes.analysis.symbolic.pointers import is_live, is_null
 from passes.analysis.symbolic.printing import printed_length
+from passes.analysis.symbolic.results import result_range
 from passes.analysis.symbolic.unknowns import HUGE, Number, Source, Unknown, type_range
 from passes.ir.instructions import Call, Instruction
 from passes.ir.module import Function
@@ -63,9 +64,8 @@ class Calls:
     def integer(self, call: Call, signed: bool) -> Number:
         evaluator, model = self._evaluator, self.model(call)
         if model is None:
-            lost = Unknown(
-                *type_range(bits_of(call), signed), call, Source.LOST, lambda: self.inspected(call)
-            )
+            limits = result_range(call, signed, evaluator) or type_range(bits_of(call), signed)
+            lost = Unknown(*limits, call, Source.LOST, lambda: self.inspected(call))
             lost.supplier = evaluator.contents.supplier_of(call)
             return Number(lost.form, signed)
         signed = model.result is spec.Kind.SIGNED

@@ -43,6 +43,8 @@ class Evaluator:
         self.loops = Loops(self)
         self.induction = Induction(self)
         self.prover = Prover(z3)
+        self.nesting = 0
+        """How many other evaluators wait for this one."""
         self.depth = 0
         """Of values being worked out for one another."""
 

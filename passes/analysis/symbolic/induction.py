@@ -122,6 +122,7 @@ class Induction:
                 if isinstance(symbol, Variable) and symbol.evolution is evolution:
                     symbol.learn(rule)
             self.learned += 1
+        evolution.hurried |= meter.exhausted
         proved = {rule.conclusion for rule in rules}
         self._rejected.setdefault(evolution, []).extend(form for form in guessed if form not in proved)
         return rules

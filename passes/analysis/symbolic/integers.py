@@ -73,6 +73,9 @@ class Integers:
             self._numbers[value] = number
         return number
 
+    def fix(self, parameter: Argument, value: ConstantInt) -> None:
+        self._numbers[parameter] = Number(constant(value.signed), True)
+
     def unknown(self, value: Value, signed: bool, source: Source) -> Unknown:
         def operands() -> Sequence[Linear]:
             used = value.operands if isinstance(value, Instruction) and not isinstance(value, Phi) else ()

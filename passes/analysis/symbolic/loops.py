@@ -82,6 +82,8 @@ class Evolution:
         )
         self.counter.determined = True
         self.variables = [self.counter]
+        self.hurried = False
+        """The search for its invariants ran out of budget."""
         self.explained: list[Guard] = []
         """The guards of the iteration before, where they can be said in terms of this one."""
         self.unexplained: list[Guard] = []

@@ -112,20 +112,19 @@ class _Rules:
         asked = [
             symbol for symbol in needed if self._provenance.source(symbol) in (Source.PARAMETER, Source.INPUT)
         ]
-        state = [
-            symbol for symbol in dict.fromkeys([*needed, *self._sizing]) if symbol.source is Source.STATE
-        ]
-        if not asked or not state or any(symbol in self._sizing for symbol in asked):
+        used = [symbol for symbol in needed if symbol.source is Source.STATE]
+        room = [symbol for symbol in self._sizing if symbol.source is Source.STATE and symbol not in used]
+        if not asked or len(room) != 1 or any(symbol in self._sizing for symbol in asked):
             return None
-        # A full buffer is a state that its users do reach.
-        full = [within(symbol.form - state[0].form, -1, 1) for symbol in state]
-        example = self._search.find(
-            self._no_wraps(),
-            within(state[0].form, *ORDINARY),
-            *full,
-            *(within(symbol.form, 0, ORDINARY[1] ** 2) for symbol in asked),
-        )
-        if example is None or example.support.vague or not set(self._foreign(example)) <= {*asked, *state}:
+        # A buffer that is all but full is a state that its users do reach.
+        nearly_full = [is_zero(symbol.form - room[0].form + 1) for symbol in used]
+        modest = [within(symbol.form, 0, ORDINARY[1] ** 2) for symbol in asked]
+        example = self._search.find(self._no_wraps(), within(room[0].form, *ORDINARY), *nearly_full, *modest)
+        if example is None or example.support.vague:
+            return None
+        if any(
+            symbol not in asked and symbol.source is not Source.STATE for symbol in self._foreign(example)
+        ):
             return None
         tests = [closure([limit.form]) for limit in example.support.limits if limit.guard]
         tests += [closure(each.guard(way).forms()) for each, way in example.support.decisions.items()]

@@ -10,20 +10,22 @@ from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.objects import Base, Bounds, Kind
-from passes.analysis.symbolic.unknowns import HUGE
+from passes.analysis.symbolic.prover import cone
+from passes.analysis.symbolic.unknowns import HUGE, Unknown
 from passes.checks.bounds.evidence import Evidence, find_evidence
 from passes.checks.bounds.needs import Needs, needs_of_goal, needs_of_size
 from passes.checks.bounds.outlook import Outlook, is_hopeless, outlook
 from passes.checks.bounds.proof import Means, prove_quickly, prove_thoroughly
 from passes.checks.bounds.provenance import Provenance
-from passes.checks.bounds.question import Goal, Question, questions
+from passes.checks.bounds.question import MAX_INPUT, Goal, Question, questions
 from passes.checks.bounds.triage import whole_size
 from passes.findings import Reason, Verdict
 from passes.ir.module import Function
 from passes.ir.values import Argument
 from solver.effort import meter
+from solver.formula import within
 from solver.linear import ZERO, constant
-from solver.smt import Z3, Model
+from solver.smt import Z3, Model, Undetermined
 
 
 @dataclass
@@ -31,8 +33,8 @@ class OpenGoal:
     question: Question
     goal: Goal
     outlook: Outlook
-    refuted: bool = False
-    """A thorough attempt has ended in a counterexample."""
+    answer: Model | Undetermined | None = None
+    """Of a thorough attempt."""
 
 
 @dataclass
@@ -87,7 +89,11 @@ class Checker:
         return needs
 
     def evidence(self, decision: Decision) -> Evidence | None:
-        found = (find_evidence(each.question, each.goal) for each in decision.open_goals if each.refuted)
+        found = (
+            find_evidence(each.question, each.goal, isinstance(each.answer, Model))
+            for each in decision.open_goals
+            if isinstance(each.answer, Model) or each.outlook is Outlook.SUSPECT
+        )
         return next(filter(None, found), None)
 
     def breach_relied_on(self, check: Check) -> Breach | None:
@@ -97,7 +103,9 @@ class Checker:
         breach = next((each for each in breaches if each.invariant.fields[0].bit & reads), None)
         if breach is None or not check.site.indexed:
             return None
-        return breach if self._decide(check, self._believing, True).verdict is not Verdict.UNDECIDED else None
+        decision = self._decide(check, self._believing, True)
+        sized = all(base.hopeful for base in decision.unsized)
+        return breach if sized and not any(map(_fails_in_earnest, decision.open_goals)) else None
 
     @cached_property
     def _believing(self) -> Evaluator:
@@ -125,7 +133,7 @@ class Checker:
         for goal in goals:
             if decision.verdict is Verdict.UNDECIDED and not trusting:
                 return
-            answer: object = prove_quickly(question, goal.form)
+            answer: Means | Model | Undetermined | None = prove_quickly(question, goal.form)
             if answer is None:
                 prospect = (
                     outlook(question, goal, self._guesses)
@@ -140,7 +148,7 @@ class Checker:
             decision.lower(Verdict.UNDECIDED)
             settled = prospect is Outlook.HOPELESS or isinstance(answer, Model)
             decision.reason = decision.reason or (Reason.INDEX_UNBOUNDED if settled else Reason.BUDGET)
-            decision.open_goals.append(OpenGoal(question, goal, prospect, isinstance(answer, Model)))
+            decision.open_goals.append(OpenGoal(question, goal, prospect, answer))
 
     def _within_opaque(self, question: Question, decision: Decision) -> None:
         """The object is not in sight, so go by what the whole program, or else the pointer's type, promises."""
@@ -188,6 +196,16 @@ class Checker:
                 return False
             decision.means = max(decision.means, answer)
         return True
+
+
+def _fails_in_earnest(open_goal: OpenGoal) -> bool:
+    """Without values so large that no memory would hold as many elements."""
+    question, goal = open_goal.question, open_goal.goal
+    counts = [each for each in cone(goal.form.terms) if isinstance(each, Unknown) and each.high > HUGE]
+    modest = [within(each.form, 0, MAX_INPUT) for each in counts]
+    return (
+        question.evaluator.prover.solve(question.path, [question.given, goal.violated, *modest]) is not None
+    )
 
 
 def _hope(question: Question, goal: Goal) -> Outlook:

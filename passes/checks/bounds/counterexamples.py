@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from passes.analysis.addresses import root_of
-from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.outlook import element_size
@@ -14,11 +14,15 @@ from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.support import Support
 from passes.ir.instructions import GetElementPointer
 from passes.ir.values import Value
-from solver.formula import Formula, all_of, non_negative, within
+from solver.effort import meter
+from solver.formula import Formula, all_of, any_of, is_zero, non_negative, non_zero, within
 from solver.linear import Linear
 from solver.smt import Model
 
 SMALL = (16, 1024, 1 << 20)
+MAX_RETRIES = 4
+RESERVE = 25_000
+"""Effort that tidying leaves for the doubts."""
 
 
 @dataclass
@@ -50,7 +54,7 @@ class Search:
 
     @cached_property
     def element_size(self) -> int:
-        return element_size(self.question)
+        return element_size(self.question, self.goal)
 
     def find(self, *restrictions: Formula) -> Counterexample | None:
         model = self._z3.solve([*self._setting, self.goal.violated, *restrictions], self.shown)
@@ -77,6 +81,41 @@ class Search:
         guards = [guard.formula for guard in self.question.path if guard not in self.guards]
         return not guards or not self.is_impossible(self.goal.violated, *example.restrictions, *guards)
 
+    def reached(self, example: Counterexample) -> Counterexample | None:
+        """It, or one like it, whose loop variables have values that some iteration leads to.
+
+        Invariants allow more values than a loop reaches.
+        """
+        candidate: Counterexample | None = example
+        for _ in range(MAX_RETRIES):
+            if candidate is None:
+                break
+            other = next(
+                filter(None, (self._unreached(each, candidate) for each in candidate.support.loops)), None
+            )
+            if other is None:
+                return candidate
+            candidate = self.find(*candidate.restrictions, other)
+        return None
+
+    def _unreached(self, evolution: Evolution, example: Counterexample) -> Formula | None:
+        """If no iteration leads to the example's values, the formula that asks for others."""
+        evaluator, loop = self.question.evaluator, evolution.loop
+        values, free = example.model.values, example.support.free
+        moved = [each for each in evolution.variables if each in free and not each.determined]
+        if all(values[each] == value_of(each.start, example.model) for each in moved):
+            return None
+        steady = [each for each in free if not evaluator.loops.varies(each, loop)]
+        same = [is_zero(each.form - values[each]) for each in steady]
+        for latch in loop.latches:
+            arriving = [is_zero(each.after(latch) - values[each]) for each in moved]
+            if (
+                evaluator.prover.solve(evaluator.paths.along(latch, loop.header), [*same, *arriving])
+                is not None
+            ):
+                return None
+        return any_of(non_zero(each.form - values[each]) for each in (*moved, *steady))
+
     def tidied(self, example: Counterexample) -> Counterexample:
         """One that misses by little, with small values, on the same ways."""
         support = example.support
@@ -85,6 +124,8 @@ class Search:
         example = self.find(*example.restrictions, same_ways, narrowly) or example
         free = [symbol for symbol in support.free if symbol.source is not Source.GARBAGE]
         for limit in SMALL:
+            if not meter.affords(RESERVE):
+                break
             if all(abs(example.model.values.get(symbol, 0)) <= limit for symbol in free):
                 break
             small = all_of(within(symbol.form, -limit, limit) for symbol in free)

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from passes.analysis.addresses import root_of
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.counterexamples import value_of
 from passes.checks.bounds.provenance import Provenance, decided_by, free_values, tested_by
 from passes.checks.bounds.question import Question
 from passes.checks.bounds.support import Support
@@ -15,28 +14,24 @@ from passes.ir.instructions import Call, Instruction, Load
 from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Value
-from solver.formula import is_zero
-from solver.smt import Model
 
 
 class Doubts:
-    def __init__(self, question: Question, model: Model, support: Support, provenance: Provenance) -> None:
+    def __init__(self, question: Question, support: Support, provenance: Provenance) -> None:
         self._question = question
         self._evaluator = question.evaluator
-        self._model = model
         self._support = support
         self._provenance = provenance
         self._guards = list(question.path)
 
-    def first(self) -> str | None:
-        tests = (
-            self._index_was_examined,
+    def first(self, plain_slip: bool) -> str | None:
+        """A guard that admits one too many is a mistake whichever way the rest of the program steers."""
+        steering = [
             self._decisions_may_be_related,
             self._callee_chose_by_state,
             self._loop_is_steered_by_state,
-            self._input_was_examined,
-            self._no_iteration_leads_there,
-        )
+        ]
+        tests = [self._index_was_examined, *([] if plain_slip else steering), self._input_was_examined]
         return next((test.__name__ for test in tests if test()), None)
 
     def _hidden_in(self, guards: list[Guard]) -> list[Unknown]:
@@ -125,39 +120,18 @@ class Doubts:
                 inside = [guard for guard in self._guards if guard.block in loop.blocks]
                 if irregular and self._hidden_in(inside):
                     return True
+            elif evolution.counter not in self._support.free and self._need_not_run(evolution):
+                continue
             elif (irregular or evolution.counter not in self._support.free) and not all(
                 provenance.is_real(each) for each in evolution.variables if self._support.pulls(each)
             ):
                 return True
         return False
 
-    def _no_iteration_leads_there(self) -> bool:
-        """The invariants that we found allow the loop's variables these values, but the loop does not."""
-        evaluator, values = self._evaluator, self._model.values
-        for evolution in self._support.loops:
-            loop = evolution.loop
-            moved = [
-                each for each in evolution.variables if each in self._support.free and not each.determined
-            ]
-            fixed = [
-                is_zero(symbol.form - values[symbol])
-                for symbol in self._support.free
-                if not evaluator.loops.varies(symbol, loop)
-            ]
-            arrivals = (
-                evaluator.prover.solve(
-                    evaluator.paths.along(latch, loop.header),
-                    [*fixed, *(is_zero(each.after(latch) - values[each]) for each in moved)],
-                )
-                for latch in loop.latches
-            )
-            if (
-                moved
-                and any(values[each] != value_of(each.start, self._model) for each in moved)
-                and all(arrival is None for arrival in arrivals)
-            ):
-                return True
-        return False
+    def _need_not_run(self, evolution: Evolution) -> bool:
+        """The counterexample skips the loop, and running it would only take the access further out."""
+        pulled = [each for each in evolution.variables if self._support.pulls(each)]
+        return all(each is evolution.counter and not self._support.lowers(each) for each in pulled)
 
     def _input_was_examined(self) -> bool:
         """An earlier loop or call looked through the buffer that the offending input lies in, and could refuse it."""

@@ -14,7 +14,7 @@ from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.provenance import Provenance
-from passes.checks.bounds.question import Goal, Point, Question
+from passes.checks.bounds.question import Goal, Point, Question, indexed_array
 from solver.arithmetic import closure, unwrapped
 from solver.facts import Facts
 from solver.linear import Linear, Symbol
@@ -76,14 +76,16 @@ def _is_unbound(point: Point, symbol: Symbol, seen: dict[Symbol, bool]) -> bool:
     return seen[symbol]
 
 
-def element_size(question: Question) -> int:
-    length = question.length
-    return max(question.pointer.offset.stride(), 1 if length.terms else length.constant, length.stride())
+def element_size(question: Question, goal: Goal) -> int:
+    """How far out an index that is off by one takes the access."""
+    length, array = question.length, indexed_array(question, goal)
+    row = array.element.size if array and question.check.site.model is None else 1
+    return max(row, question.pointer.offset.stride(), 1 if length.terms else length.constant, length.stride())
 
 
 def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outlook | None:
     """A cheap sign of each kind of evidence: see `evidence` and `beliefs`."""
-    facts, size, element = question.facts, goal.bounds.high - goal.bounds.low, element_size(question)
+    facts, size, element = question.facts, goal.bounds.high - goal.bounds.low, element_size(question, goal)
     low, high = facts.interval(goal.form)
     if high < 0:
         return Outlook.SUSPECT

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from enum import IntEnum
 
-from passes.analysis.symbolic.prover import symbols_in
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.checks.bounds.outlook import is_hopeless
 from passes.checks.bounds.question import Point
 from solver.effort import meter
@@ -55,7 +56,9 @@ def prove_thoroughly(point: Point, form: Linear) -> Means | Model | Undetermined
     related = evaluator.prover.related(point.path, form.terms)
     induction.survey([*form.terms, *symbols_in(guard.formula for guard in related)])
     induction.pursue(form)
-    if meter.exhausted:
+    if meter.exhausted or any(
+        isinstance(each, Variable) and each.evolution.hurried for each in cone(form.terms)
+    ):
         # With loops studied only in part, the counterexample would look more real than it is.
         return Undetermined.BUDGET
     if induction.learned == known:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from passes.analysis.addresses import pointee_type
 from passes.analysis.markers import Check
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.objects import Bounds, Kind, Member, Pointer
@@ -14,6 +15,7 @@ from passes.analysis.symbolic.paths import Path
 from passes.analysis.symbolic.pointers import is_live
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.instructions import Instruction
+from passes.ir.types import ArrayType
 from solver.facts import Facts
 from solver.formula import FALSE, TRUE, Formula, all_of, non_negative
 from solver.linear import ZERO, Linear, constant
@@ -65,6 +67,12 @@ class Goal:
     @property
     def violated(self) -> Formula:
         return non_negative(-self.form - 1)
+
+
+def indexed_array(question: Question, goal: Goal) -> ArrayType | None:
+    """The type of what the goal's bounds enclose, if that is a declared array."""
+    whole = goal.member.step.source if goal.member else pointee_type(question.pointer.base.value)
+    return whole if isinstance(whole, ArrayType) and whole.element.size else None
 
 
 def questions(check: Check, evaluator: Evaluator) -> list[Question]:

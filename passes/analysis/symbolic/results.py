@@ -1,0 +1,78 @@
+"""The range of what a function returns for given constant arguments, without inlining it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from passes.analysis.invariants import Invariants
+from passes.analysis.memory.cells import MemoryPhi
+from passes.analysis.symbolic.paths import Path
+from passes.analysis.symbolic.unknowns import type_range
+from passes.ir.instructions import Call, Phi, Return
+from passes.ir.module import Function
+from passes.ir.types import IntType
+from passes.ir.values import ConstantInt, Value
+from solver.effort import meter
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+MAX_CALLEE = 200
+MAX_NESTING = 3
+MAX_JOINS = 2
+_NOTHING = (1, 0)
+
+
+def result_range(call: Call, signed: bool, evaluator: Evaluator) -> tuple[int, int] | None:
+    program = evaluator.program
+    callee = program.body_called_by(call)
+    if callee is None or callee.return_type is not call.type or not isinstance(call.type, IntType):
+        return None
+    if program.size_of(callee) > MAX_CALLEE or evaluator.nesting == MAX_NESTING or call.type.bits == 1:
+        return None
+    given = tuple(each if isinstance(each, ConstantInt) else None for each in call.arguments)
+    key = callee, given, signed, evaluator.nesting
+    if key not in program.result_ranges:
+        # Whoever asks first pays no more than the others, so that budgets do not depend on the order of work.
+        spent = meter.spent
+        program.result_ranges[key] = _range(callee, given, signed, call.type, evaluator)
+        meter.spent = spent
+    return program.result_ranges[key]
+
+
+def _range(
+    callee: Function, given: tuple[ConstantInt | None, ...], signed: bool, type_: IntType, outer: Evaluator
+) -> tuple[int, int] | None:
+    inner = type(outer)(callee, replace(outer.program, invariants=Invariants()), outer.prover.z3, False)
+    inner.nesting = outer.nesting + 1
+    for parameter, constant in zip(callee.arguments, given, strict=False):
+        if constant is not None:
+            inner.integers.fix(parameter, constant)
+    exits = [block.terminator for block in inner.flow.order if isinstance(block.terminator, Return)]
+    low, high = _hull(
+        [_interval(each.operands[0], inner.paths.at(each.block), signed, inner, MAX_JOINS) for each in exits]
+    )
+    least, most = type_range(type_.bits, signed)
+    low, high = max(low, least), min(high, most)
+    return (low, high) if low <= high else None
+
+
+def _interval(value: Value, path: Path, signed: bool, evaluator: Evaluator, joins: int) -> tuple[int, int]:
+    value, flow = evaluator.memory.resolve(value), evaluator.flow
+    if path.facts.impossible:
+        return _NOTHING
+    whole = path.facts.interval(evaluator.integers.view(value, signed))
+    if not joins or not isinstance(value, Phi | MemoryPhi) or value.block in flow.loops:
+        return whole
+    ways = [
+        (evaluator.memory.incoming(value, source), evaluator.paths.along(source, value.block))
+        for source in flow.predecessors[value.block]
+    ]
+    low, high = _hull([_interval(arm, way, signed, evaluator, joins - 1) for arm, way in ways])
+    return max(low, whole[0]), min(high, whole[1])
+
+
+def _hull(intervals: list[tuple[int, int]]) -> tuple[int, int]:
+    real = [(low, high) for low, high in intervals if low <= high]
+    return (min(low for low, _ in real), max(high for _, high in real)) if real else _NOTHING
