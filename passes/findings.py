@@ -58,6 +58,53 @@ class Overrun:
     element_size: int
 
 
+class ShapeState(StrEnum):
+    HEAP = "heap"
+    STACK = "stack"
+    GLOBAL = "global"
+    OUTSIDE = "outside"
+    UNCHECKED = "may be null"
+    FREED = "freed"
+    LOST = "lost"
+    RETURNED = "dead stack"
+    NULL = "null"
+    UNINITIALISED = "uninitialised"
+
+
+@dataclass(frozen=True)
+class ShapeNode:
+    name: str
+    state: ShapeState
+    origin: str
+    """The variable that it is, or the line that allocated it."""
+    at_fault: bool = False
+
+    @property
+    def is_object(self) -> bool:
+        return self.state not in (ShapeState.NULL, ShapeState.UNINITIALISED)
+
+    @property
+    def description(self) -> str:
+        return f"{self.state}, {self.origin}" if self.origin else str(self.state)
+
+
+@dataclass(frozen=True)
+class ShapeEdge:
+    source: str | None
+    """A node's name; None for a variable."""
+    label: str
+    """The field or the variable."""
+    target: str
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The part of memory around a fault, at the moment of the fault."""
+
+    nodes: tuple[ShapeNode, ...]
+    edges: tuple[ShapeEdge, ...]
+
+
 @dataclass(frozen=True)
 class Finding:
     kind: str
@@ -69,6 +116,7 @@ class Finding:
     """The values that trigger it, shown beside the caret."""
     trace: tuple[Note, ...] = ()
     overrun: Overrun | None = None
+    shape: Shape | None = None
 
 
 @dataclass(frozen=True)

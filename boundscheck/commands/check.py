@@ -31,7 +31,7 @@ from boundscheck.report.terminal import painter, say
 from boundscheck.request import Request
 from passes.findings import Verdict
 
-FORMATS = ("text", "json", "sarif", "html")
+FORMATS = ("text", "json", "sarif", "html", "dot")
 """Each is a module of `boundscheck.report` with `render(report, everything)`."""
 
 
@@ -47,7 +47,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def add_report_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("report").add_argument
-    add("--format", choices=FORMATS, default="text", help="(%(default)s)")
+    add("--format", choices=FORMATS, default="text", help="dot draws heap findings (%(default)s)")
     add("-o", "--output", type=Path, metavar="FILE", help="write the report there, not to standard output")
     add("--all", action="store_true", help="also list undecided accesses; in JSON, every access")
     add("--fail-on", choices=FAIL_LEVELS, help="the least finding that gives exit status 1 (warning)")

@@ -21,7 +21,7 @@ CHECKS = ("bounds", "heap", "threads")
 FAIL_LEVELS = ("error", "warning", "never")
 KEYS = (
     *("version", "flags", "database", "exclude", "checks", "models", "function"),
-    *("baseline", "fail-on", "strict-aliasing"),
+    *("baseline", "fail-on", "strict-aliasing", "unchecked-allocations"),
 )
 
 
@@ -38,6 +38,7 @@ class Config:
     baseline: Path | None = None
     fail_on: str = "warning"
     strict_aliasing: bool = False
+    unchecked_allocations: bool = True
 
     def excludes(self, path: Path) -> bool:
         """`path` is a real path."""
@@ -85,6 +86,8 @@ def read_config(path: Path) -> Config:
                 baseline=fields.optional("baseline", file),
                 fail_on=fields.optional("fail-on", _one_of("level", FAIL_LEVELS)) or Config.fail_on,
                 strict_aliasing=fields.flag("strict-aliasing"),
+                unchecked_allocations="unchecked-allocations" not in fields.values
+                or fields.flag("unchecked-allocations"),
             )
     except ModelError as error:
         raise UsageError(str(error)) from None

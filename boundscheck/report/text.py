@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from boundscheck.report.model import Report
+from boundscheck.report.model import Report, Summary
 from boundscheck.report.sources import Sources, Span
 from boundscheck.report.terminal import Paint, plain, printable, width
-from passes.findings import Access, Finding, Note, Verdict
+from passes.findings import Access, Finding, Note, Shape, Verdict
 from passes.ir.source import Location
 
 STYLES = {
@@ -19,6 +19,7 @@ STYLES = {
     Verdict.ERROR: "bold red",
 }
 _SUPPRESSED = {"comment": "ignored", "baseline": "in the baseline"}
+_CLEANNESS = {"clean": "proved clean", "assumed": "assumed", "undecided": "undecided", "faulty": "faulty"}
 _CONTEXT = 80
 """Characters shown on each side of the access in a very long line."""
 
@@ -39,19 +40,29 @@ def render(report: Report, everything: bool = False, paint: Paint = plain) -> st
 def summary_line(report: Report) -> str:
     levels = Counter(finding.level for finding in report.findings)
     found = [plural(levels[level], level) for level in (Verdict.ERROR, Verdict.WARNING) if levels[level]]
-    summary = report.summary
-    parts = [
-        ", ".join(found) or "no findings",
-        f"{plural(summary.accesses, 'access')}: {summary.safe} safe, {summary.assumed} assumed, "
-        f"{summary.undecided} undecided",
-        *(f"{name.replace('_', ' ')}: {count}" for name, count in report.counts.items()),
-    ]
+    parts = [", ".join(found) or "no findings"]
+    others = dict(report.counts)
+    functions = {
+        name: others.pop(f"functions_{name}") for name in _CLEANNESS if f"functions_{name}" in others
+    }
+    if report.accesses or not functions:
+        parts.append(_accesses(report.summary))
+    if functions:
+        shares = ", ".join(f"{count} {_CLEANNESS[name]}" for name, count in functions.items())
+        parts.append(f"{plural(sum(functions.values()), 'function')}: {shares}")
+    parts += [f"{name.replace('_', ' ')}: {count}" for name, count in others.items()]
     hidden: Counter[str] = Counter(each.by for each in report.suppressed)
     parts += [f"{hidden[by]} {how}" for by, how in _SUPPRESSED.items() if hidden[by]]
     parts += [f"{plural(len(report.unchecked), 'file')} not checked"] if report.unchecked else []
-    if reported := summary.warning + summary.error:
-        parts[1] += f", {reported} out of bounds"
     return "; ".join(parts)
+
+
+def _accesses(summary: Summary) -> str:
+    reported = summary.warning + summary.error
+    return (
+        f"{plural(summary.accesses, 'access')}: {summary.safe} safe, {summary.assumed} assumed, "
+        f"{summary.undecided} undecided" + (f", {reported} out of bounds" if reported else "")
+    )
 
 
 def plural(count: int, noun: str) -> str:
@@ -85,6 +96,25 @@ class TextWriter:
         elif finding.label:
             yield self.note(Note(at, finding.label))
         yield from map(self.note, finding.trace)
+        if finding.shape:
+            yield from self.shape(finding.shape, style)
+
+    def shape(self, shape: Shape, style: str) -> Iterator[str]:
+        """A line for the variables, then one for each object."""
+
+        def edges(source: str | None) -> str:
+            return ", ".join(
+                f"{edge.label} -> {edge.target}" for edge in shape.edges if edge.source == source
+            )
+
+        lines = [printable(edges(None))] if edges(None) else []
+        for node in shape.nodes:
+            if node.is_object:
+                name = printable(f"{node.name} ({node.description})")
+                fields = printable(f": {edges(node.name)}") if edges(node.name) else ""
+                lines.append((self.paint(name, style) if node.at_fault else name) + fields)
+        for index, line in enumerate(lines):
+            yield self.gutter("" if index else "shape") + line
 
     def undecided(self, access: Access) -> str:
         at = access.location

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from boundscheck.report.html.buffer import picture
+from boundscheck.report.html import buffer, shape
 from boundscheck.report.html.listing import line, listing
 from boundscheck.report.html.markup import Markup, tag
 from boundscheck.report.model import Report
@@ -54,9 +54,12 @@ class _Page:
         yield tag("h1", "boundscheck")
         yield tag("p", summary_line(report), class_="summary")
         counts = Counter(access.verdict for access in report.accesses)
-        yield _bar(counts)
-        legend = (tag("li", tag("mark", f"{counts[v]} {v}", class_=v), f" {_MEANINGS[v]}") for v in Verdict)
-        yield tag("ul", *legend, class_="legend")
+        if report.accesses or not report.counts:
+            yield _bar(counts)
+            legend = (
+                tag("li", tag("mark", f"{counts[v]} {v}", class_=v), f" {_MEANINGS[v]}") for v in Verdict
+            )
+            yield tag("ul", *legend, class_="legend")
         for message in (*report.unchecked, *report.failures, *report.notes):
             yield tag("div", *(tag("div", text) for text in message.split("\n")), class_="notice")
         if report.findings:
@@ -128,7 +131,9 @@ def _steps(finding: Finding) -> tuple[Note, ...]:
 
 def _drawings(finding: Finding) -> Iterator[Markup]:
     if finding.overrun:
-        yield picture(finding.overrun)
+        yield buffer.picture(finding.overrun)
+    if finding.shape and finding.shape.nodes:
+        yield shape.picture(finding.shape)
 
 
 def _bar(counts: Mapping[Verdict, int]) -> Markup:

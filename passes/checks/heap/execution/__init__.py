@@ -1,0 +1,1 @@
+"""The abstract machine: what each instruction does to a shape graph."""

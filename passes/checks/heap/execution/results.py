@@ -1,0 +1,147 @@
+"""What a library call returns, as far as its model and its arguments tell."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Hashable, Iterator
+
+from passes.analysis.constants import string_at
+from passes.checks.heap.execution.memory import origin_at
+from passes.checks.heap.execution.run import Run
+from passes.checks.heap.shapes.data import INPUT, LOST, Datum, Pointer, Unknown
+from passes.checks.heap.shapes.state import State
+from passes.ir.instructions import Call
+from passes.ir.types import IntType
+from passes.models.model import (
+    RESULT,
+    Expression,
+    Kind,
+    Model,
+    Number,
+    Operation,
+    Operator,
+    Parameter,
+    SizeOf,
+    StringLength,
+)
+
+_RESULT = Parameter(RESULT)
+_NOT_NULL = Operation(Operator.NE, _RESULT, Number(0))
+_ARITHMETIC: dict[Operator, Callable[[int, int], int]] = {
+    Operator.ADD: operator.add,
+    Operator.SUB: operator.sub,
+    Operator.MUL: operator.mul,
+    Operator.MIN: min,
+    Operator.MAX: max,
+}
+_PURE = ("str", "wcs", "ato")
+"""Of a function that only reads: its result follows from the strings that it is given."""
+
+
+def evaluate(run: Run, state: State, call: Call, expression: Expression | None) -> int | None:
+    if isinstance(expression, Number):
+        return expression.value
+    if isinstance(expression, Parameter) and expression.position != RESULT:
+        return run.numbers.known(state, run.value(state, call.arguments[expression.position]))
+    if isinstance(expression, SizeOf):
+        layout = run.world.module.layout
+        return {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(
+            expression.name, layout.pointer.size
+        )
+    if isinstance(expression, Operation) and expression.operator in _ARITHMETIC:
+        left, right = (evaluate(run, state, call, each) for each in (expression.left, expression.right))
+        return None if left is None or right is None else _ARITHMETIC[expression.operator](left, right)
+    return None
+
+
+def never_null(model: Model) -> bool:
+    return _NOT_NULL in _conjuncts(model.ensures)
+
+
+def origin_of_result(run: Run, state: State, call: Call, model: Model) -> Unknown:
+    """What is parsed from a string is input only if the string is."""
+    read = [run.value(state, call.arguments[each.position]) for each in model.reads]
+    origins = [origin_at(run, state, each) for each in read if isinstance(each, Pointer | Unknown)]
+    parses_text = (
+        _is_pure(model)
+        or (model.format is not None and len(model.reads) > 1)
+        or bool(model.stores and model.reads)
+    )
+    return INPUT if INPUT in origins or (model.inputs and not parses_text) else LOST
+
+
+def integer_result(run: Run, state: State, call: Call, model: Model) -> Datum:
+    symbolic = run.symbolic
+    if symbolic is None:
+        return LOST
+    result = symbolic.fresh(
+        origin_of_result(run, state, call, model), call.type, _limits(run, state, call, model)
+    )
+    if not _is_pure(model) or not isinstance(call.type, IntType):
+        return result
+    arguments = [run.value(state, each) for each in call.arguments]
+    given = [text_at(run, state, each) if type(each) is Pointer else each for each in arguments]
+    if "cmp" in model.name and given[0] == given[1] and given[0] is not LOST:
+        return 0
+    if model.name == "strlen" and isinstance(given[0], str):
+        return len(given[0])
+    if (
+        call.callee.name == "strcmp"
+        and isinstance(first := given[0], str)
+        and isinstance(second := given[1], str)
+    ):
+        return 1 if first > second else (1 << call.type.bits) - 1
+    return result if LOST in given else symbolic.remembered((call.callee, *given), result)
+
+
+def text_at(run: Run, state: State, at: Pointer) -> Hashable:
+    """A name for the string there: its characters if they are constant."""
+    if at.spread:
+        return LOST
+    if at.node < 0 and (variable := run.world.variables[~at.node]).constant:
+        text = string_at(variable, at.offset, 1, run.world.module.layout)
+        is_narrow = getattr(variable.content_type, "element", variable.content_type).size == 1
+        return text if text is not None and is_narrow else at
+    node = run.node(state, at.node)
+    name = dict(node.texts).get(at.offset)
+    if name is None:
+        name = ("text", run.log.tick())
+        name_text(run, state, at, name)
+    return name
+
+
+def name_text(run: Run, state: State, at: Pointer, name: Hashable) -> None:
+    if name is not LOST and not at.spread:
+        node = run.node(state, at.node)
+        state.nodes[at.node] = node._replace(texts=(*node.texts, (at.offset, name)))
+
+
+def _is_pure(model: Model) -> bool:
+    return model.name.startswith(_PURE) and bool(model.reads) and not model.writes
+
+
+def _limits(run: Run, state: State, call: Call, model: Model) -> tuple[int, int] | None:
+    if not isinstance(call.type, IntType) or call.type.bits == 1:
+        return None
+    high = (1 << call.type.bits - 1) - 1
+    low = -high - 1
+    for part in _conjuncts(model.ensures):
+        if not isinstance(part, Operation):
+            continue
+        if part.operator is Operator.EQ and isinstance(part.right, StringLength):
+            low = 0
+        elif part.operator in (Operator.LT, Operator.LE):
+            strict = part.operator is Operator.LT
+            if part.right == _RESULT and (bound := evaluate(run, state, call, part.left)) is not None:
+                low = max(low, bound + strict)
+            if part.left == _RESULT and (bound := evaluate(run, state, call, part.right)) is not None:
+                low, high = (0 if model.result is Kind.UNSIGNED else low), min(high, bound - strict)
+    return (low, high) if low <= high else None
+
+
+def _conjuncts(expressions: tuple[Expression, ...]) -> Iterator[Expression]:
+    for each in expressions:
+        if isinstance(each, Operation) and each.operator is Operator.AND:
+            yield from _conjuncts((each.left, each.right))
+        else:
+            yield each

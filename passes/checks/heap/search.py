@@ -1,0 +1,123 @@
+"""The search for evidence: runs real paths on graphs with no summary nodes, the shortest first.
+
+Every list is as long as the path has made it and every branch is remembered, so a fault here can be shown.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Hashable
+from heapq import heappop, heappush
+
+from passes.checks.heap.execution import doubts
+from passes.checks.heap.execution.control import finish, keep_only
+from passes.checks.heap.execution.machine import advance, start
+from passes.checks.heap.execution.ownership import collect
+from passes.checks.heap.execution.run import Run
+from passes.checks.heap.execution.stops import Calling, Joined, Returning, Stop
+from passes.checks.heap.execution.symbolic import Input, forms_of
+from passes.checks.heap.shapes.data import Condition
+from passes.checks.heap.shapes.skeleton import Skeleton, skeleton
+from passes.checks.heap.shapes.state import State
+from passes.ir.module import Function
+from solver.formula import Literal
+from solver.linear import Linear, Symbol
+
+MAX_DEPTH = 24
+MAX_PER_SHAPE = 6
+"""States at one place that differ only in what they know of integers."""
+MAX_GUESSING = 12
+"""States at one place that rest on guesses."""
+
+
+class Search:
+    def __init__(self, run: Run) -> None:
+        assert run.symbolic
+        self._run = run
+        self._symbolic = run.symbolic
+        self._queue: list[tuple[int, int, int, Stop]] = []
+        self._seen: dict[Hashable, set[Hashable]] = {}
+        self._guessing: Counter[Hashable] = Counter()
+
+    def explore(self, function: Function, satisfied: Callable[[], bool]) -> None:
+        self._go_on(start(self._run, function))
+        while self._queue and not satisfied():
+            stop = heappop(self._queue)[-1]
+            if type(stop) is Calling:
+                self._enter(stop)
+            elif type(stop) is Returning:
+                self._leave(stop)
+            elif type(stop) is not Joined or self._is_new(stop):
+                self._go_on(stop.state)
+        self._run.log.partial |= bool(self._queue)
+
+    def _go_on(self, state: State) -> None:
+        for stop in advance(self._run, state):
+            counts = stop.state.path.choices.values()
+            heappush(self._queue, (max(counts, default=0), sum(counts), self._run.log.tick(), stop))
+
+    def _enter(self, stop: Calling) -> None:
+        state, caller = stop.state, stop.state.frame
+        if len(state.callers) == MAX_DEPTH:
+            self._run.log.partial = True
+            return
+        live = self._run.world.outline(caller.block.function).live(caller.block, caller.position)
+        # The arguments stay, so that a pointer is not said to be lost in a function that merely borrows it.
+        keep_only(state, [*live, *(each for each in caller.instruction.operands if each in caller.registers)])
+        state.callers, state.frame = (*state.callers, caller), stop.callee
+        self._go_on(state)
+
+    def _leave(self, stop: Returning) -> None:
+        state = stop.state
+        if not state.callers:
+            finish(self._run, stop)
+            return
+        collect(self._run, state)
+        state.path = state.path._replace(doubts=doubts.returned(state.path.doubts, len(state.callers)))
+        state.callers, state.frame = state.callers[:-1], state.callers[-1].copy()
+        state.frame.registers[state.frame.instruction] = stop.result
+        self._go_on(state)
+
+    def _is_new(self, stop: Joined) -> bool:
+        state, log = stop.state, self._run.log
+        shape = skeleton(state, stop.numbers)
+        log.spend(len(state.nodes) + len(state.path.ranges))
+        knowledge, is_complete = self._knowledge(state, shape)
+        seen = self._seen.setdefault(shape.key, set())
+        if knowledge in seen:
+            log.partial |= not is_complete
+            return False
+        place = state.frame.block, *(frame.instruction for frame in state.callers)
+        self._guessing[place] += state.path.doubts.latest > 0
+        if len(seen) == MAX_PER_SHAPE or (state.path.doubts.latest and self._guessing[place] > MAX_GUESSING):
+            log.partial = True
+            return False
+        seen.add(knowledge)
+        return True
+
+    def _knowledge(self, state: State, shape: Skeleton) -> tuple[Hashable, bool]:
+        """What the path knows of the integers that are left, and whether that says all. Forgets the rest."""
+        roots = self._symbolic.roots
+        held = [form for value in shape.symbolic for form in forms_of(value)]
+        live = frozenset[Symbol]().union(*map(roots, held))
+        names: dict[Symbol, tuple[int, bool, int, int]] = {}
+        for form in held:
+            for symbol in form.terms:
+                if symbol in live:
+                    names.setdefault(symbol, (len(names), type(symbol) is Input, symbol.low, symbol.high))
+
+        def named(form: Linear) -> Hashable:
+            return tuple(
+                (names.get(symbol, symbol), factor) for symbol, factor in form.terms.items()
+            ), form.constant
+
+        ranges = {form: known for form, known in state.path.ranges.items() if roots(form) <= live}
+        state.path = state.path._replace(ranges=ranges)
+        relations = tuple(
+            value.formula.relation
+            for value in shape.symbolic
+            if type(value) is Condition and type(value.formula) is Literal
+        )
+        facts = frozenset((named(form), known[:3]) for form, known in ranges.items())
+        is_complete = not any(node.texts for node in state.nodes.values())
+        return (tuple(map(named, held)), relations, facts), is_complete

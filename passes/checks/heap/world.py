@@ -1,0 +1,112 @@
+"""What the heap check knows of the whole program: which calls it follows, and what the others may do."""
+
+from __future__ import annotations
+
+from passes.analysis.addresses import root_of
+from passes.analysis.alias.oracle import Span
+from passes.analysis.graph import components
+from passes.analysis.program import Program, fits
+from passes.checks.heap.outline import Outline
+from passes.ir.instructions import AtomicUpdate, Call, Instruction, Store
+from passes.ir.module import Function
+from passes.ir.types import PointerType
+from passes.ir.values import Constant, GlobalVariable
+
+MAX_FOLLOWED = 600
+"""Instructions in a callee together with all that it calls in turn."""
+MAX_FOLLOWED_IN_PROGRAM = 4000
+"""The same where `main` is in view, and with it the whole life of the heap."""
+
+
+class World:
+    def __init__(self, program: Program, broken: set[str]) -> None:
+        """`broken` names the functions that an earlier pass failed on."""
+        self.program = program
+        self.module = module = program.module
+        self.main = module.functions.get("main")
+        count = self.main.arguments[:1] if self.main else []
+        used = (
+            operand for each in (self.main.instructions() if self.main else ()) for operand in each.operands
+        )
+        self.walks_arguments = not any(operand in count for operand in used)
+        """`main` ignores `argc`, so it is the null at the end of `argv` that stops it."""
+        self.variables = list(module.variables.values())
+        self.node_of = {variable: ~index for index, variable in enumerate(self.variables)}
+        self.groups = components(module.definitions(), program.calls.callees.__getitem__)
+        """Functions that call each other, callees first."""
+        self.weight: dict[Function, int] = {}
+        self.recursive: set[Function] = set()
+        self.frees: set[Function] = set()
+        self.allocates: set[Function] = set()
+        self.harmless: set[Function] = set()
+        """They change no pointer in memory, and allocate and free nothing."""
+        self._followed: dict[Function, set[Function]] = {}
+        self._outlines: dict[Function, Outline] = {}
+        self._clobbered: dict[Call, frozenset[GlobalVariable]] = {}
+        limit = MAX_FOLLOWED_IN_PROGRAM if self.main and self.main.blocks else MAX_FOLLOWED
+        for group in self.groups:
+            self._weigh(group, 0 if any(each.name in broken for each in group) else limit)
+            self._classify(group)
+
+    def outline(self, function: Function) -> Outline:
+        if function not in self._outlines:
+            self._outlines[function] = Outline(function, self._changes_heap, function in self.harmless)
+        return self._outlines[function]
+
+    def follows(self, call: Call, callee: Function) -> bool:
+        return callee in self._followed and not callee.replaceable and fits(call, callee)
+
+    def may_change(self, call: Call, variable: GlobalVariable) -> bool:
+        return not variable.constant and self.program.oracle.may_write(call, Span(variable, None))
+
+    def changed_by(self, call: Call) -> frozenset[GlobalVariable]:
+        if call not in self._clobbered:
+            self._clobbered[call] = frozenset(each for each in self.variables if self.may_change(call, each))
+        return self._clobbered[call]
+
+    def _weigh(self, group: list[Function], limit: int) -> None:
+        callees = [callee for function in group for callee in self.program.calls.callees[function]]
+        followed = set(group).union(*(self._followed.get(callee, ()) for callee in callees))
+        weight = sum(map(self.program.size_of, followed))
+        for function in group:
+            self.weight[function] = (
+                weight if weight <= limit else min(weight, limit + self.program.size_of(function))
+            )
+        if weight <= limit:
+            self._followed |= dict.fromkeys(group, followed)
+        if not set(group).isdisjoint(callees):
+            self.recursive.update(group)
+
+    def _classify(self, group: list[Function]) -> None:
+        instructions = [each for function in group for each in function.instructions()]
+        targets = [
+            (call, target)
+            for call in instructions
+            if type(call) is Call
+            for target in self.program.oracle.targets(call).functions
+        ]
+        for call, target in targets:
+            model = self.program.library.for_function(target, call)
+            if target in self.frees or (model and model.frees is not None):
+                self.frees.update(group)
+            if (target in self.allocates and target in self._followed) or (
+                model and model.allocates is not None
+            ):
+                self.allocates.update(group)
+        if not any(map(self._changes_heap, instructions)):
+            self.harmless.update(group)
+
+    def _changes_heap(self, instruction: Instruction) -> bool:
+        if isinstance(instruction, Store | AtomicUpdate):
+            return isinstance(instruction.accessed, PointerType)
+        if type(instruction) is not Call:
+            return False
+        if model := self.program.library.lookup(instruction):
+            return model.allocates is not None or model.frees is not None or bool(model.stores or model.keeps)
+        callee = instruction.callee
+        if isinstance(callee, Function) and callee.blocks:
+            return callee not in self.harmless
+        return any(
+            isinstance(each.type, PointerType) and not isinstance(root_of(each), Constant)
+            for each in instruction.operands
+        )
