@@ -9,6 +9,7 @@ from passes.models.expressions import Scope, Sort
 from passes.models.fields import Fields, as_text
 from passes.models.model import (
     RESULT,
+    Action,
     Callback,
     Copy,
     Expression,
@@ -24,12 +25,14 @@ from passes.models.model import (
     StringEffect,
 )
 from passes.models.prototype import Prototype
+from passes.models.sync import read_sync
 
 KEYS = (
     *("prototype", "aliases", "like"),
     *("reads", "writes", "copies", "fills", "strings", "stores", "printf", "scanf"),
     *("returns", "returns_into", "returns_static", "extent", "pointee_extent", "ensures"),
     *("allocates", "zeroed", "frees", "keeps", "callback", "inputs", "never_returns", "synchronizes"),
+    "sync",
 )
 _UNKNOWN = "?"
 _UNBOUNDED = "unbounded"
@@ -58,6 +61,8 @@ class _Builder:
         for key in ("allocates", "returns", "returns_into", "returns_static"):
             if fields.values.get(key, False) is not False and self.prototype.result.kind is not Kind.POINTER:
                 raise ModelError(f"{key!r} needs a function that returns a pointer")
+        callback = fields.optional("callback", self.callback)
+        sync = fields.optional("sync", lambda value: read_sync(value, self.prototype, callback))
         return Model(
             name=name,
             parameters=tuple(parameter.kind for parameter in parameters),
@@ -76,11 +81,13 @@ class _Builder:
             fills=fields.optional("fills", self.fill),
             strings=fields.each_named("strings", self.string),
             stores=fields.each_named("stores", self.store),
-            callback=fields.optional("callback", self.callback),
+            callback=callback,
             format=self.format(FormatStyle.PRINT) or self.format(FormatStyle.SCAN),
             inputs=fields.each("inputs", self.input),
             never_returns=fields.flag("never_returns"),
-            synchronizes=fields.flag("synchronizes"),
+            synchronizes=fields.flag("synchronizes")
+            or (sync is not None and sync.action is not Action.SET_COUNT),
+            sync=sync,
             extent=fields.optional("extent", self.extent),
             pointee_extent=fields.optional("pointee_extent", self.extent),
             nullable=tuple(position for position, type in enumerate(parameters) if type.nullable),
@@ -102,10 +109,7 @@ class _Builder:
         return self.after.parse(as_text(value), Sort.CONDITION)
 
     def pointer(self, value: object) -> int:
-        position = self.prototype.position(as_text(value))
-        if position == RESULT or self.prototype.type_at(position).kind is not Kind.POINTER:
-            raise ModelError(f"{value!r} is not a pointer parameter")
-        return position
+        return self.prototype.pointer(as_text(value))
 
     def listed(self, value: object, key: str, ranges: tuple[Range, ...]) -> int:
         position = self.pointer(value)

@@ -166,6 +166,40 @@ class Format:
     """The values come in a `va_list`, not as further arguments."""
 
 
+class Action(Enum):
+    """The ways in which a call orders threads, each under its key in a model file."""
+
+    START = "starts"
+    JOIN = "joins"
+    EXIT = "exits"
+    LOCK = "locks"
+    UNLOCK = "unlocks"
+    WAIT = "waits"
+    SIGNAL = "signals"
+    SET_COUNT = "sets"
+    TAKE = "takes"
+    POST = "posts"
+    MEET = "meets"
+    ONCE = "once"
+
+
+@dataclass(frozen=True)
+class Sync:
+    """What a call does to a thread, lock, condition variable, semaphore or barrier."""
+
+    action: Action
+    subject: int
+    """The argument that it acts on; `RESULT` for a new thread's handle that is returned."""
+    other: int | None = None
+    """The lock that a wait gives up, where a join leaves the thread's result, or the count that is set."""
+    shared: bool = False
+    """A lock for reading, which several threads may hold."""
+    may_fail: bool = False
+    """It may give up: a try, or a time-out."""
+    success: int = 0
+    """The result when it has not given up."""
+
+
 @dataclass(frozen=True)
 class Model:
     """All that the function does to the program's memory: what is not listed does not happen."""
@@ -199,6 +233,7 @@ class Model:
     never_returns: bool = False
     synchronizes: bool = False
     """Other threads' writes may become visible here (locks, joins)."""
+    sync: Sync | None = None
     extent: Extent | None = None
     """What is valid around a result that the library owns."""
     pointee_extent: Extent | None = None

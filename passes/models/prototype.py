@@ -99,6 +99,12 @@ class Prototype:
             raise unknown("name", name, self.positions)
         return self.positions[name]
 
+    def pointer(self, name: str) -> int:
+        position = self.position(name)
+        if position == RESULT or self.parameters[position].kind is not Kind.POINTER:
+            raise ModelError(f"{name!r} is not a pointer parameter")
+        return position
+
     def type_at(self, position: int) -> CType:
         return self.result if position == RESULT else self.parameters[position]
 
