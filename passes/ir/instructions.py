@@ -82,8 +82,10 @@ class AtomicUpdate(MemoryAccess):
 
     atomic = True
 
-    def __init__(self, type: Type, pointer: Value, values: list[Value]) -> None:
+    def __init__(self, type: Type, pointer: Value, values: list[Value], operation: str) -> None:
         self.type = type
+        self.operation = operation
+        """`cmpxchg`, or the operation of an `atomicrmw`: `add`, `xchg` and so on."""
         self.accessed = values[0].type
         self.operands = [pointer, *values]
 

@@ -128,12 +128,11 @@ class InstructionReader:
         return self._flagged(Store(pointer, value))
 
     def _atomic(self, opcode: str, tokens: Tokens) -> Instruction:
-        if opcode == "atomicrmw":
-            tokens.take()
+        operation = tokens.take() if opcode == "atomicrmw" else opcode
         pointer, *values = self._list(tokens)
         old = values[0].type
         type = old if opcode == "atomicrmw" else self._layout.struct(None, (old, BOOL), packed=False)
-        return self._flagged(AtomicUpdate(type, pointer, values))
+        return self._flagged(AtomicUpdate(type, pointer, values, operation))
 
     def _element_pointer(self, opcode: str, tokens: Tokens) -> Instruction:
         source, operands = self._type_and_list(tokens)

@@ -1,0 +1,87 @@
+"""The check for memory bugs between threads, from each entry point that starts one to its findings."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from boundscheck.driver.failures import Failures
+from boundscheck.driver.options import Options
+from boundscheck.driver.outcome import Outcome, Progress
+from boundscheck.driver.pipeline import Pipeline
+from boundscheck.driver.prepare import Prepared
+from boundscheck.driver.workers import in_parallel
+from passes.analysis.program import Program
+from passes.findings import Finding
+from passes.ir.module import Function
+from passes.models.model import Action
+
+if TYPE_CHECKING:
+    from passes.checks.threads.graph import Graph
+    from passes.checks.threads.search import Result
+
+BUDGET = 3_000_000
+MIN_GROUPS_FOR_WORKERS = 8
+
+
+def check(
+    prepared: Prepared, options: Options, pipeline: Pipeline, failures: Failures, progress: Progress | None
+) -> Outcome:
+    program = prepared.program
+    if not _may_start_threads(program):
+        return Outcome(counts={"threads": 0})
+    # Imported late, so that a program without threads does not pay for it.
+    from passes.checks.threads.graph import build_graph, threaded_entries
+    from passes.checks.threads.summaries import Summaries
+
+    summaries = Summaries(program)
+    findings: dict[tuple[str, str, int], Finding] = {}
+    counts = Counter(threads=0)
+    for entry in threaded_entries(program, summaries):
+        with failures.isolating(entry, "threads"):
+            with pipeline.running("threads: graph"):
+                graph = build_graph(program, summaries, entry)
+            if graph is None or graph.world.cut_short:
+                counts["entry_points_cut_short"] += 1
+            if graph is None:
+                continue
+            counts["threads"] += len(graph.world.threads) - 1
+            with pipeline.running("threads: search"):
+                results = _search(graph, entry, options, failures, progress)
+            if left_open := sum(result.is_open for result in results):
+                counts["thread_suspects_left_open"] += left_open
+            for finding in (finding for result in results for finding in result.findings):
+                findings.setdefault((finding.kind, finding.location.file, finding.location.line), finding)
+    return Outcome(list(findings.values()), counts=dict(counts))
+
+
+def _may_start_threads(program: Program) -> bool:
+    models = map(program.library.for_function, program.module.functions.values())
+    return any(model and model.sync and model.sync.action is Action.START for model in models)
+
+
+def _search(
+    graph: Graph, entry: Function, options: Options, failures: Failures, progress: Progress | None
+) -> list[Result]:
+    from passes.checks.threads.search import Result, Search
+    from passes.checks.threads.suspects import find_suspects
+
+    groups = find_suspects(graph)
+
+    def work(number: int) -> tuple[Result, list[str]]:
+        own, result = Failures(options.fatal_failures), Result([], True)
+        with own.isolating(entry, "threads"):
+            result = Search(graph, BUDGET).run(groups[number])
+        return result, own.messages
+
+    def died(_: int) -> tuple[Result, list[str]]:
+        return Result([], True), [f"threads failed on {entry.name}(): a worker process died"]
+
+    results = []
+    jobs = options.jobs if len(groups) >= MIN_GROUPS_FOR_WORKERS else 1
+    for result, messages in in_parallel(work, range(len(groups)), jobs, died):
+        results.append(result)
+        failures.messages += messages
+        if progress:
+            progress("threads", len(results), len(groups))
+    return results

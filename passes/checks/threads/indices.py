@@ -1,0 +1,95 @@
+"""When an access that is out of bounds is another thread's doing.
+
+Either the program tested a variable and read it again to index with, or the address follows from shared
+reads whose values we know in full. A value that the unrolling lost is no evidence.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from passes.analysis.graph import reachable
+from passes.checks.threads.events import Event, Fill, Read, Use
+from passes.checks.threads.objects import AddressSpace, Loaded, Unknown
+from passes.checks.threads.order import may_be_parallel
+from solver.terms import ZERO, Op, Term, add, all_of, any_of, between, equal, less, negation, number, split
+
+MAX_TESTS = 12
+"""How far back among the conditions of an event a check is looked for."""
+
+
+def reads_in(terms: Iterable[Term]) -> list[Read]:
+    return [term.read for term in reachable(terms, lambda term: term.parts) if isinstance(term, Loaded)]
+
+
+def tested_reads(event: Event) -> list[Read]:
+    """Those of the nearest conditions on the way to the event, nearest first."""
+    guard, found = event.guard, []
+    for _ in range(min(guard.depth, MAX_TESTS)):
+        found += reads_in([guard.literal])
+        guard = guard.parent
+    return list(dict.fromkeys(found))
+
+
+def _operands(term: Term) -> tuple[Term, ...]:
+    """What the value is made from, without the conditions that choose it."""
+    return term.parts[1:] if term.op is Op.CHOICE else term.parts
+
+
+def _is_raced(read: Read) -> bool:
+    return any(may_be_parallel(write, read) for write in read.sources)
+
+
+class IndexRaces:
+    def __init__(self, space: AddressSpace) -> None:
+        self._space = space
+        self._known: dict[Term, bool] = {}
+
+    def at(self, use: Use) -> Iterator[tuple[Read, Read | None, Term]]:
+        """Each read that may put the access out of bounds, its check if it has one, and the condition."""
+        if split(use.address)[0] is split(use.base)[0] and use.length.op is Op.NUMBER and not use.is_indexed:
+            return
+        parts = reachable([use.address, use.length], _operands)
+        raced = [part.read for part in parts if isinstance(part, Loaded) and _is_raced(part.read)]
+        if not raced:
+            return
+        outside = self._outside(use)
+        tested = tested_reads(use)
+        for read in raced:
+            for check in tested:
+                if check.index < read.index and check.thread is read.thread and _same_cell(check, read):
+                    changed = all_of(check.guard.term, negation(equal(check.value, read.value)))
+                    yield read, check, all_of(outside, changed)
+        sizes = [place.object.size for place in use.places if place.object.size]
+        if all(map(self._is_known, (use.address, use.length, *sizes))):
+            yield raced[0], None, outside
+
+    def _outside(self, use: Use) -> Term:
+        ways = [negation(between(ZERO, index, number(count))) for index, count in use.indices]
+        for target in dict.fromkeys(place.object for place in use.places):
+            if target.size is not None:
+                start = number(target.address)
+                past = less(add(start, target.size), add(use.address, use.length))
+                ways.append(all_of(target.holds(use.base), any_of(less(use.address, start), past)))
+        return all_of(any_of(*ways), less(ZERO, use.length))
+
+    def _is_known(self, term: Term) -> bool:
+        if term not in self._known:
+            flows = reachable([term], self._flows_into)
+            self._known[term] = not any(
+                (isinstance(part, Unknown) and not part.is_input)
+                or (isinstance(part, Loaded) and any(_is_lost(write) for write in part.read.sources))
+                for part in flows
+            )
+        return self._known[term]
+
+    def _flows_into(self, term: Term) -> Iterable[Term]:
+        return [write.value for write in term.read.sources] if isinstance(term, Loaded) else _operands(term)
+
+
+def _is_lost(write: Event) -> bool:
+    return isinstance(write, Fill) and not write.size and not write.is_input
+
+
+def _same_cell(first: Read, second: Read) -> bool:
+    return first.address is second.address or (bool(first.places) and first.places == second.places)

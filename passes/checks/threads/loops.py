@@ -1,0 +1,132 @@
+"""The shape of a function's loops, and what becomes of a loop that counts to a constant.
+
+Two iterations would never leave such a loop, and the code after it would go unseen. So a short one runs in
+full, and a long one is shortened: after two iterations its counter jumps to the end.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from passes.analysis.cfg import Loop, control_flow
+from passes.analysis.graph import reachable
+from passes.checks.threads.events import Event, Fill, Write
+from passes.checks.threads.frames import Frame
+from passes.checks.threads.integers import compare
+from passes.checks.threads.objects import REACH
+from passes.ir.instructions import Branch, Call, Cast, Compare, Instruction, Load, Phi, Store
+from passes.ir.module import Block, Function
+from passes.ir.values import Value
+from solver.terms import TRUE, Op, Term, add, number, subtract
+
+
+@dataclass
+class Region:
+    """A function's body or a loop's, with each loop inside it as one item."""
+
+    items: list[Block | Loop] = field(default_factory=list)
+    outliving: dict[Instruction, None] = field(default_factory=dict)
+    """The values of a loop that are used after it."""
+    tests: list[tuple[Compare, bool]] = field(default_factory=list)
+    """The comparisons that can end a loop, each with the result that lets it go on."""
+
+
+def regions(function: Function) -> dict[Loop | None, Region]:
+    flow = control_flow(function)
+    found: dict[Loop | None, Region] = {loop: Region() for loop in (None, *flow.loops.values())}
+    for block in flow.order:
+        loop = flow.innermost_loop.get(block)
+        found[loop].items.append(block)
+        if loop and loop.header is block:
+            found[loop.parent].items.append(loop)
+        if loop:
+            found[loop].tests += _tests(block, loop)
+        for user in block.instructions if flow.loops else ():
+            for position, value in enumerate(user.operands):
+                if isinstance(value, Instruction):
+                    where = user.sources[position] if isinstance(user, Phi) else block
+                    home = flow.innermost_loop.get(value.block)
+                    while home and where not in home.blocks:
+                        found[home].outliving[value] = None
+                        home = home.parent
+    return found
+
+
+def _tests(block: Block, loop: Loop) -> list[tuple[Compare, bool]]:
+    branch = block.terminator
+    stays = [target in loop.blocks for target in branch.targets]
+    if not isinstance(branch, Branch) or all(stays):
+        return []
+    conditions = reachable(branch.operands, lambda value: value.operands if isinstance(value, Phi) else ())
+    return [(test, stays[0]) for test in conditions if isinstance(test, Compare)]
+
+
+def only_tests(item: Block | Loop) -> bool:
+    return isinstance(item, Block) and not any(isinstance(each, Store | Call) for each in item.instructions)
+
+
+class Iteration(NamedTuple):
+    phis: list[Term]
+    """At its start."""
+    compared: list[tuple[Term | None, Term | None]]
+    """The operands of each of the loop's tests."""
+    events: list[Event]
+
+
+class Count(NamedTuple):
+    trips: int
+    counter: Value
+    step: int
+
+
+def count(region: Region, first: Iteration, second: Iteration) -> Count | None:
+    """How often the loop runs, if its first two iterations show a counter that nears a constant."""
+    for (test, goes_on), before, after in zip(region.tests, first.compared, second.compared, strict=True):
+        known = [term.low for term in (*before, *after) if term and term.op is Op.NUMBER]
+        if len(known) < 4 or (known[0] == known[2]) == (known[1] == known[3]):
+            continue
+        side = int(known[0] == known[2])
+        start, bound, step = known[side], known[1 - side], known[side + 2] - known[side]
+        nearest = (bound - start) // step
+        for trips in range(max(nearest, 2), nearest + 2):
+            operands = [number(start + trips * step), number(bound)][:: -1 if side else 1]
+            if (compare(test.predicate, operands[0], operands[1], test.operands[0].type) is TRUE) != goes_on:
+                return Count(trips, test.operands[side], step)
+    return None
+
+
+def shorten(
+    frame: Frame, counted: Count, first: Iteration, second: Iteration, phis: list[Term]
+) -> list[Term]:
+    """Do what is regular about the iterations after the second, and give the phis that follow them."""
+    skipped, cursor = counted.trips - 2, frame.cursor
+    counter = counted.counter
+    while isinstance(counter, Cast):
+        counter = counter.operands[0]
+    if isinstance(counter, Load):
+        cursor.instruction, address = counter, frame.value(counter.pointer)
+        last = add(cursor.load(address, counter.type, counter.pointer), number(skipped * counted.step))
+        cursor.store(address, last, counter.type, counter.pointer)
+    earlier = {(event.instruction, event.calls): event for event in first.events if type(event) is Write}
+    for write in second.events:
+        if type(write) is Write and (twin := earlier.get((write.instruction, write.calls))):
+            _fill_rest(frame, twin, write, skipped)
+    advanced = []
+    for zeroth, old, new in zip(first.phis, second.phis, phis, strict=True):
+        step = subtract(new, old).value
+        regular = step is not None and abs(step) < REACH and step == subtract(old, zeroth).value
+        advanced.append(add(new, number(step * skipped)) if step and regular else new)
+    return advanced
+
+
+def _fill_rest(frame: Frame, first: Write, second: Write, skipped: int) -> None:
+    """The elements that the skipped iterations would write must not keep their old values."""
+    stride = subtract(second.address, first.address).value
+    if stride and abs(stride) < REACH:
+        start = add(second.address, number(min(stride, stride * skipped)))
+        size = second.size if first.value is second.value else 0
+        fill = Fill(start, second.value, size, number(abs(stride) * skipped), second.pointer)
+        fill.stride = abs(stride)
+        frame.cursor.instruction = second.instruction
+        frame.cursor.write(fill)

@@ -1,0 +1,83 @@
+"""Looks for a run in which a suspect is a bug.
+
+Z3 first gets only the suspects' guards and their order. Each schedule that it proposes is replayed, and the
+rules that the schedule broke are added, until one is a real run or none is left.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from passes.checks.threads.events import Read
+from passes.checks.threads.graph import Graph
+from passes.checks.threads.replay import Replay
+from passes.checks.threads.rules import Rules
+from passes.checks.threads.suspects import Suspect
+from passes.checks.threads.wording import describe
+from passes.findings import Finding
+from solver.incremental import IncrementalZ3
+from solver.smt import Undetermined
+from solver.terms import TRUE, Term, all_of, any_of, equal
+
+MAX_PROPOSALS = 200
+MAX_FINDINGS = 3
+"""For one cause. The uses after one free can be many, and one change mends them all."""
+
+
+class Result(NamedTuple):
+    findings: list[Finding]
+    is_open: bool
+    """The budget ran out before a bug was found or ruled out."""
+
+
+class Search:
+    def __init__(self, graph: Graph, budget: int) -> None:
+        self._world = graph.world
+        self._solver = IncrementalZ3(budget)
+        self._rules = Rules(graph.world, self._solver)
+        self._proposals = 0
+
+    def run(self, suspects: list[Suspect]) -> Result:
+        location = self._world.program.module.debug.location
+        goals = {suspect: self._goal(suspect) for suspect in suspects}
+        findings: list[Finding] = []
+        while goals and len(findings) < MAX_FINDINGS:
+            found = self._find(goals)
+            if not isinstance(found, Finding):
+                return Result(findings, found is not None and not findings)
+            findings.append(found)
+            goals = {
+                s: goal for s, goal in goals.items() if location(s.sink.instruction)[:2] != found.location[:2]
+            }
+        return Result(findings, False)
+
+    def _goal(self, suspect: Suspect) -> Term:
+        source, sink, rules = suspect.source, suspect.sink, self._rules
+        order = all_of(rules.before(source, sink), equal(rules.time(sink), rules.end))
+        changed = TRUE
+        if suspect.check and isinstance(source, Read):
+            changed = rules.is_written_between(suspect.check, source)
+        return all_of(source.guard.term, sink.guard.term, suspect.condition, order, changed)
+
+    def _find(self, goals: dict[Suspect, Term]) -> Finding | Undetermined | None:
+        rules = self._rules
+        while self._proposals < MAX_PROPOSALS:
+            self._proposals += 1
+            proposal = self._solver.solve(any_of(*goals.values()))
+            if not isinstance(proposal, dict):
+                return proposal
+            ending = [s for s in goals if proposal[rules.time(s.sink)] == proposal[rules.end]]
+            replay = Replay(self._world, rules, proposal)
+            suspect = next(each for each in ending if replay.value(goals[each]))
+            if replay.is_run():
+                return describe(self._world, suspect, replay)
+            known = len(rules)
+            for read in replay.wrong_reads:
+                rules.explain(read)
+            for first, second in replay.clashes:
+                rules.exclude(first, second)
+            for wake in replay.unsignalled:
+                rules.wake(wake)
+            if len(rules) == known:
+                break
+        return Undetermined.BUDGET
