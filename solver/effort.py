@@ -32,5 +32,14 @@ class Meter:
         finally:
             self._limit = outer
 
+    @contextmanager
+    def free_of_charge(self) -> Iterator[None]:
+        """For results that tasks share: what each may do must not depend on which of them came first."""
+        spent, limit, self._limit = self.spent, self._limit, inf
+        try:
+            yield
+        finally:
+            self.spent, self._limit = spent, limit
+
 
 meter = Meter()

@@ -140,5 +140,6 @@ def _rules_for(facts: Facts, goal: Linear, symbol: Symbol, from_below: bool) -> 
                 others = symbol.multiply(others, other.form)
             known = [*facts.about.get(factor, ()), Rule(_bound(facts, factor, from_below))]
             for rule in known if isinstance(factor, Derived) else [*known, *factor.rules()]:
-                if rule.premise is None and (rule.conclusion.terms[factor] > 0) == from_below:
+                weight = rule.conclusion.terms.get(factor, 0)
+                if rule.premise is None and weight and (weight > 0) == from_below:
                     yield Rule(symbol.multiply(rule.conclusion, others), others)

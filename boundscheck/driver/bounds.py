@@ -80,12 +80,12 @@ def _without_solver(
 def _findings(answers: dict[int, Answer]) -> list[Finding]:
     """One for each mistake: a later access that fails for the same values becomes a note on the first."""
     findings: dict[int, Finding] = {}
-    lines: set[tuple[str, int, str]] = set()
+    lines: set[tuple[str, int]] = set()
     breaches: dict[int, int] = {}
     for number, answer in sorted(answers.items()):
         if (finding := answer.finding) is None:
             continue
-        line = finding.location.file, finding.location.line, finding.overrun.buffer if finding.overrun else ""
+        line = finding.location.file, finding.location.line
         if line in lines and finding.location.line:
             continue
         lines.add(line)

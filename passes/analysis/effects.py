@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from passes.analysis.alias.oracle import Span
 from passes.analysis.constants import string_at
-from passes.analysis.markers import SideEffect
+from passes.analysis.markers import Elapse, SideEffect
 from passes.ir.instructions import AtomicUpdate, Call, GetElementPointer, Instruction, Opaque, Store
 from passes.ir.module import Function, Module
 from passes.ir.types import PointerType
@@ -28,6 +28,8 @@ def written_spans(instruction: Instruction, module: Module, library: Library) ->
             unlisted = model.callback or model.synchronizes or scans_list
             return None if unlisted else model_spans(model, instruction.arguments, module)
         return [] if isinstance(callee, Function) and not callee.writes_memory else None
+    if isinstance(instruction, Elapse):
+        return None
     if isinstance(instruction, SideEffect):
         return None if instruction.effects else []
     return None if isinstance(instruction, Opaque) and instruction.touches_memory else []

@@ -14,12 +14,12 @@ from passes.analysis.addresses import globals_in, pointee_type
 from passes.analysis.alias.oracle import Span
 from passes.analysis.calls import CallGraph
 from passes.analysis.effects import written_spans
-from passes.analysis.graph import components
+from passes.analysis.graph import components, reachable
 from passes.analysis.markers import Check
 from passes.ir.instructions import Call, GetElementPointer, Instruction, Load, MemoryAccess, Store
 from passes.ir.module import Function, Module
 from passes.ir.types import ArrayType, IntType, PointerType, StructType, Type
-from passes.ir.values import ConstantInt, GlobalVariable, Value
+from passes.ir.values import ConstantInt, GlobalVariable, Value, Zero
 from passes.models.library import Library
 
 CALLER_LEVELS = 2
@@ -47,6 +47,8 @@ class Fields:
         self._fields: dict[tuple[StructType | GlobalVariable, int], Field] = {}
         self._by_pointer: dict[Value, Field | None] = {}
         self._by_struct_size: dict[int, dict[StructType, int]] = {}
+        self._stores: dict[Field, list[Store]] = {}
+        self._copied = 0
         self.stored: dict[Function, int] = {}
         """The fields that each function's own instructions write."""
         self.loaded: dict[Function, int] = {}
@@ -59,8 +61,9 @@ class Fields:
                 structs = self._by_struct_size.setdefault(field.owner.size, {})
                 structs[field.owner] = structs.get(field.owner, 0) | field.bit
         for function, spans in block_writes.items():
-            for span in spans:
+            for span, clears in spans:
                 self.stored[function] |= self.overwritten_by(span)
+                self._copied |= 0 if clears else self.overwritten_by(span)
         self.reads |= self.loaded
         self._close_over_calls(calls)
 
@@ -73,6 +76,21 @@ class Fields:
             pointer = pointer.original or pointer
         field = self._by_pointer.get(pointer)
         return None if field is None or field.exposed else field
+
+    def only_stores(self, field: Field) -> list[Store] | None:
+        """The stores to it, if nothing else, such as a copy or an initialiser, gives it a value but zero."""
+        return None if field.exposed or field.bit & self._set_otherwise else self._stores.get(field, [])
+
+    @cached_property
+    def _set_otherwise(self) -> int:
+        filled = [
+            variable
+            for variable in self._module.variables.values()
+            if not isinstance(variable.initializer, Zero)
+        ]
+        inner = reachable((variable.content_type for variable in filled), _parts)
+        owners = {*filled, *inner}
+        return self._copied | sum(field.bit for field in self if field.owner in owners)
 
     def written_above(self, function: Function) -> int:
         """The fields that the function, its callers or theirs write, themselves or in what they call directly."""
@@ -108,10 +126,10 @@ class Fields:
             each for variable in self._module.variables.values() for each in globals_in(variable.initializer)
         }
 
-    def _scan(self, function: Function) -> list[Span]:
-        """Record the function's own reads and writes; return its block writes."""
+    def _scan(self, function: Function) -> list[tuple[Span, bool]]:
+        """Record the function's own reads and writes; return its block writes, and whether each only fills."""
         reads = writes = 0
-        blocks: list[Span] = []
+        blocks: list[tuple[Span, bool]] = []
         for instruction in function.instructions():
             kind = type(instruction)
             if kind is Check:
@@ -123,10 +141,15 @@ class Fields:
                     field.exposed |= field.type is not instruction.accessed or instruction.volatile
                     reads |= field.bit if kind is not Store else 0
                     writes |= field.bit if kind is not Load else 0
+                    if isinstance(instruction, Store):
+                        self._stores.setdefault(field, []).append(instruction)
+                    elif kind is not Load:
+                        self._copied |= field.bit
                 operands = operands[1:]
             elif kind is Call:
                 spans = written_spans(instruction, self._module, self._library) or ()
-                blocks += [span for span in spans if span.length]
+                model = self._library.lookup(instruction) if isinstance(instruction, Call) else None
+                blocks += [(span, bool(model and model.fills)) for span in spans if span.length]
             for operand in operands:
                 if type(operand) is GetElementPointer or type(operand) is GlobalVariable:
                     field = self._find(operand)
@@ -176,3 +199,13 @@ class Fields:
                     writes |= self.writes.get(other, 0)
             for function in component:
                 self.reads[function], self.writes[function] = reads, writes
+
+
+def _parts(type: Type) -> tuple[Type, ...]:
+    return (
+        type.fields
+        if isinstance(type, StructType)
+        else (type.element,)
+        if isinstance(type, ArrayType)
+        else ()
+    )

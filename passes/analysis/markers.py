@@ -70,6 +70,12 @@ class DummyWrite(Stub):
     mnemonic = "dummy.write"
 
 
+class Elapse(Stub):
+    """Time passes before a thread or a handler starts. On trust, what it is handed stays as it was."""
+
+    mnemonic = "elapse"
+
+
 class Fork(AnyJump):
     """Goes on to `targets[0]`, or into a callee's slice at `targets[1]`, from which nothing returns."""
 

@@ -5,21 +5,22 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from passes.analysis.alias.build import build_oracle
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.calls import CallGraph
 from passes.analysis.extents import Extent, Extents
-from passes.analysis.fields import Fields
+from passes.analysis.fields import Field, Fields
 from passes.analysis.invariants import Invariants
 from passes.analysis.naming import Names
-from passes.ir.instructions import Call, Unreachable
+from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
 from passes.ir.values import Value
 from passes.models.library import Library
 
-MAX_VALIDATOR_BLOCKS = 12
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.recipes import Recipe
 
 
 @dataclass(eq=False)
@@ -34,7 +35,8 @@ class Program:
     extents: Extents
     invariants: Invariants = field(default_factory=Invariants)
     result_ranges: dict[Hashable, tuple[int, int] | None] = field(default_factory=dict)
-    """What `symbolic.results` has worked out so far."""
+    recipes: dict[Field, Recipe | None] = field(default_factory=dict)
+    """What `symbolic.results` and `symbolic.recipes` have worked out so far."""
     _sizes: dict[Function, int] = field(default_factory=dict)
 
     @classmethod
@@ -62,9 +64,7 @@ class Program:
 
     def may_stop(self, function: Function) -> bool:
         """Whether the function is small and may end the program, as one that checks its arguments does."""
-        blocks = function.blocks
-        small = len(blocks) <= MAX_VALIDATOR_BLOCKS and not function.never_returns
-        return small and any(type(block.terminator) is Unreachable for block in blocks)
+        return function in self.calls.stopping
 
     def body_called_by(self, call: Call) -> Function | None:
         """The definition that a direct call certainly runs, if it fits the call and has no model."""

@@ -101,6 +101,8 @@ def _fold_cast(cast: Cast, layout: DataLayout) -> Value | None:
         return value if value.type is cast.type else None
     if isinstance(value, ConstantInt) and isinstance(cast.type, IntType):
         return layout.constant(cast.type, value.signed if cast.op is CastOp.SEXT else value.unsigned)
+    if cast.op is CastOp.PTR_TO_INT and isinstance(value, Cast) and value.op is CastOp.INT_TO_PTR:
+        return value.operands[0] if value.operands[0].type is cast.type is layout.address else None
     if cast.op is CastOp.TRUNC and isinstance(value, Cast) and value.op in (CastOp.ZEXT, CastOp.SEXT):
         return value.operands[0] if value.operands[0].type is cast.type else None
     return None

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import cast
 
-from passes.analysis.markers import AnyIndex, Fork, PrivateCopy, SideEffect
+from passes.analysis.markers import AnyIndex, Elapse, Fork, PrivateCopy, SideEffect
 from passes.analysis.program import Program, fits
 from passes.ir.instructions import (
     Binary,
@@ -42,9 +42,9 @@ def can_inline_checks(call: Call, callee: Function, program: Program) -> bool:
     callback = model.callback
     return (
         callback is not None
-        and not callback.deferred
-        and isinstance(callback.count, Parameter)
-        and isinstance(callback.stride, Parameter)
+        and (
+            callback.array is None or all(isinstance(x, Parameter) for x in (callback.count, callback.stride))
+        )
         and len(callback.arguments) == len(callee.arguments)
         and None not in callback.arguments
         and all(isinstance(parameter.type, PointerType) for parameter in callee.arguments)
@@ -108,14 +108,14 @@ def _callback_arguments(
     model = program.library.lookup(call)
     assert model and model.callback
     callback, given = model.callback, call.arguments
-    assert isinstance(callback.count, Parameter) and isinstance(callback.stride, Parameter)
-    count, stride = given[callback.count.position], given[callback.stride.position]
-    _add(block, SideEffect((call.original or call,)), call)
+    _add(block, Elapse(Elapse.type, []) if callback.deferred else SideEffect((call.original or call,)), call)
     arguments: list[Value] = []
     for parameter, position in zip(callee.arguments, callback.arguments, strict=True):
         assert position is not None
         pointer = given[position]
         if position == callback.array:
+            assert isinstance(callback.count, Parameter) and isinstance(callback.stride, Parameter)
+            count, stride = given[callback.count.position], given[callback.stride.position]
             index = _add(block, AnyIndex(count.type, []), call)
             block = _only_if(block, Compare(Predicate.ULT, index, count), call)
             offset = Binary(BinaryOp.MUL, index, stride)

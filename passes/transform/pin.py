@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from passes.analysis.addresses import fixed_address
 from passes.analysis.effects import constant_length, constant_string
 from passes.analysis.markers import Check, Site
-from passes.ir.instructions import Alloca, Call, Instruction, Load, MemoryAccess
+from passes.ir.instructions import Alloca, Call, Instruction, Load, MemoryAccess, Store
 from passes.ir.module import Function, Module
 from passes.ir.types import PointerType
 from passes.ir.values import ConstantInt, GlobalVariable, Value, Zero
@@ -86,12 +86,33 @@ def _call_accesses(call: Call, model: Model, module: Module) -> Iterator[_Access
                 yield pointer, Site(call, writes, each.length if fixed is None else fixed, model)
     format = model.format
     if format and not format.va_list:
-        text = constant_string(arguments[format.position], format.wide, module)
+        text = constant_string(_only_value(arguments[format.position]), format.wide, module)
+        if text is None and format.style is FormatStyle.SCAN:
+            targets = [
+                each for each in arguments[len(model.parameters) :] if isinstance(each.type, PointerType)
+            ]
+            yield from ((each, Site(call, True, None, model, at_most=True)) for each in targets)
         if text is not None:
             accesses = _printed if format.style is FormatStyle.PRINT else _scanned
             for position, site in accesses(call, model, format, text, Sizes.of(module)):
                 if position < len(arguments) and isinstance(arguments[position].type, PointerType):
                     yield arguments[position], site
+
+
+def _only_value(pointer: Value) -> Value:
+    """What a variable holds that is set once and otherwise only read; else the value itself."""
+    variable = pointer.pointer if type(pointer) is Load else None
+    if isinstance(variable, GlobalVariable) and variable.constant and variable.initializer:
+        return variable.initializer
+    if not isinstance(variable, Alloca):
+        return pointer
+    users = (each for each in variable.block.function.instructions() if variable in each.operands)
+    others = [each for each in users if type(each) is not Load and not _marks_lifetime(each)]
+    return others[0].value if len(others) == 1 and type(others[0]) is Store else pointer
+
+
+def _marks_lifetime(instruction: Instruction) -> bool:
+    return isinstance(instruction, Call) and instruction.callee.name.startswith("llvm.lifetime")
 
 
 def _is_initialisation(call: Call, pointer: Value, length: int) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from passes.analysis.alias.oracle import Span
 from passes.analysis.effects import written_spans
-from passes.analysis.markers import DummyWrite, SideEffect, module_value
+from passes.analysis.markers import DummyWrite, Elapse, SideEffect, module_value
 from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place
 from passes.analysis.program import Program
 from passes.ir.instructions import Alloca, Call, Instruction, MemoryAccess
@@ -49,6 +49,10 @@ class Clobbers:
             return True
         if isinstance(root, GlobalVariable) and root.constant:
             return False
+        if isinstance(writer, Elapse):
+            stays = self._trusting and not isinstance(root, Global)
+            self.relied |= stays
+            return not stays
         if isinstance(writer, DummyWrite):
             return self._trusting and self._is_handed(writer.operands[0], cell)
         if isinstance(writer, SideEffect):

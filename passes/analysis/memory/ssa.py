@@ -268,6 +268,14 @@ class Memory:
             if model and model.returns_into is not None:
                 inside = self.place(pointer.arguments[model.returns_into])
                 return Place(inside.root, 0, ((pointer, 1),), inside.window)
+        if isinstance(pointer, Contents) and isinstance(writer := pointer.state, Call):
+            model = self._program.library.lookup(writer)
+            for store in model.stores if model and not model.keeps else ():
+                at = self.place(writer.arguments[store.target])
+                if store.into is not None and at.distance_from(pointer.cell.place) == 0:
+                    inside = self.place(writer.arguments[store.into])
+                    if not isinstance(inside.root, Zero):
+                        return Place(inside.root, 0, ((pointer, 1),), inside.window)
         return (
             self._merged_place(pointer) if isinstance(pointer, Phi | MemoryPhi | Select) else Place(pointer)
         )

@@ -110,6 +110,19 @@ class Calls:
         distance.constrain = live.constrain = ensured
         return found
 
+    def stopped_in(self, call: Call, position: int, stored: Value) -> Pointer | None:
+        """The pointer that a call such as `strtol` stores, to where it stopped reading a string."""
+        model, evaluator, string = self.model(call), self._evaluator, call.arguments[position]
+        reads = [each.length for each in model.reads if each.position == position] if model else []
+        if reads != [Operation(Operator.ADD, spec.StringLength(position, False), spec.Number(1))]:
+            return None
+        start = evaluator.pointers.of(string)
+        distance = Unknown(0, HUGE, stored, Source.LIBRARY, lambda: self.inspected(call))
+        distance.constrain = lambda: non_negative(
+            evaluator.strings.length(string, call, False) - distance.form
+        )
+        return replace(start, offset=start.offset + distance.form)
+
     def _ensured(self, scope: _Scope) -> Formula:
         return (
             all_of(self._condition(each, scope) for each in scope.model.ensures)

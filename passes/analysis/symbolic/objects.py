@@ -56,6 +56,8 @@ class Base:
     """For a string from outside the program, its length when it arrived."""
     hopeful: bool = False
     """Opaque, yet more is known of its bounds than a constant."""
+    allocation: Call | None = None
+    """Where it is made, if that is in another function."""
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -206,10 +208,11 @@ class Objects:
         model = evaluator.calls.model(writer) if isinstance(writer, Call) else None
         for store in model.stores if model else ():
             assert isinstance(writer, Call)
-            if (
-                store.size is not None
-                and evaluator.memory.place(writer.arguments[store.target]).distance_from(place) == 0
-            ):
+            if evaluator.memory.place(writer.arguments[store.target]).distance_from(place) != 0:
+                continue
+            if store.into is not None:
+                return evaluator.calls.stopped_in(writer, store.into, contents)
+            if store.size is not None:
                 size = evaluator.calls.amount(store.size, writer, writer.arguments, model)
                 return self._if_it_fits(_allocated(contents, size), writer)
         return None

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from passes.analysis.addresses import bounded_arrays, offset_before, typed_size
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Member, Pointer, witness_for
+from passes.analysis.symbolic.recipes import constructed
 from passes.analysis.symbolic.tables import table_pointer
 from passes.analysis.symbolic.unknowns import HUGE
 from passes.ir.instructions import Call, Cast, CastOp, GetElementPointer, Phi, Select
@@ -136,7 +137,9 @@ class Pointers:
             return evaluator.loops.pointer(value, witness) if in_loop else self.on_entry(value, witness)
         if isinstance(value, Cast) and value.op is CastOp.INT_TO_PTR:
             return self._from_integer(value.operands[0])
-        if isinstance(value, Contents) and (entry := table_pointer(value, evaluator)):
+        if isinstance(value, Contents) and (
+            entry := table_pointer(value, evaluator) or constructed(value, evaluator)
+        ):
             return entry
         derived = evaluator.calls.derived_pointer(value) if isinstance(value, Call) else None
         return derived or evaluator.objects.at(value, witness)

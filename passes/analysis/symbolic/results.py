@@ -34,10 +34,8 @@ def result_range(call: Call, signed: bool, evaluator: Evaluator) -> tuple[int, i
     given = tuple(each if isinstance(each, ConstantInt) else None for each in call.arguments)
     key = callee, given, signed, evaluator.nesting
     if key not in program.result_ranges:
-        # Whoever asks first pays no more than the others, so that budgets do not depend on the order of work.
-        spent = meter.spent
-        program.result_ranges[key] = _range(callee, given, signed, call.type, evaluator)
-        meter.spent = spent
+        with meter.free_of_charge():
+            program.result_ranges[key] = _range(callee, given, signed, call.type, evaluator)
     return program.result_ranges[key]
 
 

@@ -6,6 +6,7 @@ A guard says which values the programmer expects, and an allocation says what le
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import Enum, auto
 from itertools import pairwise
 
@@ -15,11 +16,13 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.counterexamples import Counterexample, Search
+from passes.checks.bounds.intent import earlier_tests, tests_of_the_index
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import Provenance, free_values
-from passes.ir.values import Argument
+from passes.ir.values import Argument, ConstantInt
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Formula, all_of, is_zero, non_negative, within
+from solver.linear import ONE, ZERO
 from solver.matcher import proves
 from solver.symbols import Modulo, Product
 
@@ -32,6 +35,10 @@ class Belief(Enum):
     GROWN_TOO_LITTLE = auto()
     WRAPPED_SIZE = auto()
     LOOSE_GUARD = auto()
+    WRONG_LIMIT = auto()
+    """A counter is checked against a constant that is too large."""
+    IDLE_GUARD = auto()
+    """A test tells the valid values from the others, but does not keep the others away."""
     ONE_SIDED_GUARD = auto()
     SIGNED_CHARACTER = auto()
     UNTRUNCATED_COUNT = auto()
@@ -47,6 +54,8 @@ def believed(
         (Belief.GROWN_TOO_LITTLE, rules.grown_too_little),
         (Belief.LOOSE_GUARD, rules.loose_guard),
         (Belief.WRAPPED_SIZE, rules.wrapped_size),
+        (Belief.WRONG_LIMIT, rules.wrong_limit),
+        (Belief.IDLE_GUARD, rules.idle_guard),
         (Belief.SIGNED_CHARACTER, rules.signed_character),
         (Belief.ONE_SIDED_GUARD, rules.one_sided_guard),
         (Belief.UNTRUNCATED_COUNT, rules.untruncated_count),
@@ -162,6 +171,51 @@ class _Rules:
             len(state) < len(foreign)
             and all(isinstance(s.value, Contents) and contents.has_invariants(s.value) for s in state)
         )
+
+    def wrong_limit(self, first: Counterexample) -> Counterexample | None:
+        search, evaluator = self._search, self._search.question.evaluator
+        index = unwrapped(self._goal.form).tightened()
+        counter = next(iter(index.terms), None)
+        if (
+            self._size.terms
+            or len(index.terms) > 1
+            or not self._goal.upper
+            or not isinstance(counter, Unknown)
+        ):
+            return None
+        if isinstance(counter, Variable):
+            steps = [
+                arm - counter.form
+                for each in evaluator.loops.next_values(counter)
+                for arm in leaves(unwrapped(each))
+            ]
+            counts = ONE in steps and ZERO in steps
+        else:
+            counts = isinstance(counter.value, Contents) and evaluator.contents.has_invariants(counter.value)
+        tests = tests_of_the_index(search.question, first) if counts else []
+        by_constant = any(isinstance(side, ConstantInt) for test in tests for side in test.operands)
+        near = by_constant and search.misses_by_at_most(8 * self._size.constant + BYTE_VALUES)
+        return search.tidied(first) if near else None
+
+    def idle_guard(self, first: Counterexample) -> Counterexample | None:
+        search, goal = self._search, self._goal
+        foreign = self._foreign(first)
+        picked = [
+            symbol for symbol in foreign if symbol.source is Source.PARAMETER and symbol not in self._sizing
+        ]
+        if (
+            not picked
+            or first.support.vague
+            or any(s not in picked and s not in self._sizing for s in foreign)
+        ):
+            return None
+        for test, outcome in earlier_tests(search.question, picked):
+            # As the programmer reads it: nothing wraps.
+            meant = [non_negative(unwrapped(outcome.form)), self._no_wraps()]
+            last_valid = within(goal.form, 0, search.element_size - 1)
+            if search.is_impossible(*meant, goal.violated) and not search.is_impossible(*meant, last_valid):
+                return replace(search.tidied(first), test=test)
+        return None
 
     def signed_character(self, first: Counterexample) -> Counterexample | None:
         """A table with an entry for each byte, indexed by a plain `char`."""

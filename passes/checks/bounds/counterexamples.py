@@ -12,10 +12,11 @@ from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.outlook import element_size
 from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.support import Support
-from passes.ir.instructions import GetElementPointer
+from passes.ir.instructions import Compare, GetElementPointer
 from passes.ir.values import Value
+from solver.arithmetic import closure
 from solver.effort import meter
-from solver.formula import Formula, all_of, any_of, is_zero, non_negative, non_zero, within
+from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero, non_negative, non_zero, within
 from solver.linear import Linear
 from solver.smt import Model
 
@@ -30,6 +31,8 @@ class Counterexample:
     model: Model
     support: Support
     restrictions: tuple[Formula, ...]
+    test: Compare | None = None
+    """One that was meant to rule it out."""
 
 
 class Search:
@@ -103,25 +106,46 @@ class Search:
         evaluator, loop = self.question.evaluator, evolution.loop
         values, free = example.model.values, example.support.free
         moved = [each for each in evolution.variables if each in free and not each.determined]
-        if all(values[each] == value_of(each.start, example.model) for each in moved):
+        resting = self._resting(evolution, example)
+        if resting is TRUE and all(values[each] == value_of(each.start, example.model) for each in moved):
             return None
+        if not all(map(example.model.covers, resting.forms())) or not example.model.satisfies(resting):
+            return resting
         steady = [each for each in free if not evaluator.loops.varies(each, loop)]
+        counted = [evolution.counter] if resting is not TRUE and evolution.counter in values else []
         same = [is_zero(each.form - values[each]) for each in steady]
         for latch in loop.latches:
-            arriving = [is_zero(each.after(latch) - values[each]) for each in moved]
+            arriving = [is_zero(each.after(latch) - values[each]) for each in (*moved, *counted)]
             if (
-                evaluator.prover.solve(evaluator.paths.along(latch, loop.header), [*same, *arriving])
+                evaluator.prover.solve(evaluator.paths.along(latch, loop.header), [*same, *arriving, resting])
                 is not None
             ):
                 return None
-        return any_of(non_zero(each.form - values[each]) for each in (*moved, *steady))
+        return any_of(non_zero(each.form - values[each]) for each in (*moved, *counted, *steady))
+
+    def _resting(self, evolution: Evolution, example: Counterexample) -> Formula:
+        """Where a size grows with an index, we can vouch only for the iterations before it first does."""
+        support = example.support
+        irregular = [each for each in evolution.variables if not each.determined and each in self._cone]
+        sizes = [each for each in irregular if each in closure([self.goal.bounds.high])]
+        if not any(each in support.free for each in sizes):
+            return TRUE
+        index = closure([self.question.pointer.offset, self.question.length])
+        moves = self.question.evaluator.loops.moves
+        return all_of(
+            is_zero(each.form - each.start) for each in irregular if each not in index and moves(each)
+        )
 
     def tidied(self, example: Counterexample) -> Counterexample:
         """One that misses by little, with small values, on the same ways."""
         support = example.support
         same_ways = all_of(selector.takes(way) for selector, way in support.decisions.items())
         narrowly = non_negative(self.goal.form + self.element_size)
-        example = self.find(*example.restrictions, same_ways, narrowly) or example
+        roomy = non_negative(self.goal.bounds.high - self.goal.bounds.low - 2 * self.element_size)
+        for wish in (all_of([narrowly, roomy]), narrowly)[roomy in (TRUE, FALSE) :]:
+            if better := self.find(*example.restrictions, same_ways, wish):
+                example = better
+                break
         free = [symbol for symbol in support.free if symbol.source is not Source.GARBAGE]
         for limit in SMALL:
             if not meter.affords(RESERVE):

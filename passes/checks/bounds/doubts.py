@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 from passes.analysis.addresses import root_of
+from passes.analysis.markers import SideEffect
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.provenance import Provenance, decided_by, free_values, tested_by
-from passes.checks.bounds.question import Question
+from passes.checks.bounds.provenance import Provenance, decided_by, depended_on, free_values, tested_by
+from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.support import Support
-from passes.ir.instructions import Call, Instruction, Load
-from passes.ir.module import Function
-from passes.ir.types import PointerType
+from passes.ir.instructions import Branch, Call, Instruction, Load
+from passes.ir.module import Block, Function
+from passes.ir.types import VOID, PointerType
 from passes.ir.values import Value
+from solver.arithmetic import unwrapped
+from solver.formula import negation
 
 
 class Doubts:
-    def __init__(self, question: Question, support: Support, provenance: Provenance) -> None:
+    def __init__(self, question: Question, goal: Goal, support: Support, provenance: Provenance) -> None:
         self._question = question
         self._evaluator = question.evaluator
+        self._goal = goal
         self._support = support
         self._provenance = provenance
         self._guards = list(question.path)
@@ -31,7 +35,12 @@ class Doubts:
             self._callee_chose_by_state,
             self._loop_is_steered_by_state,
         ]
-        tests = [self._index_was_examined, *([] if plain_slip else steering), self._input_was_examined]
+        tests = [
+            self._index_was_examined,
+            *([] if plain_slip else steering),
+            self._input_was_examined,
+            self._a_call_may_not_return,
+        ]
         return next((test.__name__ for test in tests if test()), None)
 
     def _hidden_in(self, guards: list[Guard]) -> list[Unknown]:
@@ -128,17 +137,59 @@ class Doubts:
                 return True
         return False
 
+    def _a_call_may_not_return(self) -> bool:
+        """A function that we have not looked into is told about the offending value, and may end the program."""
+        evaluator, block = self._evaluator, self._question.check.block
+        flow = evaluator.flow
+        for call in evaluator.calls.that_may_stop:
+            earlier = flow.dominates(call.block, block) and flow.number[call.block] <= flow.number[block]
+            if earlier and any(map(self._support.pulls, depended_on(evaluator.calls.inspected(call)))):
+                return True
+        while block in flow.dominator:
+            above = flow.dominator[block]
+            sides = [side for side in flow.successors[above] if side is not block]
+            if len(flow.predecessors[block]) > 1 and isinstance(above.terminator, Branch):
+                for side in filter(self._calls_unseen_code, sides):
+                    if self._is_taken(above, side):
+                        return True
+            block = above
+        return False
+
+    def _calls_unseen_code(self, block: Block) -> bool:
+        """Last of all, and for no result, as one calls a function that reports a fatal error."""
+        program = self._evaluator.program
+        effects = [
+            e
+            for each in block.instructions
+            for e in (each.effects if isinstance(each, SideEffect) else [each])
+        ]
+        call = next((each for each in reversed(effects) if isinstance(each, Call)), None)
+        if call is None or call.type is not VOID or program.library.lookup(call):
+            return False
+        callee = program.body_called_by(call)
+        return callee is None or program.may_stop(callee)
+
+    def _is_taken(self, source: Block, target: Block) -> bool:
+        """Whether going out of bounds takes this edge, for a reason to do with the offending values."""
+        guard, question = self._evaluator.paths.edge(source, target), self._question
+        if not any(map(self._support.pulls, tested_by([guard]))):
+            return False
+        otherwise = [question.given, self._goal.violated, negation(guard.formula)]
+        return self._evaluator.prover.solve(question.path, otherwise) is None
+
     def _need_not_run(self, evolution: Evolution) -> bool:
         """The counterexample skips the loop, and running it would only take the access further out."""
         pulled = [each for each in evolution.variables if self._support.pulls(each)]
-        return all(each is evolution.counter and not self._support.lowers(each) for each in pulled)
+        return (
+            pulled == [evolution.counter] and unwrapped(self._goal.form).terms.get(evolution.counter, 0) < 0
+        )
 
     def _input_was_examined(self) -> bool:
         """An earlier loop or call looked through the buffer that the offending input lies in, and could refuse it."""
         cells = [
             s.value.cell
             for s in self._support.free
-            if s.source is Source.INPUT and isinstance(s.value, Contents)
+            if s.source is Source.INPUT and isinstance(s.value, Contents) and not s.is_length
         ]
         roots = {cell.place.root for cell in cells if cell.place.indices and not cell.unit}
         if not roots:

@@ -11,13 +11,13 @@ from dataclasses import dataclass
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief, believed
-from passes.checks.bounds.counterexamples import Counterexample, Search, indices_of
+from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.doubts import Doubts
+from passes.checks.bounds.intent import tests_of_the_index
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
 from passes.findings import Verdict
-from passes.ir.instructions import Branch, Call, Cast, Compare
-from passes.ir.values import Value
+from passes.ir.instructions import Call
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, non_negative
 from solver.linear import Linear
@@ -59,11 +59,15 @@ def find_evidence(question: Question, goal: Goal, studied: bool) -> Evidence | N
         return None
     always = question.only_case and search.always_fails()
     for candidate, belief in _candidates(search, first, provenance, always):
-        plain = belief is Belief.LOOSE_GUARD and _is_plain_slip(search, candidate)
+        plain = belief is Belief.WRONG_LIMIT or (
+            belief is Belief.LOOSE_GUARD and _is_plain_slip(search, candidate)
+        )
         if not (studied or always or plain) or not _is_credible(search, candidate, provenance, plain):
             continue
         example = search.reached(candidate) if studied else candidate
-        if example is None or not example.support.free.keys() <= candidate.support.free.keys():
+        if example is None or not all(
+            s in candidate.support.free or provenance.is_real(s) for s in example.support.free
+        ):
             continue
         if search.is_on_real_path(example) and not meter.exhausted:
             certain = always or (belief is None and _reached_by_loop(question, example))
@@ -78,24 +82,13 @@ def _is_credible(search: Search, example: Counterexample, provenance: Provenance
     question = search.question
     if question.check.site.at_most and not any(each.source is Source.INPUT for each in example.support.free):
         return False
-    return Doubts(question, example.support, provenance).first(plain_slip) is None
+    return Doubts(question, search.goal, example.support, provenance).first(plain_slip) is None
 
 
 def _is_plain_slip(search: Search, example: Counterexample) -> bool:
     """Whether a guard compares the very index with a limit, and lets just one value too many through."""
-    memory = search.question.evaluator.memory
-
-    def bare(value: Value) -> Value:
-        value = memory.resolve(value)
-        return bare(value.operands[0]) if isinstance(value, Cast) else value
-
-    indices = [bare(index) for index in indices_of(search.question.check.pointer)]
-    branches = [limit.guard.branch for limit in example.support.limits if limit.guard]
-    tests = [branch.operands[0] for branch in branches if isinstance(branch, Branch)]
-    guarded = any(
-        bare(side) in indices for test in tests if isinstance(test, Compare) for side in test.operands
-    )
-    return guarded and proves(search.question.facts, search.goal.form + search.element_size)
+    guarded = tests_of_the_index(search.question, example)
+    return bool(guarded) and proves(search.question.facts, search.goal.form + search.element_size)
 
 
 def _candidates(

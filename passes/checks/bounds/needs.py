@@ -10,6 +10,7 @@ from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.objects import Base
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.provenance import depended_on
 from passes.checks.bounds.question import Point
 from passes.ir.instructions import Call, Phi
 from passes.ir.values import Argument, Value
@@ -36,7 +37,7 @@ class Inputs:
         self.other_memory |= other.other_memory
 
     def note(self, value: Value, source: Source) -> None:
-        if source is Source.PARAMETER:
+        if source is Source.PARAMETER or isinstance(value, Argument):
             root = value.cell.place.root if isinstance(value, Contents) else value
             self.parameters |= 1 << root.index if isinstance(root, Argument) else 0
         elif source is Source.STATE and isinstance(value, Contents):
@@ -125,5 +126,5 @@ def _note_validators(point: Point, index: dict[Symbol, None], needs: Needs) -> N
     block = point.instruction.block
     for call in evaluator.calls.that_may_stop:
         earlier = evaluator.flow.dominates(call.block, block)
-        if earlier and not index.keys().isdisjoint(closure(evaluator.calls.inspected(call))):
+        if earlier and not index.keys().isdisjoint(depended_on(evaluator.calls.inspected(call))):
             needs.suppliers[call] = True

@@ -103,8 +103,20 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
         one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)
         if one_sided or low >= -8 * size.constant - BYTE_VALUES:
             return Outlook.DOUBTFUL
+    if all(symbol.source is Source.PARAMETER for symbol in foreign) and _is_tested(question, foreign):
+        return Outlook.DOUBTFUL
+    if (
+        len(goal.form.terms) == 1
+        and not size.terms
+        and low >= -8 * size.constant - BYTE_VALUES > goal.form.interval()[0]
+    ):
+        return Outlook.DOUBTFUL
     by_character = low == -128 * goal.form.stride()
     return Outlook.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
+
+
+def _is_tested(question: Question, symbols: list[Unknown]) -> bool:
+    return all(question.evaluator.prover.speaks_of(question.path, symbol) for symbol in symbols)
 
 
 def _is_mask(symbol: Symbol) -> bool:

@@ -13,7 +13,7 @@ from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.instructions import Branch, Switch
 from solver.arithmetic import unwrapped
-from solver.linear import Symbol
+from solver.linear import Linear, Symbol
 from solver.symbols import Choice, Selector
 
 MAX_SYMBOLS = 120
@@ -38,6 +38,10 @@ def free_values(symbols: Iterable[Symbol]) -> list[Unknown]:
                 found[each] = None
                 queue.append(each)
     return [s for s in found if isinstance(s, Unknown) and not (isinstance(s, TableEntry) and s.determined)]
+
+
+def depended_on(forms: Iterable[Linear]) -> list[Unknown]:
+    return free_values(symbol for form in forms for symbol in form.terms)
 
 
 def tested_by(guards: Iterable[Guard]) -> list[Unknown]:

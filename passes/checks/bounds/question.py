@@ -94,7 +94,7 @@ def questions(check: Check, evaluator: Evaluator) -> list[Question]:
 def _length(check: Check, evaluator: Evaluator) -> Linear:
     site = check.site
     if site.length is None:
-        return Unknown(1, MAX_INPUT, site.instruction, Source.INPUT).form
+        return Unknown(1, MAX_INPUT, site.instruction, Source.LOST if site.at_most else Source.INPUT).form
     if isinstance(site.length, int):
         return constant(site.length)
     return evaluator.calls.amount(site.length, check, check.operands[1:], site.model)

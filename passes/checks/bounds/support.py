@@ -52,9 +52,6 @@ class Support:
     def pulls(self, symbol: Symbol) -> bool:
         return (symbol, UP) in self._pulled or (symbol, DOWN) in self._pulled
 
-    def lowers(self, symbol: Symbol) -> bool:
-        return (symbol, DOWN) in self._pulled
-
     def _pull(self, form: Linear, direction: int) -> None:
         for symbol, coefficient in form.terms.items():
             key = symbol, direction if coefficient > 0 else -direction

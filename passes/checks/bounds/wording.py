@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from passes.analysis.markers import module_value
+from passes.analysis.addresses import root_of
+from passes.analysis.markers import AnyIndex, module_value
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
@@ -13,12 +14,14 @@ from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief
 from passes.checks.bounds.counterexamples import indices_of, value_of
 from passes.checks.bounds.evidence import Evidence
+from passes.checks.bounds.question import indexed_array
 from passes.findings import Finding, Note, Overrun
-from passes.ir.instructions import Alloca, Branch, Call, Compare, Instruction, Predicate
+from passes.ir.instructions import Alloca, Branch, Call, Compare, GetElementPointer, Instruction, Predicate
 from passes.ir.source import Location
-from passes.ir.types import ArrayType, IntType
+from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, GlobalVariable, Value
 from passes.models.spellings import plain_name, source_name
+from solver.arithmetic import unwrapped
 
 MAX_VALUES = 3
 _SYMBOLS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
@@ -77,28 +80,28 @@ class _Wording:
         return self._debug.location(instruction.original or instruction)
 
     def _element_size(self) -> int:
-        member, made = self._evidence.goal.member, self._evidence.question.pointer.base.value
-        whole = (
-            made.allocated
-            if isinstance(made, Alloca)
-            else made.content_type
-            if isinstance(made, GlobalVariable)
-            else None
-        )
-        whole = member.step.source if member else whole
-        if isinstance(whole, ArrayType) and whole.element.size:
-            return whole.element.size
+        if array := indexed_array(self._evidence.question, self._evidence.goal):
+            return array.element.size
         stride = self._evidence.question.pointer.offset.stride()
+        if self._check.site.model is None and isinstance(step := self._check.pointer, GetElementPointer):
+            stride = step.source.size if len(step.operands) == 2 and not stride else stride
         return stride if stride and self._size % stride == 0 and self._length <= stride else 1
 
     def _buffer_name(self) -> str:
         member, made = self._evidence.goal.member, self._evidence.question.pointer.base.value
         pointers: list[Value] = [member.step.base] if member else []
         pointers += [self._check.original.operands[0]] if self._check.original else [self._check.pointer]
-        if not member and isinstance(made, Alloca | GlobalVariable):
+        if not member and (
+            isinstance(made, Alloca | GlobalVariable) or (self._check.frames and self._is_local(made))
+        ):
             pointers.insert(0, made)
         name = next(filter(None, map(self._names.buffer, pointers)), None)
         return "the buffer" if name is None else name if name.startswith('"') else f"'{name}'"
+
+    def _is_local(self, made: Value) -> bool:
+        """A name in the function that allocates says more than that of a parameter further down."""
+        through_parameter = isinstance(root_of((self._check.original or self._check).operands[0]), Argument)
+        return through_parameter and module_value(made).variable >= 0
 
     def _message(self) -> str:
         site = self._check.site
@@ -141,6 +144,10 @@ class _Wording:
             for limit in self._support.limits
             if limit.guard and limit.guard.branch
         }
+        if idle := self._evidence.example.test:
+            wraps = "; its arithmetic wraps around" if self._support.wraps or self._is_wrapped(idle) else ""
+            yield Note(self._where(idle), f"this check does not keep such a value from the access{wraps}")
+            return
         binding = [guard for guard in guards.values() if self._is_binding(guard)]
         for guard in binding[:2]:
             branch = guard.branch
@@ -148,8 +155,14 @@ class _Wording:
             if isinstance(test, Compare) and (text := self._about_comparison(test, len(binding) == 1)):
                 yield Note(self._where(test), text)
 
+    def _is_wrapped(self, test: Compare) -> bool:
+        forms = self._evaluator.conditions.holds(test, True).forms()
+        return any(value_of(form, self._model) != value_of(unwrapped(form), self._model) for form in forms)
+
     def _is_binding(self, guard: Guard) -> bool:
         limits = [limit.form for limit in self._support.limits if limit.guard is guard]
+        if self._evidence.belief is Belief.WRAPPED_SIZE:
+            return False
         index = self._evidence.question.pointer.offset + self._evidence.question.length
         sizing_only = not any(
             self._support.pulls(s) and (s in index.terms or isinstance(s, Variable))
@@ -180,35 +193,43 @@ class _Wording:
         )
 
     def _value_notes(self) -> Iterator[Note]:
-        shown = [symbol for symbol in self._support.free if not isinstance(symbol, Variable)]
+        """One note for each input, and one for all the other values."""
+        shown = [
+            each
+            for each in self._support.free
+            if not isinstance(each, Variable) and type(each.value) is not AnyIndex
+        ]
+        others: list[str] = []
         for symbol in shown[:MAX_VALUES]:
-            if note := self._about_value(symbol):
-                yield note
+            maker, subject = self._maker(symbol), self._about_value(symbol)
+            if symbol.source is Source.INPUT:
+                origin = f"{function_name(maker)}()" if isinstance(maker, Call) else "the command line"
+                if place := self._where(maker) if isinstance(maker, Instruction) else self._entry():
+                    yield Note(
+                        place,
+                        f"input comes from {origin}" + (f"; it goes wrong when {subject}" if subject else ""),
+                    )
+            elif subject and symbol.source is not Source.GARBAGE:
+                others.append(subject)
+        if others:
+            yield Note(self._where(self._check), f"it goes wrong when {' and '.join(dict.fromkeys(others))}")
 
-    def _about_value(self, symbol: Unknown) -> Note | None:
+    def _maker(self, symbol: Unknown) -> Value:
+        value = symbol.value
+        return value.state if isinstance(value, Contents) and isinstance(value.state, Call) else value
+
+    def _about_value(self, symbol: Unknown) -> str | None:
         value, number = symbol.value, self._model.values[symbol]
-        held = value if isinstance(value, Contents) else None
-        maker = held.state if held and isinstance(held.state, Call) else value
         if symbol.is_length:
-            name = self._names.buffer(held.cell.pointer) if held else None
-            subject = f"{f'{name!r}' if name else 'the string'} is {_count(number, 'character')} long"
+            name = self._names.buffer(value.cell.pointer) if isinstance(value, Contents) else None
+            if isinstance(value, Contents) and isinstance(value.type, PointerType):
+                name = self._names.lvalue(value.cell.pointer)
+            return f"{f'{name!r}' if name else 'the string'} is {_count(number, 'character')} long"
+        if isinstance(value, Contents):
+            name = self._names.lvalue(value.cell.pointer) if value.cell.exact else None
         else:
-            name = (
-                self._names.lvalue(held.cell.pointer)
-                if held and held.cell.exact
-                else None
-                if held
-                else self._names.expression(value)
-            )
-            subject = f"{name or 'the value'} = {number}"
-        if symbol.source is Source.INPUT:
-            origin = f"{function_name(maker)}()" if isinstance(maker, Call) else "the command line"
-            place = self._where(maker) if isinstance(maker, Instruction) else self._entry()
-            return Note(place, f"input comes from {origin}; it goes wrong when {subject}") if place else None
-        if symbol.source is Source.GARBAGE or name is None:
-            return None
-        place = self._debug.declaration(value) if isinstance(value, Argument) else None
-        return Note(place or self._where(self._check), f"it goes wrong when {subject}")
+            name = self._names.expression(value)
+        return f"{name} = {number}" if name and isinstance(value.type, IntType) else None
 
     def _entry(self) -> Location | None:
         arguments = self._evaluator.function.arguments
@@ -218,7 +239,7 @@ class _Wording:
         base, member = self._evidence.question.pointer.base, self._evidence.goal.member
         whole = self._size % self._element == 0 and self._element > 1
         holds = _count(self._size // self._element, "element") if whole else _count(self._size, "byte")
-        made = base.value
+        made = base.allocation or base.value
         if member is not None:
             yield Note(
                 self._where(member.step), f"{self._buffer} is an array of {holds} inside a larger object"
@@ -228,7 +249,7 @@ class _Wording:
             wrapped = any(wrap in self._evidence.goal.bounds.high.terms for wrap in self._support.wraps)
             ending = ", and its size wrapped around" if wrapped else ""
             yield Note(place, f"{self._buffer} holds {holds}, allocated here in {place.function}(){ending}")
-        elif declared := self._debug.declaration(module_value(made)):
+        elif base.kind is Kind.ALLOCATED and (declared := self._debug.declaration(module_value(made))):
             yield Note(declared, f"{self._buffer} holds {holds}, declared here")
 
     def _caller_notes(self) -> Iterator[Note]:

@@ -29,6 +29,7 @@ from passes.ir.values import ConstantInt, Value
 
 MAX_LIMITS = 5
 MAX_PARTNERS = 4
+_WRAPPING = (BinaryOp.UREM, BinaryOp.SREM, BinaryOp.AND)
 _COUNTING = (BinaryOp.ADD, BinaryOp.SUB, BinaryOp.MUL)
 
 
@@ -126,6 +127,15 @@ class Candidates:
             self._strides.setdefault(pointer, {})[stride or 1] = None
             related = (field for field in fields if _belong_together(field, pointer))
             self._indices.setdefault(pointer, {}).update(dict.fromkeys(related))
+            direct = self._loaded(_plain(steps[-1].operands[-1])) if steps else None
+            if direct is not None and _belong_together(direct, pointer) and self._wraps_around(direct):
+                self.unguarded[
+                    Invariant(((Quantity(pointer), 1), (self._quantity(direct), -stride)), -stride)
+                ] = None
+
+    def _wraps_around(self, field: Field) -> bool:
+        values = [_plain(store.value) for store in self._fields.only_stores(field) or ()]
+        return any(isinstance(value, Binary) and value.op in _WRAPPING for value in values)
 
     def _from_constants(self, function: Function) -> None:
         for each in function.instructions():
@@ -142,7 +152,7 @@ class Candidates:
                 self._suggest(field, each.operands[0])
             elif type(each) is Store and (field := self._fields.at(each.pointer)):
                 value = _plain(each.value)
-                if isinstance(value, Binary) and value.op in (BinaryOp.UREM, BinaryOp.SREM, BinaryOp.AND):
+                if isinstance(value, Binary) and value.op in _WRAPPING:
                     self._suggest(field, value.operands[1])
                 elif isinstance(value, Call) and field in self._strides:
                     sizes = [

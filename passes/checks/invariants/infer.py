@@ -115,7 +115,7 @@ class _Houdini:
 
     def _is_meant(self, invariant: Invariant) -> bool:
         taken_for_granted = (
-            invariant in self._candidates.unguarded and invariant.fields[0] not in self._candidates.compared
+            invariant in self._candidates.unguarded and invariant.fields[-1] not in self._candidates.compared
         )
         return taken_for_granted or invariant in self._meant
 

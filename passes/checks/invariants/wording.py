@@ -21,7 +21,10 @@ def describe_breach(breach: Breach, site: Site, program: Program) -> Finding:
     buffer = program.names.buffer(site.check.pointer) or program.names.expression(root_of(site.check.pointer))
     what = "write" if site.writes else "read"
     message = f"{what} past the end of {f'{buffer!r}' if buffer else 'the buffer'}"
-    if invariant.is_size:
+    if invariant.is_size and invariant.constant:
+        label = f"this relies on {names[1]} being a valid index of {names[0]}"
+        note = f"{culprit.function}() can leave {names[1]} too large for {names[0]}"
+    elif invariant.is_size:
         unit = "bytes" if invariant.terms[1][1] == -1 else "elements"
         label = f"this relies on {names[0]} holding {names[1]} {unit}"
         note = f"{culprit.function}() can leave {names[0]} with fewer than {names[1]} {unit}"

@@ -1,0 +1,130 @@
+"""The size of a buffer in a struct, as the one function that allocates it computes it from other fields.
+
+A matrix whose `rows` and `cols` never change has `rows * cols` elements for life. Like field invariants this
+goes by types, and so supports `assumed` verdicts and reports, never a `safe`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from passes.analysis.fields import Field
+from passes.analysis.invariants import Invariants, Quantity
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.ir.instructions import Call, Store
+from passes.ir.module import Function
+from passes.ir.types import IntType, StructType
+from passes.ir.values import ConstantInt, Zero
+from solver.arithmetic import closure
+from solver.effort import meter
+from solver.formula import Formula, Literal, all_of, conjuncts, implies, non_negative, rewritten
+from solver.linear import ZERO, Linear, Symbol
+from solver.symbols import Modulo, Product, Quotient
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+MAX_CONSTRUCTOR = 400
+
+
+@dataclass(frozen=True)
+class Recipe:
+    allocation: Call
+    size: Linear
+    fields: dict[Symbol, Quantity]
+    """Where the constructor keeps each value that the size is made of."""
+    guards: list[Literal]
+    """What it has checked about them."""
+
+
+def constructed(contents: Contents, evaluator: Evaluator) -> Pointer | None:
+    """The pointer that a field holds, if there is a recipe for its size."""
+    field, program = contents.cell.field, evaluator.program
+    if field is None or not evaluator.trusting or isinstance(contents.state, Store):
+        return None
+    if field not in program.recipes:
+        with meter.free_of_charge():
+            program.recipes[field] = _recipe(field, evaluator)
+    recipe = program.recipes[field]
+    if recipe is None or recipe.allocation.block.function.name == evaluator.function.name:
+        return None
+    evaluator.rely()
+    memory, values = evaluator.memory, dict[Symbol, Linear]()
+    for symbol, quantity in recipe.fields.items():
+        cell = evaluator.contents.sibling(contents.cell, quantity)
+        held = memory.value_in(cell, memory.state_after(cell, contents.state))
+        values[symbol] = evaluator.integers.view(held, quantity.signed)
+
+    def restated(form: Linear) -> Linear:
+        return evaluator.arithmetic.substitute(form, values) or ZERO
+
+    def checked() -> Formula:
+        return implies(
+            non_negative(live.form - 1), all_of(rewritten(each, restated) for each in recipe.guards)
+        )
+
+    live = Unknown(0, 1, contents, Source.LIBRARY)
+    live.constrain, live.supplier = checked, evaluator.contents.supplier_of(contents)
+    size = restated(recipe.size)
+    base = Base(contents, Kind.ALLOCATED, lambda: Bounds(ZERO, size), allocation=recipe.allocation)
+    return Pointer(base, live=live.form)
+
+
+def _recipe(field: Field, outer: Evaluator) -> Recipe | None:
+    program = outer.program
+    stores = _settings(field, outer)
+    if stores is None or len(stores) != 1 or program.size_of(stores[0].block.function) > MAX_CONSTRUCTOR:
+        return None
+    store, function = stores[0], stores[0].block.function
+    inner = type(outer)(function, replace(program, invariants=Invariants()), outer.prover.z3, False)
+    pointer = inner.pointers.of(store.value)
+    base = pointer.base
+    if base.kind is not Kind.ALLOCATED or pointer.offset != ZERO or not isinstance(base.value, Call):
+        return None
+    fields = _kept_values(store, field, function, inner)
+
+    def is_expressible(form: Linear) -> bool:
+        return all(
+            each in fields or isinstance(each, Modulo | Quotient | Product) for each in closure([form])
+        )
+
+    if not is_expressible(base.bounds.high):
+        return None
+    held = (part for guard in inner.paths.at(store.block) for part in conjuncts(guard.formula))
+    guards = [each for each in held if isinstance(each, Literal) and is_expressible(each.form)]
+    used = closure([base.bounds.high, *(each.form for each in guards)])
+    return Recipe(
+        base.value, base.bounds.high, {each: fields[each] for each in fields if each in used}, guards
+    )
+
+
+def _kept_values(store: Store, field: Field, function: Function, inner: Evaluator) -> dict[Symbol, Quantity]:
+    """The values that go, unchanged, into fields of the same struct that nothing else sets."""
+    kept: dict[Symbol, Quantity] = {}
+    place = inner.memory.place(store.pointer)
+    for other in inner.program.fields:
+        together = other.owner is field.owner if isinstance(field.owner, StructType) else other.offset == 0
+        settings = _settings(other, inner) if together and isinstance(other.type, IntType) else None
+        if settings is None or len(settings) != 1 or settings[0].block.function is not function:
+            continue
+        distance = inner.memory.place(settings[0].pointer).distance_from(place)
+        if distance == other.offset - field.offset or not isinstance(other.owner, StructType):
+            signed = inner.integers.is_signed(settings[0].value)
+            if symbol := inner.integers.view(settings[0].value, signed).only_symbol():
+                kept[symbol] = Quantity(other, signed)
+    return kept
+
+
+def _settings(field: Field, evaluator: Evaluator) -> list[Store] | None:
+    """The stores of anything but zero, if nothing else gives the field a value."""
+    stores = evaluator.program.fields.only_stores(field)
+    return stores and [each for each in stores if not _is_zero(each)]
+
+
+def _is_zero(store: Store) -> bool:
+    return isinstance(store.value, Zero) or (
+        isinstance(store.value, ConstantInt) and not store.value.unsigned
+    )

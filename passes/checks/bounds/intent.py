@@ -1,0 +1,50 @@
+"""Finds the comparisons by which the code shows what it expects of an index."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from passes.analysis.graph import reachable
+from passes.analysis.symbolic.unknowns import Unknown
+from passes.checks.bounds.counterexamples import Counterexample, indices_of
+from passes.checks.bounds.question import Question
+from passes.ir.instructions import Branch, Cast, Compare, Predicate
+from passes.ir.values import Value
+from solver.arithmetic import closure
+from solver.formula import Literal, negation
+
+MAX_TESTS = 6
+
+
+def tests_of_the_index(question: Question, example: Counterexample) -> list[Compare]:
+    """The guards that hold the example back and that compare the very index with something."""
+    memory = question.evaluator.memory
+
+    def bare(value: Value) -> Value:
+        value = memory.resolve(value)
+        return bare(value.operands[0]) if isinstance(value, Cast) else value
+
+    indices = [bare(index) for index in indices_of(question.check.pointer)]
+    branches = [limit.guard.branch for limit in example.support.limits if limit.guard]
+    tests = [branch.operands[0] for branch in branches if isinstance(branch, Branch)]
+    return [
+        test for test in tests if isinstance(test, Compare) and any(bare(x) in indices for x in test.operands)
+    ]
+
+
+def earlier_tests(question: Question, about: list[Unknown]) -> Iterator[tuple[Compare, Literal]]:
+    """Each outcome of each ordering test on the way to the access that speaks of all these values."""
+    evaluator, found = question.evaluator, 0
+    before = reachable([question.check.block], evaluator.flow.predecessors.__getitem__)
+    for test in (each for block in before for each in block.instructions if isinstance(each, Compare)):
+        holds = evaluator.conditions.holds(test, True)
+        if (
+            test.predicate in (Predicate.EQ, Predicate.NE)
+            or not isinstance(holds, Literal)
+            or found == MAX_TESTS
+        ):
+            continue
+        spoken = closure([holds.form])
+        if all(symbol in spoken for symbol in about) and isinstance(fails := negation(holds), Literal):
+            found += 1
+            yield from ((test, holds), (test, fails))
