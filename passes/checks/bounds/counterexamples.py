@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from passes.analysis.addresses import root_of
-from passes.analysis.symbolic.loops import Evolution, Variable
+from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.outlook import element_size
@@ -14,14 +14,12 @@ from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.support import Support
 from passes.ir.instructions import Compare, GetElementPointer
 from passes.ir.values import Value
-from solver.arithmetic import closure
 from solver.effort import meter
-from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero, non_negative, non_zero, within
+from solver.formula import FALSE, TRUE, Formula, all_of, non_negative, within
 from solver.linear import Linear
 from solver.smt import Model
 
 SMALL = (16, 1024, 1 << 20)
-MAX_RETRIES = 4
 RESERVE = 25_000
 """Effort that tidying leaves for the doubts."""
 
@@ -46,8 +44,8 @@ class Search:
         self.guards = evaluator.prover.related(
             question.path, [*goal.form.terms, *symbols_in([question.given])]
         )
-        self._cone = cone([*goal.form.terms, *symbols_in(guard.formula for guard in self.guards)])
-        usual = [symbol.usual for symbol in self._cone if isinstance(symbol, Unknown)]
+        self.cone = cone([*goal.form.terms, *symbols_in(guard.formula for guard in self.guards)])
+        usual = [symbol.usual for symbol in self.cone if isinstance(symbol, Unknown)]
         self._setting = [question.given, *usual, *(guard.formula for guard in self.guards)]
 
     @cached_property
@@ -83,58 +81,6 @@ class Search:
         """Whether the guards that seemed unrelated allow it too, as far as Z3 can tell."""
         guards = [guard.formula for guard in self.question.path if guard not in self.guards]
         return not guards or not self.is_impossible(self.goal.violated, *example.restrictions, *guards)
-
-    def reached(self, example: Counterexample) -> Counterexample | None:
-        """It, or one like it, whose loop variables have values that some iteration leads to.
-
-        Invariants allow more values than a loop reaches.
-        """
-        candidate: Counterexample | None = example
-        for _ in range(MAX_RETRIES):
-            if candidate is None:
-                break
-            other = next(
-                filter(None, (self._unreached(each, candidate) for each in candidate.support.loops)), None
-            )
-            if other is None:
-                return candidate
-            candidate = self.find(*candidate.restrictions, other)
-        return None
-
-    def _unreached(self, evolution: Evolution, example: Counterexample) -> Formula | None:
-        """If no iteration leads to the example's values, the formula that asks for others."""
-        evaluator, loop = self.question.evaluator, evolution.loop
-        values, free = example.model.values, example.support.free
-        moved = [each for each in evolution.variables if each in free and not each.determined]
-        resting = self._resting(evolution, example)
-        if resting is TRUE and all(values[each] == value_of(each.start, example.model) for each in moved):
-            return None
-        if not all(map(example.model.covers, resting.forms())) or not example.model.satisfies(resting):
-            return resting
-        steady = [each for each in free if not evaluator.loops.varies(each, loop)]
-        counted = [evolution.counter] if resting is not TRUE and evolution.counter in values else []
-        same = [is_zero(each.form - values[each]) for each in steady]
-        for latch in loop.latches:
-            arriving = [is_zero(each.after(latch) - values[each]) for each in (*moved, *counted)]
-            if (
-                evaluator.prover.solve(evaluator.paths.along(latch, loop.header), [*same, *arriving, resting])
-                is not None
-            ):
-                return None
-        return any_of(non_zero(each.form - values[each]) for each in (*moved, *counted, *steady))
-
-    def _resting(self, evolution: Evolution, example: Counterexample) -> Formula:
-        """Where a size grows with an index, we can vouch only for the iterations before it first does."""
-        support = example.support
-        irregular = [each for each in evolution.variables if not each.determined and each in self._cone]
-        sizes = [each for each in irregular if each in closure([self.goal.bounds.high])]
-        if not any(each in support.free for each in sizes):
-            return TRUE
-        index = closure([self.question.pointer.offset, self.question.length])
-        moves = self.question.evaluator.loops.moves
-        return all_of(
-            is_zero(each.form - each.start) for each in irregular if each not in index and moves(each)
-        )
 
     def tidied(self, example: Counterexample) -> Counterexample:
         """One that misses by little, with small values, on the same ways."""

@@ -16,6 +16,7 @@ from passes.checks.bounds.doubts import Doubts
 from passes.checks.bounds.intent import tests_of_the_index
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
+from passes.checks.bounds.reaching import reached
 from passes.findings import Verdict
 from passes.ir.instructions import Call
 from solver.effort import meter
@@ -64,7 +65,7 @@ def find_evidence(question: Question, goal: Goal, studied: bool) -> Evidence | N
         )
         if not (studied or always or plain) or not _is_credible(search, candidate, provenance, plain):
             continue
-        example = search.reached(candidate) if studied else candidate
+        example = reached(search, candidate) if studied else candidate
         if example is None or not all(
             s in candidate.support.free or provenance.is_real(s) for s in example.support.free
         ):

@@ -143,7 +143,7 @@ class _Foreign:
     def _behind(self, symbol: Symbol, up: bool) -> Iterator[Unknown]:
         for rule in self._facts.about.get(symbol, ()):
             weight = rule.conclusion.terms[symbol]
-            if rule.premise is None and (weight < 0) == up:
+            if (rule.premise is None or isinstance(symbol, Variable)) and (weight < 0) == up:
                 yield from self.of(rule.conclusion.plus(symbol.form, -weight))
         if isinstance(symbol, Choice):
             yield from min((self.of(value, up) for value in symbol.values), key=len)

@@ -9,6 +9,7 @@ from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
+from solver.arithmetic import closure
 from solver.formula import TRUE, AllOf, Formula, Literal, Relation
 from solver.linear import Linear, Symbol
 from solver.smt import Model
@@ -88,8 +89,11 @@ class Support:
                 selector is symbol or not any(part.terms for part in symbol.parts())
             ):
                 self._open(selector, guard)
-        if formula.relation is not Relation.DIFFERS:
-            for form in (formula.form, -formula.form)[: 1 + (formula.relation is Relation.EQUAL)]:
+        # `p != end` limits a loop's variable as `p < end` does, whichever side the model puts the end on.
+        if formula.relation is not Relation.DIFFERS or any(
+            isinstance(s, Variable) for s in closure([formula.form])
+        ):
+            for form in (formula.form, -formula.form)[: 1 + (formula.relation is not Relation.AT_LEAST)]:
                 self._pool.append(Limit(form, guard))
                 self._hold_through(form, guard)
 

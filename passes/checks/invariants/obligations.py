@@ -14,8 +14,10 @@ from passes.checks.bounds.question import Point
 from passes.ir.instructions import AtomicUpdate, Call, Instruction, Return, Store
 from passes.ir.module import Block
 from passes.ir.values import Value
+from solver.arithmetic import unwrapped
 from solver.formula import FALSE, TRUE, all_of, negation, non_negative
 from solver.linear import Linear
+from solver.symbols import Operation
 
 
 @dataclass(eq=False)
@@ -56,6 +58,11 @@ def _at(
     goal, excuses = evaluator.contents.measure(invariant, read)
     given = [negation(excuse) for excuse in excuses]
     goals = [goal]
+    if evaluator.trusting:
+        remainders = (
+            each for each in unwrapped(goal).terms if isinstance(each, Operation) and each.operator == "%"
+        )
+        given += [non_negative(each.operands[1] - 1) for each in remainders]
     if invariant.is_size:
         pointer = evaluator.pointers.of(values[0])
         given.append(

@@ -1,0 +1,78 @@
+"""Walks a counterexample back through its loops, since invariants allow more values than a loop reaches."""
+
+from __future__ import annotations
+
+from passes.analysis.symbolic.evaluator import Evaluator
+from passes.analysis.symbolic.loops import Evolution, Variable
+from passes.checks.bounds.counterexamples import Counterexample, Search, value_of
+from solver.arithmetic import closure
+from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_zero
+from solver.smt import Model
+
+MAX_RETRIES = 4
+MAX_STEPS_BACK = 4
+"""A longer run is walked back by one iteration only."""
+
+
+def reached(search: Search, example: Counterexample) -> Counterexample | None:
+    """The example, or one like it, whose loop variables have values that some iteration leads to."""
+    candidate: Counterexample | None = example
+    for _ in range(MAX_RETRIES):
+        if candidate is None:
+            break
+        objections = (_objection(search, evolution, candidate) for evolution in candidate.support.loops)
+        objection = next(filter(None, objections), None)
+        if objection is None:
+            return candidate
+        candidate = search.find(*candidate.restrictions, objection)
+    return None
+
+
+def _objection(search: Search, evolution: Evolution, example: Counterexample) -> Formula | None:
+    """If no run of the loop leads to the example's values, the formula that asks for others."""
+    evaluator, model, free = search.question.evaluator, example.model, example.support.free
+    moved = [each for each in evolution.variables if each in free and not each.determined]
+    resting = _resting(search, evolution, example)
+    if not all(map(model.covers, resting.forms())) or not model.satisfies(resting):
+        return resting
+    if resting is TRUE and all(model.values[each] == value_of(each.start, model) for each in moved):
+        return None
+    count = model.values.get(evolution.counter, MAX_STEPS_BACK + 1)
+    if evolution.counter in model.values and (resting is not TRUE or count <= MAX_STEPS_BACK):
+        moved.append(evolution.counter)
+    steady = [each for each in free if not evaluator.loops.varies(each, evolution.loop)]
+    given = [resting, *(is_zero(each.form - model.values[each]) for each in steady)]
+    if _leads_to(model, moved, given, count if count <= MAX_STEPS_BACK else 1, evolution, evaluator):
+        return None
+    return any_of(non_zero(each.form - model.values[each]) for each in (*moved, *steady))
+
+
+def _leads_to(
+    state: Model,
+    moved: list[Variable],
+    given: list[Formula],
+    steps: int,
+    evolution: Evolution,
+    evaluator: Evaluator,
+) -> bool:
+    loop = evolution.loop
+    for latch in loop.latches if steps else ():
+        arriving = [is_zero(each.after(latch) - state.values[each]) for each in moved]
+        path = evaluator.paths.along(latch, loop.header)
+        before = evaluator.prover.solve(path, [*given, *arriving], [each.form for each in moved])
+        if before is not None:
+            return not isinstance(before, Model) or _leads_to(
+                before, moved, given, steps - 1, evolution, evaluator
+            )
+    return not steps
+
+
+def _resting(search: Search, evolution: Evolution, example: Counterexample) -> Formula:
+    """Where a size grows with an index, we can vouch only for the iterations before it first does."""
+    question = search.question
+    irregular = [each for each in evolution.variables if not each.determined and each in search.cone]
+    sizing = closure([search.goal.bounds.high])
+    if not any(each in sizing and each in example.support.free for each in irregular):
+        return TRUE
+    index, moves = closure([question.pointer.offset, question.length]), question.evaluator.loops.moves
+    return all_of(is_zero(each.form - each.start) for each in irregular if each not in index and moves(each))
