@@ -43,6 +43,7 @@ class Request:
             self.options,
             checks=self.options.checks or config.checks or Options.checks,
             models=(*config.models, *self.options.models),
+            unchecked_allocations=self.options.unchecked_allocations and config.unchecked_allocations,
             strict_aliasing=self.options.strict_aliasing or config.strict_aliasing,
         )
         compiled = any(file.suffix in LLVM_SUFFIXES for file in self.inputs)

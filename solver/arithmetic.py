@@ -179,6 +179,8 @@ class Arithmetic:
                 symbol.lemmas.append(Rule(left + right - result, left + right))
             if operator == "|":
                 symbol.lemmas += [Rule(result - left), Rule(result - right)]
+            elif operator == "^":
+                symbol.lemmas += [Rule(result - left + right), Rule(result - right + left)]
             return symbol
 
         return self._once((operator, left, right), make)

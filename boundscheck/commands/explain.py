@@ -8,6 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from boundscheck.builds.database import find_build
 from boundscheck.commands import CLEAN, FAILED
 from boundscheck.commands.arguments import (
     add_analysis_arguments,
@@ -32,7 +33,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     file, line = arguments.place
     request = request_from(arguments)
-    if not (request.inputs or request.database):
+    if not (request.inputs or request.database or find_build(request.config.root)):
         request = replace(request, inputs=(Path(file),))
     # Debug information may name a file that is not here.
     wanted = str(real_path(Path(file))) if is_file(file) else file

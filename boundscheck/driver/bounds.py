@@ -30,7 +30,7 @@ def check(
     open_sites = [site.number for site in prepared.sites if site.number not in answers]
     budget = Budget.of(len(open_sites), options.effort)
     if pipeline.has("invariants"):
-        with pipeline.running("invariants"):
+        with pipeline.running("invariants"), failures.isolating(None, "invariants"):
             prepared.program.invariants = infer_invariants(
                 prepared.program,
                 [prepared.sites[n] for n in open_sites],
@@ -58,7 +58,17 @@ def check(
         for site in prepared.sites
         for answer in [answers[site.number]]
     ]
-    return Outcome(_findings(answers), accesses, rounds=rounds.statistics)
+    outcome = Outcome(_findings(answers), accesses, rounds=rounds.statistics)
+    if options.explain:
+        from boundscheck.driver.explain import explanations, is_on
+
+        for site, access in zip(prepared.sites, accesses, strict=True):
+            if is_on(access.location, *options.explain):
+                contexts, by_extent = rounds.contexts(Request(site.number)), site.number not in open_sites
+                outcome.explanations += explanations(
+                    access, contexts, by_extent, prepared.program, options, budget
+                )
+    return outcome
 
 
 def _without_solver(

@@ -54,9 +54,11 @@ class Decider:
         self._z3 = Z3()
         self.cases: dict[Context, Case] = {}
 
-    def run(self, contexts: list[Context]) -> None:
+    def run(self, contexts: list[Context], sliced: bool = False) -> None:
         # Most checks are settled, or hopeless, as the function stands; those need no copy.
-        as_it_stands = not any(context.calls for context in contexts) and not self._options.shows_slices
+        as_it_stands = not any(context.calls for context in contexts) and not (
+            sliced or self._options.print_after
+        )
         body: Function | None = contexts[0].function if as_it_stands else self._slices.holding(contexts)
         self._statistics.functions = 1
         assert body is not None

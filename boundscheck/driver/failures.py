@@ -15,12 +15,14 @@ class Failures:
         self.functions: set[str] = set()
 
     @contextmanager
-    def isolating(self, function: Function, doing: str) -> Iterator[None]:
+    def isolating(self, function: Function | None, doing: str) -> Iterator[None]:
+        """Without a function, the step is one over the whole program that the run can do without."""
         try:
             yield
         except Exception as error:
+            place = f"{function.name}()" if function else "the program"
             if self._fatal:
-                error.add_note(f"in {function.name}(), during {doing}")
+                error.add_note(f"in {place}, during {doing}")
                 raise
-            self.functions.add(function.name)
-            self.messages.append(f"{doing} failed on {function.name}(): {type(error).__name__}: {error}")
+            self.functions.update([function.name] if function else [])
+            self.messages.append(f"{doing} failed on {place}: {type(error).__name__}: {error}")

@@ -30,8 +30,3 @@ class Options:
     jobs: int = 1
     fatal_failures: bool = False
     """Raise on a failure inside one function, where a run would leave its accesses undecided."""
-
-    @property
-    def shows_slices(self) -> bool:
-        """Somebody looks at the slices, so they are made even where the check would not need them."""
-        return bool(self.print_after) or self.explain is not None

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from boundscheck.driver.options import Options
 
 if TYPE_CHECKING:
+    from passes.ir.instructions import Instruction
     from passes.ir.module import Function
 
 PASS_NAMES = (
@@ -50,7 +51,9 @@ class Pipeline:
         return self._options.passes is None or name in self._options.passes
 
     @contextmanager
-    def running(self, name: str, functions: Iterable[Function] = ()) -> Iterator[None]:
+    def running(
+        self, name: str, functions: Iterable[Function] = (), marked: Collection[Instruction] = ()
+    ) -> Iterator[None]:
         """Time the pass, then print the functions if asked to, and verify them where failures are fatal."""
         started = time.process_time()
         yield
@@ -63,4 +66,4 @@ class Pipeline:
             for function in functions:
                 verify(function)
                 if printing:
-                    self.trace.printed.append(f"; after {name}\n{print_function(function)}")
+                    self.trace.printed.append(f"; after {name}\n{print_function(function, marked)}")

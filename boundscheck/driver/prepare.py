@@ -51,10 +51,12 @@ def prepare(
     for_each("simplify", lambda function: simplify(function, module))
     for function, own in sites.items():
         _forget_unreachable(function, own)
+    program = None
     with pipeline.running("points-to"):
-        program = Program.of(
-            module, library, options.alias if pipeline.has("points-to") else "basic", options.strict_aliasing
-        )
+        if pipeline.has("points-to"):
+            with failures.isolating(None, "points-to"):
+                program = Program.of(module, library, options.alias, options.strict_aliasing)
+        program = program or Program.of(module, library, "basic", False)
     everything = [site for own in sites.values() for site in own]
     for number, site in enumerate(everything):
         site.number = number

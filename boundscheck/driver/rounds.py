@@ -9,6 +9,7 @@ from math import isqrt
 
 from boundscheck.driver.budget import Budget, cost_of_copy
 from boundscheck.driver.outcome import RoundStatistics
+from boundscheck.driver.slices import Context
 from boundscheck.driver.tasks import Answer, Request, Result, Worker
 from passes.analysis.program import Program
 from passes.checks.bounds.callers import Callers, Help
@@ -118,6 +119,11 @@ class Rounds:
         site, calls = self._worker.context(requests[0])
         sizes = [self._program.size_of(each.block.function) for each in (*calls, site.instruction)]
         return cost_of_copy(sum(sizes), len(requests))
+
+    def contexts(self, request: Request) -> list[Context]:
+        """The outermost ones in which the request was answered."""
+        above = [context for lifted in self._lifted.get(request, ()) for context in self.contexts(lifted)]
+        return above or [self._worker.context(request)]
 
     def _merged(self, request: Request) -> Answer:
         own = self._answers[request]

@@ -88,8 +88,10 @@ class Slices:
                 simplify(body, program.module)
         if not pipeline.has("mark"):
             return
-        with pipeline.running("mark"):
+        marked: set[Instruction] = set()
+        with pipeline.running("mark", [body], marked):
             marks = mark(body, program, demand)
+            marked |= marks.instructions
             self._demands[body] = marks.demand
         if pipeline.has("stub"):
             with pipeline.running("stub", [body]):

@@ -8,7 +8,7 @@ from itertools import groupby
 from boundscheck.report.model import Report
 from boundscheck.report.terminal import Paint, plain, printable
 from boundscheck.report.text import STYLES, TextWriter, describe, position
-from passes.findings import Access, Explanation
+from passes.findings import Access, Explanation, Verdict
 from passes.ir.source import Location
 
 _MOST_CONTEXTS = 8
@@ -31,13 +31,22 @@ def render(report: Report, file: str, line: int, paint: Paint = plain) -> str:
 
 def _access(access: Access, reasons: Sequence[Explanation], writer: TextWriter) -> Iterator[str]:
     at, style = access.location, STYLES[access.verdict]
-    yield f"{writer.paint(position(at) + ':', 'bold')} {writer.paint(describe(access), style)}"
+    yield f"{writer.paint(position(at) + ':', 'bold')} {writer.paint(_heading(access), style)}"
     if span := writer.sources.span(at):
         yield from writer.excerpt(at.line, span, "", style)
     for reason in reasons[:_MOST_CONTEXTS]:
         yield from _reasoning(reason, writer)
     if len(reasons) > _MOST_CONTEXTS:
         yield f"  and {len(reasons) - _MOST_CONTEXTS} more calling contexts"
+
+
+def _heading(access: Access) -> str:
+    reported = access.verdict in (Verdict.WARNING, Verdict.ERROR)
+    return (
+        f"{'write' if access.writes else 'read'} is out of bounds ({access.verdict})"
+        if reported
+        else describe(access)
+    )
 
 
 def _reasoning(reason: Explanation, writer: TextWriter) -> Iterator[str]:

@@ -36,6 +36,11 @@ _OPERATORS = {
 _SUFFIX = re.compile(r"\.\d+$")
 
 
+def function_name(call: Call) -> str:
+    name = source_name(call.callee.name)
+    return name.split(".")[1] if name.startswith("llvm.") else plain_name(name.removesuffix(".inline"))
+
+
 class _Term(NamedTuple):
     text: str
     type: Node | None = None

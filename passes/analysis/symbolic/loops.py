@@ -19,7 +19,7 @@ from passes.analysis.symbolic.steps import Step, Steps
 from passes.analysis.symbolic.unknowns import HUGE, Number, Source, Unknown, type_range
 from passes.ir.instructions import Alloca, Call, Phi
 from passes.ir.module import Block
-from passes.ir.values import GlobalVariable, Value
+from passes.ir.values import GlobalVariable, Undefined, Value
 from solver import recurrence
 from solver.arithmetic import closure
 from solver.formula import Formula, all_of, implies, is_zero, non_negative
@@ -188,6 +188,10 @@ class Loops:
             return replace(start, offset=offset, typed=start.typed if step.form == ZERO else 0)
         live = self.variable(loop, phi, (0, 1), start.live, lambda latch: following(latch).live).form
         place = evaluator.memory.place(phi)
+        if place.root is not phi and (
+            start.base.kind is Kind.NULL or isinstance(start.base.value, Undefined)
+        ):
+            start = replace(start, base=evaluator.pointers.of(place.root).base)
         if place.root is not phi and evaluator.pointers.of(place.root).base is start.base:
             offset = self.variable(loop, phi, ANYWHERE, start.offset, offset_after).form
             return Pointer(start.base, offset, live, () if place.window is EVERYWHERE else start.members)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -57,11 +58,16 @@ class Search:
     def element_size(self) -> int:
         return element_size(self.question, self.goal)
 
-    def find(self, *restrictions: Formula) -> Counterexample | None:
+    def find(
+        self, *restrictions: Formula, settled: Collection[Variable] = (), as_started: bool = False
+    ) -> Counterexample | None:
+        """The restrictions give the `settled` variables values that are real, or as real as their starts."""
         model = self._z3.solve([*self._setting, self.goal.violated, *restrictions], self.shown)
         if not isinstance(model, Model):
             return None
-        return Counterexample(model, Support(model, self.guards, -self.goal.form), restrictions)
+        return Counterexample(
+            model, Support(model, self.guards, -self.goal.form, settled, as_started), restrictions
+        )
 
     def is_impossible(self, *formulas: Formula) -> bool:
         return self._z3.solve([*self._setting, *formulas]) is None

@@ -17,13 +17,15 @@ from passes.checks.bounds.intent import tests_of_the_index
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.reaching import reached
+from passes.checks.bounds.short_runs import simple_runs
 from passes.findings import Verdict
 from passes.ir.instructions import Call
+from solver.arithmetic import closure
 from solver.effort import meter
-from solver.formula import FALSE, TRUE, Formula, all_of, any_of, non_negative
+from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero, non_negative
 from solver.linear import Linear
 from solver.matcher import proves, shortfall
-from solver.symbols import Choice
+from solver.symbols import Choice, Operation
 
 MAX_CHOICE_DEPTH = 5
 
@@ -102,12 +104,23 @@ def _candidates(
     attempts = [] if real_ways is FALSE else [[real_ways]]
     if search.first_iteration is not TRUE:
         attempts.append([search.first_iteration])
+    if first.support.vague and real_ways is not FALSE:
+        attempts.append([real_ways, _without_bit_mixing(search)])
     for restrictions in attempts:
         example = search.find(*restrictions)
         if example is not None and _is_real(example, provenance):
             tidy = search.tidied(example)
             yield tidy if _is_real(tidy, provenance) else example, None
+    yield from ((each, None) for each in simple_runs(search, first, provenance) if _is_real(each, provenance))
     yield from believed(search, first, provenance)
+
+
+def _without_bit_mixing(search: Search) -> Formula:
+    """With a zero on one side, the bounds that we know of `|` and `^` give their value."""
+    mixing = (
+        each for each in closure([search.goal.form]) if isinstance(each, Operation) and each.exact is None
+    )
+    return all_of(any_of(map(is_zero, each.operands)) for each in mixing)
 
 
 def _is_real(example: Counterexample, provenance: Provenance) -> bool:

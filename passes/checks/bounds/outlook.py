@@ -65,7 +65,8 @@ def _is_unbound(point: Point, symbol: Symbol, seen: dict[Symbol, bool]) -> bool:
         if point.evaluator.prover.speaks_of(point.path, symbol) or len(seen) > MAX_PUSHED:
             return False
         if isinstance(symbol, Variable):
-            sources = [symbol.start]
+            counted = point.evaluator.prover.speaks_of(point.path, symbol.evolution.counter)
+            sources = [] if counted and symbol.step is None else [symbol.start]
         elif isinstance(symbol, Unknown):
             seen[symbol] = symbol.constrain is None or not symbol.mentioned()
             return seen[symbol]

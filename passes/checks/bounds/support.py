@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import operator
+from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
 from passes.analysis.symbolic.loops import Evolution, Variable
@@ -11,11 +12,12 @@ from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from solver.arithmetic import closure
 from solver.formula import TRUE, AllOf, Formula, Literal, Relation
-from solver.linear import Linear, Symbol
+from solver.linear import ZERO, Linear, Symbol
 from solver.smt import Model
 from solver.symbols import Choice, Modulo, Operation, Product, Quotient, Selector
 
 UP, DOWN = 1, -1
+_BITWISE: dict[str, Callable[[int, int], int]] = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
 
 
 class Limit(NamedTuple):
@@ -26,9 +28,18 @@ class Limit(NamedTuple):
 
 
 class Support:
-    def __init__(self, model: Model, guards: Iterable[Guard], violation: Linear) -> None:
+    def __init__(
+        self,
+        model: Model,
+        guards: Iterable[Guard],
+        violation: Linear,
+        settled: Collection[Variable] = (),
+        as_started: bool = False,
+    ) -> None:
         """The counterexample makes `violation` large."""
         self._model = model
+        self._settled = settled
+        self._as_started = as_started
         self._pulled: dict[tuple[Symbol, int], None] = {}
         self._pending: list[tuple[Symbol, int]] = []
         self._pool: list[Limit] = []
@@ -155,15 +166,30 @@ class Support:
             self.wraps += [] if monotone else [symbol]
         elif isinstance(symbol, Modulo | Quotient) or (isinstance(symbol, Operation) and not monotone):
             self.masks.append(symbol)
-            self.vague |= isinstance(symbol, Operation) and symbol.exact is None
+            self.vague |= (
+                isinstance(symbol, Operation) and symbol.exact is None and not self._is_right(symbol)
+            )
         for part in symbol.parts():
             self._pull(part, direction)
             if not monotone:
                 self._pull(part, -direction)
 
+    def _is_right(self, symbol: Operation) -> bool:
+        """Whether the model happens to give a bitwise operator its true value."""
+        compute, model = _BITWISE.get(symbol.operator), self._model
+        covered = compute is not None and all(map(model.covers, symbol.operands))
+        return (
+            covered
+            and compute is not None
+            and compute(*map(model.evaluate, symbol.operands)) == model.values[symbol]
+        )
+
     def _follow_variable(self, variable: Variable, direction: int) -> None:
         evolution = variable.evolution
         counter = evolution.counter
+        if variable in self._settled:
+            self._pull(variable.start if self._as_started else ZERO, direction)
+            return
         self.loops[evolution] = None
         self._pull(variable.start, direction)
         if self._model.values.get(counter) == 0:

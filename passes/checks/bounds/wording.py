@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from passes.analysis.addresses import root_of
 from passes.analysis.markers import AnyIndex, module_value
 from passes.analysis.memory.cells import Contents
+from passes.analysis.naming import function_name
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.paths import Guard
@@ -20,7 +21,6 @@ from passes.ir.instructions import Alloca, Branch, Call, Compare, GetElementPoin
 from passes.ir.source import Location
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, GlobalVariable, Value
-from passes.models.spellings import plain_name, source_name
 from solver.arithmetic import unwrapped
 
 MAX_VALUES = 3
@@ -36,11 +36,6 @@ _BELIEFS = {
 
 def describe(evidence: Evidence) -> Finding:
     return _Wording(evidence).finding()
-
-
-def function_name(call: Call) -> str:
-    name = source_name(call.callee.name)
-    return name.split(".")[1] if name.startswith("llvm.") else plain_name(name.removesuffix(".inline"))
 
 
 class _Wording:
@@ -126,7 +121,8 @@ class _Wording:
             return f"none of its {_count(self._size, 'byte')} need be zero"
         if self._check.site.model is None and self._size % self._element == 0 and self._size > 0:
             position = (self._offset + self._start) // self._element
-            name = self._names.expression(indices[0]) if indices else None
+            written = indices_of((self._check.original or self._check).operands[0])
+            name = self._names.expression(written[0]) if indices and len(written) == len(indices) else None
             value = value_of(self._evaluator.integers.natural(indices[0]), self._model) if indices else None
             subject = f"{name} = {value}" if name and value == position else f"this is index {position}"
             if name and value not in (None, position):
@@ -174,7 +170,7 @@ class _Wording:
     def _about_comparison(self, test: Compare, alone: bool) -> str | None:
         if not isinstance(test.operands[0].type, IntType):
             return "this check does not keep the pointer inside"
-        left, right = map(self._names.expression, test.operands)
+        left, right = map(self._names.expression, (test.original or test).operands)
         values = [
             value_of(self._evaluator.integers.view(side, test.predicate.value[0] != "u"), self._model)
             for side in test.operands
@@ -227,6 +223,8 @@ class _Wording:
             return f"{f'{name!r}' if name else 'the string'} is {_count(number, 'character')} long"
         if isinstance(value, Contents):
             name = self._names.lvalue(value.cell.pointer) if value.cell.exact else None
+        elif isinstance(value, Call) and symbol.source is Source.INPUT and module_value(value).variable < 0:
+            return f"it returns {number}"
         else:
             name = self._names.expression(value)
         return f"{name} = {number}" if name and isinstance(value.type, IntType) else None

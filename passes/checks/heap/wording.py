@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from passes.analysis.addresses import root_of
-from passes.checks.bounds.wording import function_name
+from passes.analysis.naming import function_name
 from passes.checks.heap.evidence import cause_time
 from passes.checks.heap.faults import Fault, FaultKind, Use
 from passes.checks.heap.shapes.data import Null, Pointer, Uninitialised

@@ -1,0 +1,126 @@
+"""Spells the forms of a question in the names of the source, with each loop as a recurrence."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from passes.analysis.memory.cells import Contents, MemoryPhi
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.objects import Kind
+from passes.analysis.symbolic.unknowns import HUGE, Unknown
+from passes.checks.bounds.question import Question
+from passes.ir.instructions import Branch, Compare
+from passes.ir.types import PointerType
+from solver.formula import AllOf, Formula, Literal, Relation
+from solver.linear import Linear, Symbol
+from solver.symbols import Choice, Modulo, Operation, Product, Quotient
+
+MAX_DEPTH = 4
+MAX_PREDICATES = 8
+_RELATIONS = {Relation.AT_LEAST: ">=", Relation.EQUAL: "==", Relation.DIFFERS: "!="}
+
+
+class Speller:
+    def __init__(self, question: Question) -> None:
+        self._question = question
+        self._evaluator = question.evaluator
+        self._names = question.evaluator.program.names
+        self._debug = question.evaluator.program.module.debug
+
+    def size(self) -> str:
+        pointer = self._question.pointer
+        if pointer.members:
+            low, high = pointer.members[-1].bounds
+            return f"{self.form(high - low)} bytes, of an array at offset {self.form(low)} of its object"
+        if pointer.base.kind is not Kind.OPAQUE:
+            return f"{self.form(pointer.base.bounds.high)} bytes"
+        after = self._evaluator.objects.certain_room(pointer.base.witness)[1]
+        if 0 < after < HUGE - 1:
+            return f"at least {after} bytes in every allocation that gets here"
+        return "known only by an invariant of its struct" if pointer.base.hopeful else "unknown"
+
+    def recurrence(self, form: Linear) -> str:
+        """`{start,+,step}<line>` for each loop that the form counts through, innermost last."""
+        form = form.replaced(lambda each: (each.closed if isinstance(each, Variable) else None) or each.form)
+        counters = [
+            each for each in form.terms if isinstance(each, Variable) and each is each.evolution.counter
+        ]
+        text = self.form(Linear({s: c for s, c in form.terms.items() if s not in counters}, form.constant))
+        for counter in sorted(
+            counters, key=lambda each: self._evaluator.flow.number[each.evolution.loop.header]
+        ):
+            text = f"{{{text},+,{form.terms[counter]}}}<loop at line {self._line(counter)}>"
+        return text
+
+    def predicates(self) -> Iterator[str]:
+        question = self._question
+        symbols = [*question.pointer.offset.terms, *question.length.terms]
+        guards = [each for each in self._evaluator.prover.related(question.path, symbols) if each.branch]
+        for guard in reversed(guards[:MAX_PREDICATES]):
+            assert guard.branch is not None
+            test = guard.branch.operands[0] if isinstance(guard.branch, Branch) else None
+            at = self._debug.location(test if isinstance(test, Compare) else guard.branch)
+            yield f"{self._formula(guard.formula)}, from line {at.line}"
+
+    def form(self, form: Linear, depth: int = 0) -> str:
+        parts = [
+            (
+                weight,
+                self._symbol(symbol, depth + 1)
+                if abs(weight) == 1
+                else f"{abs(weight)}*{self._symbol(symbol, depth + 1)}",
+            )
+            for symbol, weight in sorted(form.terms.items(), key=lambda term: term[1] < 0)
+        ]
+        if form.constant or not parts:
+            parts.append((form.constant, str(abs(form.constant))))
+        text = " ".join(f"{'-' if weight < 0 else '+'} {part}" for weight, part in parts)
+        return text[2:] if text[0] == "+" else f"-{text[2:]}"
+
+    def _formula(self, formula: Formula) -> str:
+        if not isinstance(formula, Literal):
+            return (" and " if isinstance(formula, AllOf) else " or ").join(
+                f"({self._formula(x)})" for x in formula.parts
+            )
+        left = Linear({symbol: c for symbol, c in formula.form.terms.items() if c > 0}, 0)
+        if not left.terms and formula.relation is Relation.AT_LEAST:
+            return f"{self.form(-formula.form + formula.form.constant)} <= {formula.form.constant}"
+        return f"{self.form(left)} {_RELATIONS[formula.relation]} {self.form(left - formula.form)}"
+
+    def _symbol(self, symbol: Symbol, depth: int) -> str:
+        if isinstance(symbol, Unknown):
+            return self._unknown(symbol)
+        if depth > MAX_DEPTH:
+            return "..."
+        parts = [self.form(part, depth) for part in symbol.parts()]
+        if isinstance(symbol, Modulo):
+            cast = f"({'' if symbol.low else 'u'}int{symbol.modulus.bit_length() - 1})"
+            return f"{cast}({parts[0]})" if symbol.wraps else f"({parts[0]}) % {symbol.modulus}"
+        if isinstance(symbol, Quotient):
+            return f"({parts[0]}) / {symbol.divisor}"
+        if isinstance(symbol, Product):
+            return "*".join(parts)
+        if isinstance(symbol, Choice):
+            return f"({' or '.join(dict.fromkeys(parts))})"
+        if isinstance(symbol, Operation):
+            between = f" {symbol.operator} ".join(f"({part})" for part in parts)
+            return f"({between})" if len(parts) > 1 else f"{symbol.operator}{between}"
+        return "the way taken"
+
+    def _unknown(self, symbol: Unknown) -> str:
+        value = symbol.value
+        if isinstance(symbol, Variable) and symbol is symbol.evolution.counter:
+            return f"iteration<{self._line(symbol)}>"
+        if isinstance(value, Contents | MemoryPhi):
+            if value.cell.unit:
+                return f"strlen({self._names.buffer(value.cell.pointer) or '...'})"
+            name = self._names.lvalue(value.cell.pointer) if value.cell.exact else None
+        else:
+            name = self._names.expression(value)
+        if isinstance(value.type, PointerType):
+            about = "strlen" if symbol.is_length else "is_set" if symbol.high == 1 else "offset"
+            return f"{about}({name or '...'})"
+        return name or "unknown"
+
+    def _line(self, counter: Variable) -> int:
+        return self._debug.location(counter.evolution.loop.header.terminator).line
