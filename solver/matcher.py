@@ -18,7 +18,8 @@ from solver.linear import ONE, Linear, Rule, Symbol
 from solver.symbols import Choice, Derived, Product, Selector
 
 STEPS = 90
-STEP_EFFORT = 60
+STEP_EFFORT = 30
+OPTION_EFFORT = 12
 MAX_DEPTH = 12
 MAX_WAYS = 12
 MAX_ALTERNATIVES = 3
@@ -78,6 +79,7 @@ class _Search:
         if len(goal.terms) > 1:
             bound = Rule(_bound(facts, symbol, coefficient > 0))
             options.append((goal.plus(bound.conclusion, -abs(coefficient)), bound))
+        meter.spent += OPTION_EFFORT * len(options)
         options.sort(key=lambda option: len(option[0].terms))
         for rest, rule in options:
             deeper = (*used, rule)

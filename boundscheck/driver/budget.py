@@ -16,10 +16,12 @@ SMALL_PROGRAM = 64
 MOST_PER_CHECK = 1 << 17
 LEAST_PER_CHECK = 1 << 11
 LEAST_PER_SUSPECT = 1 << 16
-LEAST_PER_DOUBT = 1 << 14
+LEAST_FOR_Z3 = 1 << 14
+"""With less it would hardly get started."""
 MOST_SUSPECTS = 4
 """In one function. More of them share the budget of so many."""
-CHECK_EFFORT = 500
+CHECK_EFFORT = 1000
+_HEAD_START = {Outlook.PROVABLE: 0, Outlook.DOUBTFUL: 2, Outlook.SUSPECT: 4}
 
 
 def cost_of_copy(instructions: int, checks: int) -> int:
@@ -44,20 +46,18 @@ class Budget:
         return self.per_check > 2 * LEAST_PER_CHECK
 
     def for_invariants(self, open_checks: int) -> int:
-        return self.per_check * (SMALL_PROGRAM + open_checks // 8)
+        return self.per_check * (SMALL_PROGRAM + open_checks // 12)
 
     def for_callers(self, open_checks: int) -> int:
-        return self.per_check * (2 * SMALL_PROGRAM + open_checks // 2)
+        return self.per_check * (2 * SMALL_PROGRAM + open_checks // 4)
 
     def for_suppliers(self, checks: int) -> int:
         return self.per_check * (4 + checks)
 
     def for_solving(self, outlook: Outlook, checks: int) -> int:
-        if outlook is Outlook.SUSPECT:
-            return max(4 * self.per_check, self.effort * LEAST_PER_SUSPECT) * min(checks, MOST_SUSPECTS)
         if self.is_ample:
-            return self.per_check * (checks + 2 * (outlook is Outlook.DOUBTFUL))
-        least = (
-            self.effort * LEAST_PER_DOUBT * min(checks, MOST_SUSPECTS) if outlook is Outlook.DOUBTFUL else 0
-        )
-        return max(self.per_check * checks, least)
+            return self.per_check * (checks + _HEAD_START[outlook])
+        if outlook is Outlook.SUSPECT:
+            return self.effort * LEAST_PER_SUSPECT * min(checks, MOST_SUSPECTS)
+        allowance = self.per_check * checks * (4 if outlook is Outlook.DOUBTFUL else 2)
+        return min(allowance, self.effort * MOST_PER_CHECK) if allowance >= LEAST_FOR_Z3 else 0

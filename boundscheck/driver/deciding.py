@@ -62,12 +62,17 @@ class Decider:
         body: Function | None = contexts[0].function if as_it_stands else self._slices.holding(contexts)
         self._statistics.functions = 1
         assert body is not None
+        spent = meter.spent
         waiting = self._quickly(body, contexts)
         with meter.allowing(self._budget.for_suppliers(len(waiting))):
             for _ in range(2 * self._options.rounds if self._pipeline.has("inline") else 0):
                 calls = {call: None for context in waiting for call in self.cases[context].needs.suppliers}
-                if not calls or not meter.affords(cost_of_copy(body.instruction_count(), len(waiting))):
+                again, spent = (meter.spent - spent) * len(waiting) // len(contexts), meter.spent
+                if not calls or not meter.affords(
+                    again + cost_of_copy(body.instruction_count(), len(waiting))
+                ):
                     break
+                contexts = waiting
                 if not (body := self._slices.supplied(body, waiting, list(calls))):
                     break
                 waiting = self._quickly(body, waiting)
@@ -102,6 +107,8 @@ class Decider:
     def _thoroughly(self, outlook: Outlook) -> None:
         cases = [case for case in self.cases.values() if case.decision.outlook is outlook]
         cases = [case for case in cases if not case.decision.thorough]
+        if outlook is Outlook.PROVABLE and not self._budget.is_ample:
+            cases = [case for case in cases if case.decision.is_about_a_fixed_size]
         allowance = self._budget.for_solving(outlook, len(cases))
         # A proof that goes nowhere must leave room to look for evidence.
         share = allowance if outlook is Outlook.PROVABLE else allowance * 2 // 3

@@ -55,9 +55,9 @@ class Pipeline:
         self, name: str, functions: Iterable[Function] = (), marked: Collection[Instruction] = ()
     ) -> Iterator[None]:
         """Time the pass, then print the functions if asked to, and verify them where failures are fatal."""
-        started = time.process_time()
+        started = time.perf_counter()
         yield
-        self.trace.add(Trace({name: time.process_time() - started}))
+        self.trace.add(Trace({name: time.perf_counter() - started}))
         printing = name in self._options.print_after
         if printing or self._options.verify:
             from passes.analysis.verifier import verify

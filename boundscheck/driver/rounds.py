@@ -52,7 +52,7 @@ class Rounds:
                 below = Request(lifted.site, lifted.calls[1:])
                 if lifted in chosen:
                     self._lifted.setdefault(below, []).append(lifted)
-                elif wanted[lifted] is Help.LIKELY:
+                elif wanted[lifted] >= Help.LIKELY:
                     self._answers[below] = _out_of_budget(self._answers[below])
             self.statistics[-1].open_checks = len({request.site for request in wave})
             if not wave:
@@ -91,7 +91,10 @@ class Rounds:
         calls = sorted((call for call in helps if helps[call]), key=lambda call: -helps[call])[:room]
         self._contexts[request.site] += len(calls)
         numbers = self._worker.call_numbers
-        return [(Request(request.site, (numbers[call], *request.calls)), best) for call in calls]
+        return [
+            (Request(request.site, (numbers[call], *request.calls)), max(helps[call], min(best, Help.LIKELY)))
+            for call in calls
+        ]
 
     def _affordable(self, wanted: dict[Request, Help], allowance: int) -> tuple[list[Request], int]:
         """Those that promise most for the code that they copy, and their estimated cost."""
@@ -103,7 +106,7 @@ class Rounds:
 
         def promise(key: tuple[int, Function]) -> float:
             found = any(self._answers[Request(each.site, each.calls[1:])].finding for each in groups[key])
-            return (FINDING_WEIGHT * found + isqrt(sum(wanted[each] ** 2 for each in groups[key]))) / costs[
+            return (FINDING_WEIGHT * found + isqrt(sum(wanted[each] ** 4 for each in groups[key]))) / costs[
                 key
             ]
 

@@ -23,6 +23,7 @@ from passes.transform.stub import stub
 MAX_SUPPLIER_SOURCE = 400
 """Instructions of a callee that is worth slicing to see whether it is small."""
 MAX_SUPPLIER_BLOCKS = 30
+MAX_WRAPPER = 30
 MAX_BLOCKS = 300
 MAX_DEPTH = 4
 MAX_SUPPLIERS_PER_ROUND = 24
@@ -50,6 +51,7 @@ class Slices:
         self._pipeline = pipeline
         self._holding: dict[tuple[Context, ...], Function] = {}
         self._supplying: dict[tuple[Function, Demand], Function] = {}
+        self._flattening: list[Function] = []
         self._demands: dict[Function, Demand] = {}
 
     def holding(self, contexts: Iterable[Context]) -> Function:
@@ -138,9 +140,32 @@ class Slices:
         assert isinstance(callee, Function)
         key = callee, demand._replace(fields=demand.fields & self._program.fields.writes[callee])
         if key not in self._supplying:
-            self._supplying[key] = clone(callee, lambda _: False)
-            self.reduce(self._supplying[key], simplifying=False, demand=key[1])
+            body = self._supplying[key] = clone(callee, lambda _: False)
+            self.reduce(body, simplifying=False, demand=key[1])
+            self._flatten(body, key[1])
         return self._supplying[key]
+
+    def _flatten(self, body: Function, demand: Demand) -> None:
+        """Wrappers come in stacks, and a round for each would ask every check again."""
+        calls = [each for each in body.instructions() if isinstance(each, Call) and self._is_wrapper(each)]
+        self._flattening.append(body)
+        inner = [(call, self._supplier(call, demand)) for call in calls if len(self._flattening) < MAX_DEPTH]
+        inner = [(call, supplier) for call, supplier in inner if supplier not in self._flattening]
+        self._flattening.pop()
+        if inner and len(body.blocks) + sum(len(each.blocks) for _, each in inner) <= MAX_SUPPLIER_BLOCKS:
+            for call, supplier in inner:
+                inline_supplier(call, supplier, self._program)
+            tidy_blocks(body)
+
+    def _is_wrapper(self, call: Call) -> bool:
+        callee = self._program.body_called_by(call)
+        by_blocks = self._options.inline_policy == "blocks"
+        return (
+            by_blocks
+            and callee is not None
+            and not callee.variadic
+            and self._program.size_of(callee) <= MAX_WRAPPER
+        )
 
 
 def _home(instruction: Instruction) -> Function:

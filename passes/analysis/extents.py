@@ -42,7 +42,7 @@ NOTHING = Extent(ENDLESS, ENDLESS)
 FROM_OUTSIDE = Extent(ENDLESS, ENDLESS, outside=True)
 UNKNOWN = Extent(0, 0, outside=True, known=False)
 
-_Vertex = Value | Field | tuple[Value, ...]
+Vertex = Value | Field | tuple[Value, ...]
 
 
 class Extents:
@@ -54,33 +54,38 @@ class Extents:
         self._library = library
         self._calls = calls
         self._fields = fields
-        self._extents: dict[_Vertex, Extent] = {}
-        self._rules: dict[_Vertex, tuple[Extent, Sequence[_Vertex]]] = {}
+        self._extents: dict[Vertex, Extent] = {}
+        self._rules: dict[Vertex, tuple[Extent, Sequence[Vertex]]] = {}
 
     def of(self, pointer: Value) -> Extent:
         if pointer not in self._extents:
-            start: list[_Vertex] = [pointer]
+            start: list[Vertex] = [pointer]
             for group in components(start, self._unsolved_sources):
                 self._solve(group)
         return self._extents[pointer]
 
-    def sources(self, vertex: _Vertex) -> Sequence[_Vertex]:
+    def sources(self, vertex: Vertex) -> Sequence[Vertex]:
         if vertex not in self._rules:
             self._rules[vertex] = self._rule(vertex)
         return self._rules[vertex][1]
 
-    def _unsolved_sources(self, vertex: _Vertex) -> list[_Vertex]:
+    def own(self, vertex: Vertex) -> Extent:
+        """What the vertex adds to its sources."""
+        self.sources(vertex)
+        return self._rules[vertex][0]
+
+    def _unsolved_sources(self, vertex: Vertex) -> list[Vertex]:
         return [source for source in self.sources(vertex) if source not in self._extents]
 
-    def _solve(self, group: list[_Vertex]) -> None:
+    def _solve(self, group: list[Vertex]) -> None:
         extents, revisions = self._extents, dict.fromkeys(group, 0)
-        users: dict[_Vertex, list[_Vertex]] = {vertex: [] for vertex in group}
+        users: dict[Vertex, list[Vertex]] = {vertex: [] for vertex in group}
         for vertex in group:
             extents[vertex] = NOTHING
             for source in self.sources(vertex):
                 users.get(source, []).append(vertex)
 
-        def revise(vertex: _Vertex) -> list[_Vertex]:
+        def revise(vertex: Vertex) -> list[Vertex]:
             extent, sources = self._rules[vertex]
             for source in sources:
                 extent = extent.meet(extents[source])
@@ -97,7 +102,7 @@ class Extents:
 
         solve(group, revise)
 
-    def _rule(self, vertex: _Vertex) -> tuple[Extent, Sequence[_Vertex]]:
+    def _rule(self, vertex: Vertex) -> tuple[Extent, Sequence[Vertex]]:
         """What the vertex adds itself, and where else its value comes from."""
         if isinstance(vertex, tuple):
             return NOTHING, vertex
@@ -121,7 +126,7 @@ class Extents:
                 return self._result(vertex)
         return _allocated(vertex), ()
 
-    def _parameter(self, parameter: Argument) -> tuple[Extent, Sequence[_Vertex]]:
+    def _parameter(self, parameter: Argument) -> tuple[Extent, Sequence[Vertex]]:
         function = parameter.function
         if parameter.by_value is not None:
             return Extent(0, parameter.by_value.size), ()
@@ -145,7 +150,7 @@ class Extents:
         model = self._library.for_function(function)
         return model is not None and model.callback is not None
 
-    def _result(self, call: Call) -> tuple[Extent, Sequence[_Vertex]]:
+    def _result(self, call: Call) -> tuple[Extent, Sequence[Vertex]]:
         if (size := constant_size(call, self._library)) is not None:
             return Extent(0, size), ()
         if model := self._library.lookup(call):
@@ -161,8 +166,8 @@ class Extents:
         ]
 
     @cached_property
-    def _field_stores(self) -> dict[Field, list[_Vertex]]:
-        stores: dict[Field, list[_Vertex]] = {}
+    def _field_stores(self) -> dict[Field, list[Vertex]]:
+        stores: dict[Field, list[Vertex]] = {}
         for store in self._pointer_stores():
             if field := self._fields.at(store.pointer):
                 stores.setdefault(field, []).append(store.value)

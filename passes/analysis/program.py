@@ -13,6 +13,7 @@ from passes.analysis.calls import CallGraph
 from passes.analysis.extents import Extent, Extents
 from passes.analysis.fields import Field, Fields
 from passes.analysis.invariants import Invariants
+from passes.analysis.texts import Text, Texts
 from passes.analysis.naming import Names
 from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
@@ -51,6 +52,10 @@ class Program:
     @cached_property
     def names(self) -> Names:
         return Names(self.module)
+
+    @cached_property
+    def texts(self) -> Texts:
+        return Texts(self.module, self.extents)
 
     def extent(self, pointer: Value) -> Extent | None:
         """What is valid around a value of the module in every allocation that we see reach it, if that is known."""

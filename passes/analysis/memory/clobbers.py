@@ -6,14 +6,14 @@ changes only what it is handed. An answer that needs it sets `relied`, and can s
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from passes.analysis.alias.oracle import Span
 from passes.analysis.effects import written_spans
 from passes.analysis.markers import DummyWrite, Elapse, SideEffect, module_value
 from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place
 from passes.analysis.program import Program
-from passes.ir.instructions import Alloca, Call, Instruction, MemoryAccess
+from passes.ir.instructions import Alloca, Call, Instruction, MemoryAccess, Store
 from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Argument, Global, GlobalVariable, Value
@@ -45,6 +45,11 @@ class Clobbers:
         """`stable` says that the cell's address is computed from the same values as when the writer ran."""
         meter.spent += 8
         root = cell.place.root
+        if self._trusting and type(writer) is Store and cell.field is not None:
+            written = self._program.fields.at(writer.operands[0])
+            if written is not None and written is not cell.field:
+                self.relied = True
+                return False
         if writer is root and self.is_fresh(root):
             return True
         if isinstance(root, GlobalVariable) and root.constant:
@@ -59,14 +64,13 @@ class Clobbers:
             return any(self._effect_may_change(effect, cell) for effect in writer.effects)
         spans = self.spans(writer)
         if spans is None:
-            handed = self._trusting and any(self._is_handed(operand, cell) for operand in writer.operands)
-            return self._call_may_change(writer, cell, handed)
+            return self._call_may_change(writer, cell, writer.operands)
         return any(self.span_may_change(writer, span, cell, stable) for span in spans)
 
     def _effect_may_change(self, effect: Instruction, cell: Cell) -> bool:
         spans = self.spans(effect)
         if spans is None:
-            return self._call_may_change(effect, cell, False, same_call=False)
+            return self._call_may_change(effect, cell, (), same_call=False)
         return any(
             self._oracle.may_alias(span, _span_of(cell)) and not self._trusted_apart(effect, span, cell)
             for span in spans
@@ -129,7 +133,9 @@ class Clobbers:
         self.relied |= apart
         return apart
 
-    def _call_may_change(self, writer: Instruction, cell: Cell, handed: bool, same_call: bool = True) -> bool:
+    def _call_may_change(
+        self, writer: Instruction, cell: Cell, operands: Sequence[Value], same_call: bool = True
+    ) -> bool:
         call = writer.original or writer
         if not isinstance(call, Call) or (isinstance(call.callee, Function) and call.callee.returns_twice):
             return True
@@ -143,12 +149,13 @@ class Clobbers:
         if not self._trusting:
             return True
         if cell.field is None:
-            changes = handed or not isinstance(root, Argument)
+            changes = not isinstance(root, Argument) or any(self._is_handed(each, cell) for each in operands)
         else:
             targets = self._oracle.targets(call)
             writes = self._program.fields.writes
             unseen = targets.outside or not all(target.blocks for target in targets.functions)
-            callees = self._program.calls.callees[call.block.function] if unseen and handed else ()
+            handed = unseen and any(self._is_handed(each, cell) for each in operands)
+            callees = self._program.calls.callees[call.block.function] if handed else ()
             changes = (unseen and (handed or isinstance(root, Global))) or any(
                 writes.get(target, 0) & cell.field.bit for target in (*targets.functions, *callees)
             )

@@ -49,6 +49,8 @@ from passes.ir.values import ConstantInt, GlobalOffset, GlobalVariable, Undefine
 MAX_DEPTH = 60
 """Loads that depend on loads, followed this deep; beyond, a load is simply its own value."""
 MAX_WEB = 200
+MEMORY_PHI_WEIGHT = 12
+"""Each takes walks through memory."""
 
 
 class Memory:
@@ -332,7 +334,7 @@ class Memory:
 
     def sources(self, merge: Value) -> Iterator[Value]:
         """The pointers from which a web of phis and arithmetic starts; the merge itself if it is too large."""
-        seen = {merge}
+        seen, size = {merge}, 0
         pending = [merge]
         while pending:
             for arm in self.alternatives(pending.pop()) or ():
@@ -342,11 +344,12 @@ class Memory:
                 if not isinstance(start, Phi | MemoryPhi | Select):
                     if not isinstance(start, Zero | Undefined):
                         yield arm
-                elif len(seen) >= MAX_WEB:
+                elif size >= MAX_WEB:
                     yield merge
                     return
                 elif start not in seen:
                     seen.add(start)
+                    size += MEMORY_PHI_WEIGHT if isinstance(start, MemoryPhi) else 1
                     pending.append(start)
 
 

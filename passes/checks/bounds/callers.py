@@ -20,6 +20,8 @@ class Help(IntEnum):
     NONE = 0
     UNLIKELY = 1
     LIKELY = 2
+    AT_HAND = 4
+    """The call itself names an array or a constant."""
 
 
 class Callers:
@@ -37,6 +39,8 @@ class Callers:
         if self._program.library.lookup(call):
             return Help.LIKELY
         given = [each for at, each in enumerate(call.arguments) if wanted.parameters >> at & 1]
+        if any(map(self._is_at_hand, given)):
+            return Help.AT_HAND
         stored = wanted.fields & self._program.fields.stored[call.block.function]
         return Help.LIKELY if stored or any(map(self._is_in_sight, given)) else Help.UNLIKELY
 
@@ -44,6 +48,11 @@ class Callers:
         if inputs.other_memory or inputs.fields & self._program.fields.written_above(call.block.function):
             return True
         return bool(inputs.parameters)
+
+    def _is_at_hand(self, value: Value) -> bool:
+        while isinstance(value, GetElementPointer) and not self._is_origin(value):
+            value = value.base
+        return self._is_origin(value)
 
     def _is_in_sight(self, value: Value) -> bool:
         """Whether a pointer leads back to an allocation, or an integer to a constant, a loop or a library."""

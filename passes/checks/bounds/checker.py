@@ -52,6 +52,11 @@ class Decision:
     outlook: Outlook = Outlook.HOPELESS
     """What a thorough attempt may bring."""
 
+    @property
+    def is_about_a_fixed_size(self) -> bool:
+        """Such goals are the ones that loop invariants most often settle."""
+        return not any((each.goal.bounds.high - each.goal.bounds.low).terms for each in self.open_goals)
+
     def lower(self, verdict: Verdict, for_unseen_callers: Verdict | None = None) -> None:
         self.verdict = self.verdict.worse(verdict)
         self.for_unseen_callers = self.for_unseen_callers.worse(for_unseen_callers or verdict)

@@ -9,11 +9,17 @@ from passes.findings import Verdict
 from passes.ir.instructions import Call
 from passes.ir.types import StructType
 from passes.ir.values import Value
+from passes.analysis.texts import Text
+from passes.models.model import Number, Operation, Operator, StringLength
+
+_BY_TEXT = {Text.LITERAL: Verdict.SAFE, Text.OUTSIDE: Verdict.ASSUMED}
 
 
 def settle_by_extent(site: Site, program: Program) -> Verdict | None:
     assert site.check is not None
     length = site.length
+    if _reads_one_string(site):
+        return _BY_TEXT.get(program.texts.of(site.check.pointer))
     place = fixed_address(site.check.pointer, length) if isinstance(length, int) else None
     extent = None if place is None else program.extent(place.root)
     if place is None or extent is None or not isinstance(length, int):
@@ -23,6 +29,24 @@ def settle_by_extent(site: Site, program: Program) -> Verdict | None:
     if not extent.outside:
         return Verdict.SAFE
     return Verdict.ASSUMED if 0 <= place.offset <= max(place.typed, whole_size(site)) - length else None
+
+
+def _reads_one_string(site: Site) -> bool:
+    """Whether it reads from its pointer up to the terminator at most."""
+    assert site.check is not None
+    pointer, *arguments = site.check.operands
+
+    def stops(length: object) -> bool:
+        match length:
+            case Operation(Operator.ADD, StringLength(position, False), Number(1)):
+                return arguments[position] is pointer
+            case Operation(Operator.MUL, characters, Number(1)):
+                return stops(characters)
+            case Operation(Operator.MIN, first, second):
+                return stops(first) or stops(second)
+        return False
+
+    return not site.writes and stops(site.length)
 
 
 def whole_size(site: Site) -> int:
