@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-slow lint
+.PHONY: install test test-slow lint bench
 
 install: .venv/.installed
 
@@ -17,6 +17,12 @@ test: install
 # Clean installs, pre-commit's own environment and Chromium. Needs the package index.
 test-slow: install
 	$(BIN)/pytest -m slow
+
+# Needs Debian's clang-22, duktape-dev, libstb-dev and zlib1g-dev, and a quiet machine.
+bench: install
+	$(BIN)/python bench/speed.py
+	$(BIN)/python bench/reruns.py
+	$(BIN)/python bench/extremes.py
 
 lint: install
 	$(BIN)/ruff check .

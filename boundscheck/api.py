@@ -28,6 +28,8 @@ def check(
     cc: str | None = None,
     partial: bool = False,
     jobs: int = 1,
+    effort: int = 1,
+    cache: bool = True,
 ) -> Report:
     """Check `.c`, `.bc` and `.ll` files as one program, or a folder, or a build's `database`.
 
@@ -39,6 +41,7 @@ def check(
         checks=known_names(checks, CHECKS, "check"),
         models=tuple(map(Path, models)),
         jobs=jobs,
+        effort=effort,
         fatal_failures=fatal_failures(),
     )
     request = Request(
@@ -48,6 +51,7 @@ def check(
         partial,
         options,
         database=None if database is None else Path(database),
+        cache=cache,
         baseline=None if baseline is None else Path(baseline),
     )
     return Run(request.under(find_config() if config is None else read_config(Path(config)))).report()

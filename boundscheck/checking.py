@@ -8,11 +8,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from boundscheck.cache import Cache
 from boundscheck.driver.outcome import Outcome
 from boundscheck.errors import InputError, LinkError, UsageError
 from boundscheck.files import display_path
+from boundscheck.frontend.cached import CachingCompiler
 from boundscheck.frontend.compiler import Compiler
-from boundscheck.frontend.linker import symbols_of
+from boundscheck.frontend.linker import link, symbols_of
 from boundscheck.frontend.load import Progress, for_each_unit, program_of, read_program, units_of
 from boundscheck.frontend.unit import Code, Program
 from boundscheck.project.baseline import apply_baseline, read_baseline
@@ -35,7 +37,8 @@ class Run:
         self._request = request
         self._progress = progress
         self._observe = observe
-        self._compiler = Compiler(request.cc)
+        self._cache = Cache.from_environment() if request.cache else None
+        self._compiler = CachingCompiler(request.cc, self._cache) if self._cache else Compiler(request.cc)
         self._notes: list[str] = []
         self._unchecked: list[str] = []
 
@@ -45,6 +48,8 @@ class Run:
         accepted = read_baseline(request.baseline) if request.baseline else []
         programs = self.programs()
         report = self._assemble(programs, self.outcomes(programs))
+        if self._cache:
+            self._cache.trim()
         report = apply_excludes(report, request.config, request.inputs)
         report = apply_ignores(report, request.options.checks if request.unused_ignores else ())
         return apply_baseline(report, accepted) if accepted else report
@@ -98,24 +103,38 @@ class Run:
         )
 
     def _analyse(self, program: Program) -> Outcome:
-        from boundscheck.driver.run import analyse
-
-        if self._progress:
-            self._progress("read", 0, 1)
-        started = time.perf_counter()
-        module = read_program(program)
-        reading = time.perf_counter() - started
+        outcome = self._recalled(program, self._cache) if self._cache else self._worked_out(program)
         given = ", ".join(part.unit.name for part in program.parts if not part.unit.is_c)
-        if module.optimized and given:
+        if outcome.optimized and given:
             self._notes.append(
                 f"{given}: optimised code, from which the compiler may have deleted out-of-bounds accesses; "
                 "check the C source, or bitcode made with -O0 -g"
             )
-        with _collector_ignoring_the_heap():
-            outcome = analyse(module, self._request.options, self._progress)
-        outcome.pass_seconds = {"read": reading, **outcome.pass_seconds}
         if self._observe:
             self._observe(outcome)
+        return outcome
+
+    def _recalled(self, program: Program, cache: Cache) -> Outcome:
+        from boundscheck.driver import stored
+
+        key = stored.key_of(program, self._request.options)
+        if (outcome := stored.load(cache, key)) is None:
+            outcome = self._worked_out(program)
+            stored.store(cache, key, outcome)
+        return outcome
+
+    def _worked_out(self, program: Program) -> Outcome:
+        from boundscheck.driver.run import analyse
+
+        if self._progress:
+            self._progress("read", 0, 1)
+        options, started = self._request.options, time.perf_counter()
+        text = link(program.parts) if options.scheduler else ""
+        module = read_program(program, text)
+        reading = time.perf_counter() - started
+        with _collector_ignoring_the_heap():
+            outcome = analyse(module, options, self._progress, text)
+        outcome.pass_seconds = {"read": reading, **outcome.pass_seconds}
         return outcome
 
 

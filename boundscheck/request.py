@@ -30,6 +30,7 @@ class Request:
     """Check what these files affect, and nothing else."""
     baseline: Path | None = None
     unused_ignores: bool = False
+    cache: bool = True
     config: Config = field(default_factory=Config)
 
     @property

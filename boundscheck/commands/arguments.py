@@ -56,6 +56,8 @@ def add_analysis_arguments(parser: ArgumentParser) -> None:
         default=Options.inline_policy,
         help="limit inlining by call depth or by block count (%(default)s)",
     )
+    add("--no-cache", action="store_true", help="neither read nor write $BOUNDSCHECK_CACHE_DIR")
+    add("--scheduler", metavar="ADDRESS", help="run the bounds check on the workers of this Dask scheduler")
     add("--passes", type=_names, metavar="LIST", help="run only these passes")
     add(
         "--print-after", type=_names, action="extend", default=[], metavar="PASS", help="show the IR after it"
@@ -80,6 +82,7 @@ def request_from(arguments: Namespace) -> Request:
         passes=None if passes is None else _passes(passes),
         print_after=_passes(given.get("print_after", [])),
         jobs=arguments.jobs,
+        scheduler=given.get("scheduler"),
         fatal_failures=fatal_failures(),
     )
     request = Request(
@@ -92,6 +95,10 @@ def request_from(arguments: Namespace) -> Request:
         database=given.get("database"),
         baseline=given.get("baseline"),
         unused_ignores=given.get("report_unused_ignores", False),
+        # The cache holds results, not how they came about.
+        cache=not any(
+            given.get(name) for name in ("no_cache", "stats", "time_passes", "print_after", "place")
+        ),
     )
     return request.under(config_from(arguments))
 

@@ -3,42 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
-from boundscheck.driver.budget import Budget
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
-from boundscheck.driver.outcome import Outcome, Progress, RoundStatistics
+from boundscheck.driver.outcome import Outcome, Progress
 from boundscheck.driver.pipeline import Pipeline
 from boundscheck.driver.prepare import Prepared
 from boundscheck.driver.rounds import Rounds
-from boundscheck.driver.tasks import Answer, Request, Result, Worker
-from boundscheck.driver.workers import forked
-from passes.checks.bounds.triage import settle_by_extent
-from passes.checks.invariants.infer import infer_invariants
-from passes.findings import Access, Finding, Note, Reason, Verdict
+from boundscheck.driver.setup import Setup, set_up
+from boundscheck.driver.tasks import Answer, Request, Result
+from boundscheck.driver.workers import Workers, forked
+from passes.findings import Access, Finding, Note
 
-MIN_SITES_FOR_WORKERS = 100
+MIN_SITES_FOR_WORKERS = 60
 
 
 def check(
     prepared: Prepared, options: Options, pipeline: Pipeline, failures: Failures, progress: Progress | None
 ) -> Outcome:
-    first = RoundStatistics()
-    with pipeline.running("check"):
-        answers = _without_solver(prepared, pipeline, failures, first)
-    open_sites = [site.number for site in prepared.sites if site.number not in answers]
-    budget = Budget.of(len(open_sites), options.effort)
-    if pipeline.has("invariants"):
-        with pipeline.running("invariants"), failures.isolating(None, "invariants"):
-            prepared.program.invariants = infer_invariants(
-                prepared.program,
-                [prepared.sites[n] for n in open_sites],
-                budget.for_invariants(len(open_sites)),
-            )
-    worker = Worker(prepared, options, budget)
-    jobs = options.jobs if len(open_sites) >= MIN_SITES_FOR_WORKERS else 1
-    with forked(worker.run, jobs, worker.lost) as workers:
+    setup = set_up(prepared, options, pipeline, failures)
+    answers, open_sites, budget, worker = setup.answers, setup.open_sites, setup.budget, setup.worker
+    with _workers(setup, prepared, options) as workers:
 
         def with_progress(tasks: list[list[Request]]) -> Iterator[Result]:
             for done, result in enumerate(workers.map(tasks), 1):
@@ -48,7 +35,7 @@ def check(
 
         rounds = Rounds(prepared.program, worker, budget, with_progress)
         answers |= rounds.run(open_sites, options.rounds if pipeline.has("inline") else 0)
-    rounds.statistics[0].add(first)
+    rounds.statistics[0].add(setup.statistics)
     for result in rounds.results:
         pipeline.trace.add(result.trace)
         failures.messages += result.failures
@@ -71,20 +58,15 @@ def check(
     return outcome
 
 
-def _without_solver(
-    prepared: Prepared, pipeline: Pipeline, failures: Failures, statistics: RoundStatistics
-) -> dict[int, Answer]:
-    answers: dict[int, Answer] = {}
-    for site in prepared.sites:
-        if site.instruction.block.function.name in failures.functions:
-            answers[site.number] = Answer(Verdict.UNDECIDED, Reason.FAILURE)
-        elif site.check is None:
-            answers[site.number] = Answer(Verdict.SAFE)
-            statistics.settled_by["place"] += 1
-        elif verdict := settle_by_extent(site, prepared.program):
-            answers[site.number] = Answer(verdict)
-            statistics.settled_by["extent"] += 1
-    return answers
+def _workers(
+    setup: Setup, prepared: Prepared, options: Options
+) -> AbstractContextManager[Workers[list[Request], Result]]:
+    if options.scheduler:
+        from boundscheck.driver.cluster import on_cluster
+
+        return on_cluster(setup.worker, prepared, options)
+    jobs = options.jobs if len(setup.open_sites) >= MIN_SITES_FOR_WORKERS else 1
+    return forked(setup.worker.run, jobs, setup.worker.lost)
 
 
 def _findings(answers: dict[int, Answer]) -> list[Finding]:

@@ -28,5 +28,7 @@ class Options:
     verify: bool = False
     """Run the IR verifier after every pass."""
     jobs: int = 1
+    scheduler: str | None = None
+    """The address of a Dask scheduler, whose workers then take the place of `jobs`."""
     fatal_failures: bool = False
     """Raise on a failure inside one function, where a run would leave its accesses undecided."""

@@ -36,6 +36,7 @@ class Outcome:
     """One message for each part of the program that the analysis failed on."""
     counts: dict[str, int] = field(default_factory=dict)
     """Further figures for the summary, from the opt-in checks."""
+    optimized: bool = False
     rounds: list[RoundStatistics] = field(default_factory=list)
     pass_seconds: dict[str, float] = field(default_factory=dict)
     explanations: list[Explanation] = field(default_factory=list)

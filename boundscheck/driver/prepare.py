@@ -25,6 +25,8 @@ class Prepared:
     program: Program
     sites: list[Site] = field(default_factory=list)
     """Every access, in the order of the module."""
+    text: str = ""
+    """What the module was read from, where other machines are to read it too."""
 
 
 def prepare(

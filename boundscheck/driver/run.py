@@ -21,12 +21,17 @@ Check = Callable[[Prepared, Options, Pipeline, Failures, Progress | None], Outco
 """`check` in the module of this package that is named as in `--checks`. It leaves the module unchanged."""
 
 
-def analyse(module: Module, options: Options, progress: Progress | None = None) -> Outcome:
-    """Changes the module, so each can be analysed once."""
+def allow_recursion() -> None:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), STACK_FRAMES))
+
+
+def analyse(module: Module, options: Options, progress: Progress | None = None, text: str = "") -> Outcome:
+    """Changes the module, so each can be analysed once."""
+    allow_recursion()
     pipeline, failures = Pipeline(options), Failures(options.fatal_failures)
     prepared = prepare(module, options, pipeline, failures)
-    outcome = Outcome()
+    prepared.text = text
+    outcome = Outcome(optimized=module.optimized)
     for name in options.checks:
         check = cast(Check, import_module(f"boundscheck.driver.{name}").check)
         outcome.add(check(prepared, options, pipeline, failures, progress))

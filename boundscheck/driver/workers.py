@@ -96,7 +96,7 @@ class _Forked(Workers[Task, Result]):
         if self._pool is None:
             others = set(multiprocessing.active_children())
             context = multiprocessing.get_context("fork")
-            self._pool = ProcessPoolExecutor(self._jobs, context, _begin, (self._work,))
+            self._pool = ProcessPoolExecutor(self._jobs, context, _begin, (self._work, os.getpid()))
             self._pool.submit(int)  # The first task makes it fork.
             self._processes = set(multiprocessing.active_children()) - others
         return self._pool
@@ -109,20 +109,19 @@ class _Forked(Workers[Task, Result]):
             self._pool = None
 
 
-def _begin(work: object) -> None:
+def _begin(work: object, parent: int) -> None:
     import signal
     import threading
 
     # The parent ends its workers on Ctrl-C; if it is killed outright, they end themselves.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(target=_end_with, args=[parent], daemon=True).start()
     _inherited.append(work)
 
 
-def _end_with_parent() -> None:
+def _end_with(parent: int) -> None:
     import time
 
-    parent = os.getppid()
     while os.getppid() == parent:
         time.sleep(0.5)
     os._exit(1)

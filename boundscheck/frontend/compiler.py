@@ -24,7 +24,7 @@ from boundscheck.frontend.unit import CXX_SUFFIXES, Code, Unit
 # Unlike -w, -Wno-everything also lets through what clang rejects and GCC accepts, such as implicit int.
 _QUIET = ("-Wno-everything", "-fno-color-diagnostics", "-ferror-limit=5", "-fno-crash-diagnostics")
 _PLAIN = ("-O0", "-U_FORTIFY_SOURCE", "-D_FORTIFY_SOURCE=0", "-fno-stack-protector")
-_BITCODE = ("-g", "-gcolumn-info", "-c", "-emit-llvm", "-o", "-")
+BITCODE = ("-g", "-gcolumn-info", "-c", "-emit-llvm", "-o", "-")
 _REJECTED_FLAG = re.compile(
     r"""^[^:\n]*:?\ ?error:\ (?:
         (?:unknown\ argument:?|unsupported\ option|unknown\ target\ CPU|unknown\ FP\ unit)\ '(?P<flag>[^']+)'
@@ -64,7 +64,7 @@ class Compiler:
 
     def compile(self, unit: Unit) -> bytes:
         """Depends only on `command(unit)`, the unit's directory and the files that clang reads."""
-        return self._run(unit, _BITCODE)
+        return self._run(unit, BITCODE)
 
     def included_files(self, unit: Unit) -> list[Path]:
         """Every file that compiling it reads, the unit's own among them."""

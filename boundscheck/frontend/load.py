@@ -16,6 +16,8 @@ from boundscheck.frontend.unit import Program, Unit
 if TYPE_CHECKING:
     from passes.ir.module import Module
 
+MAX_PROGRAM_BYTES = 1 << 30
+
 T = TypeVar("T")
 Paths = Iterable[str | os.PathLike[str]]
 Progress = Callable[[str, int, int], None]
@@ -79,10 +81,16 @@ def for_each_unit(
     return results
 
 
-def read_program(program: Program) -> Module:
+def read_program(program: Program, text: str | None = None) -> Module:
+    """`text` is that of the linked parts, if the caller has it already."""
+    text = text or link(program.parts)
+    if len(text) > MAX_PROGRAM_BYTES:
+        raise InputError(
+            f"{program.parts[0].unit.name}: the program is {len(text) >> 20} MB of LLVM assembly, and the limit is "
+            f"{MAX_PROGRAM_BYTES >> 20} MB; check it in parts, with --partial"
+        )
     from passes.ir.reader import read_module
 
-    text = link(program.parts)
     # Reading makes millions of objects and no garbage.
     collecting = gc.isenabled()
     gc.disable()

@@ -13,8 +13,8 @@ from passes.analysis.calls import CallGraph
 from passes.analysis.extents import Extent, Extents
 from passes.analysis.fields import Field, Fields
 from passes.analysis.invariants import Invariants
-from passes.analysis.texts import Text, Texts
 from passes.analysis.naming import Names
+from passes.analysis.texts import Texts
 from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
 from passes.ir.values import Value

@@ -29,12 +29,18 @@ class Texts:
     def of(self, pointer: Vertex) -> Text:
         start = [] if pointer in self._texts else [pointer]
         for group in components(start, lambda each: [x for x in self._sources(each) if x not in self._texts]):
-            known = (self._texts.get(source, Text.LITERAL) for each in group for source in self._sources(each))
+            known = (
+                self._texts.get(source, Text.LITERAL) for each in group for source in self._sources(each)
+            )
             self._texts |= dict.fromkeys(group, max([*map(self._own, group), *known]))
         return self._texts[pointer]
 
     def _sources(self, vertex: Vertex) -> list[Vertex]:
-        return [] if isinstance(vertex, GetElementPointer | GlobalOffset) else list(self._extents.sources(vertex))
+        return (
+            []
+            if isinstance(vertex, GetElementPointer | GlobalOffset)
+            else list(self._extents.sources(vertex))
+        )
 
     def _own(self, vertex: Vertex) -> Text:
         if isinstance(vertex, GetElementPointer | GlobalVariable):

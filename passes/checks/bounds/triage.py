@@ -5,11 +5,11 @@ from __future__ import annotations
 from passes.analysis.addresses import fixed_address, pointee_type
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
+from passes.analysis.texts import Text
 from passes.findings import Verdict
 from passes.ir.instructions import Call
 from passes.ir.types import StructType
 from passes.ir.values import Value
-from passes.analysis.texts import Text
 from passes.models.model import Number, Operation, Operator, StringLength
 
 _BY_TEXT = {Text.LITERAL: Verdict.SAFE, Text.OUTSIDE: Verdict.ASSUMED}

@@ -1,0 +1,52 @@
+"""What the benchmarks share: the real inputs, and running a command for its cost."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+BOUNDSCHECK = [sys.executable, "-m", "boundscheck"]
+CLANG = "clang-22"
+STB = ["stb_image", "stb_truetype", "stb_vorbis", "stb_image_write"]
+PLAIN = [Path("/usr/share/duktape/duktape.c"), Path("/usr/share/doc/zlib1g-dev/examples/gun.c")]
+
+
+class Cost(NamedTuple):
+    wall: float
+    cpu: float
+    megabytes: float
+    """The peak of its largest process."""
+    output: str
+
+
+def real_inputs(folder: Path) -> list[Path]:
+    """Sources from Debian's duktape-dev, zlib1g-dev and libstb-dev."""
+    for path in (*PLAIN, Path("/usr/include/stb")):
+        if not path.exists():
+            sys.exit(f"{path} is missing: apt-get install {CLANG} duktape-dev libstb-dev zlib1g-dev")
+    for name in STB:
+        (folder / f"{name}.c").write_text(f"#define {name.upper()}_IMPLEMENTATION\n#include <stb/{name}.h>\n")
+    return [*PLAIN, *(folder / f"{name}.c" for name in STB)]
+
+
+def measure(command: list[object], cache: Path | None = None) -> Cost:
+    """From a cold cache, unless one is given."""
+    with tempfile.TemporaryDirectory() as cold, tempfile.TemporaryFile("w+") as output:
+        environment = {**os.environ, "BOUNDSCHECK_CACHE_DIR": str(cache or cold)}
+        started = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, env=environment)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        text = output.read()
+    if process.returncode not in (0, 1):
+        sys.exit(f"{' '.join(map(str, command))} ended with status {process.returncode}:\n{text[-2000:]}")
+    return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, text)
+
+
+def compile_command(source: Path) -> list[object]:
+    return [CLANG, "-w", "-O2", "-g", "-c", source, "-o", os.devnull]
