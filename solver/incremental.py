@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from solver.smt import Session, Undetermined
 from solver.terms import HUGE, Op, Term, Variable
 
-_VALUE = re.compile(r"\(v(\d+)\s+(\(-\s+)?(\d+)")
+_OPTIONS = "(set-option :smt.arith.solver 2)"
+"""The older simplex takes half the time on orders and equalities."""
+_VALUE = re.compile(r"\(v\d+\s+(\(-\s+)?(\w+)")
 _SPENT = re.compile(r":rlimit-count\s+(\d+)")
 _CONNECTIVES = {Op.NOT: "not", Op.AND: "and", Op.OR: "or"}
 _BOOLEAN = (*_CONNECTIVES, Op.EQUAL, Op.LESS)
@@ -25,44 +27,67 @@ _ARITHMETIC: dict[Op, Callable[[int, int], int]] = {
 
 
 class IncrementalZ3:
-    """All its answers together cost at most `budget`, in Z3's own units, which do not read the clock."""
+    """All its answers together cost at most `budget`, in Z3's own units, which do not read the clock.
 
-    def __init__(self, budget: int) -> None:
+    A Boolean that `hides` picks is a mere name to Z3, true or false at will, until it is revealed.
+    """
+
+    def __init__(self, budget: int, hides: Callable[[Term], bool] = lambda _: False) -> None:
+        self._hides = hides
+        self.hidden: dict[Term, None] = {}
         self._budget = budget
         self._session = Session(budget)
         self._names: dict[Term, str] = {}
-        self._unsent: list[str] = []
-        self.variables: list[Variable] = []
+        self._unsent: list[str] = [_OPTIONS]
+        self._asked: list[Term] = []
+        self._switches: dict[Term, str] = {}
         self.spent = 0
 
     def require(self, term: Term) -> None:
         self._declare(term)
         self._unsent.append(f"(assert {self._boolean(term)})")
 
-    def solve(self, goal: Term) -> dict[Variable, int] | Undetermined | None:
+    def reveal(self, term: Term) -> None:
+        del self.hidden[term]
+        for part in term.parts:
+            self._declare(part)
+        self._unsent.append(f"(assert (= {self._names[term]} {self._text(term)}))")
+
+    def solve(self, goal: Term) -> dict[Term, int] | Undetermined | None:
         """Values that satisfy the goal and all that was required, or None if there are none."""
         if self.spent >= self._budget:
             return Undetermined.BUDGET
         self._declare(goal)
+        switch = self._switches.get(goal)
+        if switch is None:
+            switch = self._switches[goal] = f"g{len(self._switches)}"
+            self._unsent.append(f"(declare-const {switch} Bool)(assert (=> {switch} {self._boolean(goal)}))")
         script, self._unsent = "".join(self._unsent), []
         limit = f"(set-option :rlimit {self._budget - self.spent})"
         answer = self._session.run(
-            f"(set-option :rlimit 0){script}{limit}(check-sat-assuming ({self._boolean(goal)}))"
+            f"(set-option :rlimit 0){script}{limit}(check-sat-assuming ({switch}))"
             "(set-option :rlimit 0)(get-info :all-statistics)"
         )
         if spent := _SPENT.search(answer):
             self.spent = int(spent[1])
         if not answer.startswith("sat"):
             return None if answer.startswith("unsat") else Undetermined.BUDGET
-        names = " ".join(self._names[variable] for variable in self.variables)
+        asked = [term for term in self._asked if isinstance(term, Variable) or term in self.hidden]
+        names = " ".join(self._names[term] for term in asked)
         found = _VALUE.findall(self._session.run(f"(get-value ({names}))")) if names else []
-        return {self.variables[int(n)]: -int(digits) if minus else int(digits) for n, minus, digits in found}
+        return {
+            term: int(word == "true") if word.isalpha() else -int(word) if minus else int(word)
+            for term, (minus, word) in zip(asked, found, strict=True)
+        }
 
     def _declare(self, root: Term) -> None:
         names, pending = self._names, [root]
         while pending:
             term = pending[-1]
-            missing = [part for part in term.parts if part not in names]
+            if term not in names and term.op in _BOOLEAN and self._hides(term):
+                self.hidden[term] = None
+                self._declare_free(term, "Bool")
+            missing = [] if term in names else [part for part in term.parts if part not in names]
             if missing:
                 pending += missing
                 continue
@@ -73,17 +98,19 @@ class IncrementalZ3:
                 self._declare_variable(term)
             elif term.op is Op.NUMBER:
                 names[term] = _number(term.low)
-            elif term.op in _BOOLEAN:
-                name = names[term] = f"t{len(names)}"
-                self._unsent.append(f"(declare-const {name} Bool)(assert (= {name} {self._text(term)}))")
             else:
                 name = names[term] = f"t{len(names)}"
-                self._unsent.append(f"(define-const {name} Int {self._text(term)})")
+                sort = "Bool" if term.op in _BOOLEAN else "Int"
+                self._unsent.append(f"(define-const {name} {sort} {self._text(term)})")
+
+    def _declare_free(self, term: Term, sort: str) -> str:
+        name = self._names[term] = f"v{len(self._asked)}"
+        self._asked.append(term)
+        self._unsent.append(f"(declare-const {name} {sort})")
+        return name
 
     def _declare_variable(self, variable: Variable) -> None:
-        name = self._names[variable] = f"v{len(self.variables)}"
-        self.variables.append(variable)
-        self._unsent.append(f"(declare-const {name} Int)")
+        name = self._declare_free(variable, "Int")
         if variable.low > -HUGE:
             self._unsent.append(f"(assert (<= {_number(variable.low)} {name} {_number(variable.high)}))")
         if variable.constraint is not None:
@@ -110,8 +137,11 @@ def _number(value: int) -> str:
 class Evaluator:
     """Asks for a variable only when a value depends on it."""
 
-    def __init__(self, value_of: Callable[[Variable], int]) -> None:
+    def __init__(self, value_of: Callable[[Variable], int], given: Mapping[Term, int] | None = None) -> None:
         self._value_of = value_of
+        self._given = given or {}
+        self.relied_on: list[Term] = []
+        """The terms of `given`, whose value is taken on trust, that a value has depended on."""
         self._values: dict[Term, int] = {}
 
     def value(self, term: Term) -> int:
@@ -123,6 +153,9 @@ class Evaluator:
             return value
         if isinstance(term, Variable):
             value = self._value_of(term)
+        elif term in self._given:
+            value = self._given[term]
+            self.relied_on.append(term)
         elif op is Op.NOT:
             value = 1 - self.value(parts[0])
         elif op is Op.AND or op is Op.OR:

@@ -167,8 +167,10 @@ def equal(left: Term, right: Term) -> Term:
         return TRUE
     if left.high < right.low or right.high < left.low or split(left)[0] is split(right)[0]:
         return FALSE
-    if left.order < right.order:
+    if split(left)[0].order < split(right)[0].order:
         left, right = right, left
+    left, amount = split(left)
+    right = add(right, number(-amount))
     return _by_cases(equal, either, left, right) or _make(Op.EQUAL, (left, right))
 
 

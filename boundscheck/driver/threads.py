@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from passes.checks.threads.graph import Graph
     from passes.checks.threads.search import Result
 
-BUDGET = 3_000_000
+LEAST_BUDGET = 120_000_000
+"""For all the searches from one entry point, in Z3's units: some five seconds."""
+BUDGET_PER_INSTRUCTION = 3000
 MIN_GROUPS_FOR_WORKERS = 8
 
 
@@ -31,16 +33,15 @@ def check(
     if not _may_start_threads(program):
         return Outcome(counts={"threads": 0})
     # Imported late, so that a program without threads does not pay for it.
-    from passes.checks.threads.graph import build_graph, threaded_entries
-    from passes.checks.threads.summaries import Summaries
+    from passes.checks.threads.graph import GraphBuilder
 
-    summaries = Summaries(program)
+    builder = GraphBuilder(program)
     findings: dict[tuple[str, str, int], Finding] = {}
     counts = Counter(threads=0)
-    for entry in threaded_entries(program, summaries):
+    for entry in builder.entries():
         with failures.isolating(entry, "threads"):
             with pipeline.running("threads: graph"):
-                graph = build_graph(program, summaries, entry)
+                graph = builder.build(entry)
             if graph is None or graph.world.cut_short:
                 counts["entry_points_cut_short"] += 1
             if graph is None:
@@ -66,12 +67,14 @@ def _search(
     from passes.checks.threads.search import Result, Search
     from passes.checks.threads.suspects import find_suspects
 
-    groups = find_suspects(graph)
+    program, groups = graph.world.program, find_suspects(graph)
+    instructions = sum(map(program.size_of, program.module.definitions()))
+    budget = max(LEAST_BUDGET, BUDGET_PER_INSTRUCTION * instructions) // max(len(groups), 2)
 
     def work(number: int) -> tuple[Result, list[str]]:
         own, result = Failures(options.fatal_failures), Result([], True)
         with own.isolating(entry, "threads"):
-            result = Search(graph, BUDGET).run(groups[number])
+            result = Search(graph, budget).run(groups[number])
         return result, own.messages
 
     def died(_: int) -> tuple[Result, list[str]]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from passes.analysis.addresses import pointee_type
-from passes.checks.threads.events import Fill
+from passes.checks.threads.events import Fill, Free, Use
 from passes.checks.threads.frames import Frame
 from passes.checks.threads.guards import Guard
 from passes.checks.threads.library import LibraryCall, is_constant
+from passes.checks.threads.summaries import Touch
 from passes.checks.threads.sync import SyncCall
-from passes.ir.instructions import Call
+from passes.ir.instructions import Call, Load, MemoryAccess
 from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Argument, Value
@@ -37,10 +38,13 @@ class Caller:
         cursor, world = self._cursor, self._world
         value, before = self._frame.value(pointer), cursor.guard
         origins = world.space.origins(value)
-        targets = [place.object.site for place in origins.places if isinstance(place.object.site, Function)]
+        reached = dict.fromkeys(
+            p.object.site if isinstance(p.object.site, Function) else None for p in origins.places
+        )
         if origins.reads:
-            reached = world.program.oracle.targets(call).functions
-            targets += [each for each in reached if each is not call.callee and each not in targets]
+            world.shared_callees.append(((*cursor.calls, call), value))
+            reached |= world.lessons.callees.get((*cursor.calls, call), {})
+        targets = [each for each in reached if each]
         tests = [equal(value, self._frame.value(target)) for target in targets]
         outcomes: list[tuple[Guard, Term]] = []
         for target, test in zip(targets[:MAX_TARGETS], tests, strict=False):
@@ -48,8 +52,7 @@ class Caller:
             if cursor.assume(test) and (result := run(target)) is not None:
                 outcomes.append((cursor.guard, result))
         cursor.guard, cursor.instruction = before, call
-        unseen = not targets or len(origins.places) > len(targets)
-        if unseen and cursor.assume(negation(any_of(*tests))):
+        if (not targets or None in reached) and cursor.assume(negation(any_of(*tests))):
             outcomes.append((cursor.guard, self._unseen(call)))
         return cursor.merge(outcomes, call.type) if outcomes else None
 
@@ -68,7 +71,7 @@ class Caller:
             return LibraryCall(frame, call, model).run()
         if callee.returns_twice:
             return ZERO
-        if callee.blocks and self._world.summaries.follows(callee):
+        if callee.blocks and self._world.plan.follows(callee, self._world.effort):
             result = self.follow(call, callee, [frame.value(argument) for argument in call.arguments])
             return result if result is None or callee.return_type is call.type else frame.unknown(call.type)
         if callee.never_returns:
@@ -78,15 +81,27 @@ class Caller:
         return self._unseen(call) if callee.writes_memory else frame.unknown(call.type)
 
     def _summarised(self, call: Call, callee: Function) -> Term:
-        cursor, pointer = self._cursor, self._world.layout.pointer
+        """Every address is worked out as memory is before the call."""
+        cursor, calls = self._cursor, self._cursor.calls
         fills = []
-        for root, offsets, size in self._world.summaries.writes(callee):
+        for effect, cause in self._world.summaries.effects(callee).items():
+            root, offsets = effect.root, effect.offsets
             if isinstance(root, Argument) and root.index >= len(call.arguments):
                 continue
-            address = self._frame.value(call.arguments[root.index] if isinstance(root, Argument) else root)
+            cursor.calls, cursor.instruction = (*calls, call), cause
+            base = self._frame.value(call.arguments[root.index] if isinstance(root, Argument) else root)
             for offset in offsets[:-1]:
-                address = cursor.load(add(address, number(offset)), pointer)
-            fills.append(Fill(add(address, number(offsets[-1])), ZERO, 0, number(size), None))
+                base = cursor.load(add(base, number(offset)), self._world.layout.pointer)
+            address, size = add(base, number(offsets[-1])), number(effect.size)
+            if effect.touch is Touch.MAY_WRITE:
+                fills.append(Fill(address, ZERO, 0, size, None))
+            elif effect.touch is Touch.FREES:
+                cursor.emit(Free(address))
+            elif isinstance(cause, MemoryAccess):
+                # The callee may have replaced a null pointer by the time that it uses it.
+                use = cursor.emit(Use(address, base, size, cause.pointer, not isinstance(cause, Load)))
+                use.nullable = True
+        cursor.calls, cursor.instruction = calls, call
         for fill in fills:
             cursor.write(fill)
         return self._frame.unknown(call.type)

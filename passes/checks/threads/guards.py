@@ -6,6 +6,9 @@ from collections.abc import Sequence
 
 from solver.terms import FALSE, TRUE, Op, Term, all_of, any_of, choice, either, negation
 
+MAX_LITERALS = 6
+"""A longer condition is not taken apart."""
+
 
 class Guard:
     """A conjunction: that of its parent, and one literal more."""
@@ -39,12 +42,16 @@ class Guard:
         if condition.op is Op.NUMBER:
             return condition is TRUE
         bit = self._bits.get(condition)
-        if bit is not None and (self.holds | self.denies) >> bit & 1:
-            return bool(self.holds >> bit & 1)
+        if bit is not None and (pair := self.holds >> (bit & ~1) & 3):
+            return bool(pair >> (bit & 1) & 1)
         if condition.op is Op.NOT:
             inner = self.decides(condition.parts[0], depth)
             return None if inner is None else not inner
-        if depth and (condition.op is Op.AND or condition.op is Op.OR):
+        if (
+            depth
+            and len(condition.parts) <= MAX_LITERALS
+            and (condition.op is Op.AND or condition.op is Op.OR)
+        ):
             decisive = condition.op is Op.OR
             answers = [self.decides(part, depth - 1) for part in condition.parts]
             return decisive if decisive in answers else None if None in answers else not decisive
@@ -65,11 +72,14 @@ class Guard:
         return self._children[condition]
 
     def given(self, known: Guard) -> Term:
-        """What is left of this guard where `known` holds."""
+        """This guard, as simply as it can be said where `known` holds."""
         if self.excludes(known):
             return FALSE
-        literals, guard = [], self
+        literals: list[Term] = []
+        guard = self
         while not known.implies(guard):
+            if len(literals) == MAX_LITERALS:
+                return self.term
             literals.append(guard.literal)
             guard = guard.parent
         return all_of(*literals)

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Iterator
 
 from passes.analysis.graph import reachable
 from passes.checks.threads.events import Event, Fill, Read, Use
-from passes.checks.threads.objects import AddressSpace, Loaded, Unknown
+from passes.checks.threads.objects import Loaded, Unknown
 from passes.checks.threads.order import may_be_parallel
-from solver.terms import ZERO, Op, Term, add, all_of, any_of, between, equal, less, negation, number, split
+from solver.terms import ZERO, Op, Term, add, all_of, any_of, between, less, negation, number
 
 MAX_TESTS = 12
 """How far back among the conditions of an event a check is looked for."""
@@ -40,38 +40,41 @@ def _is_raced(read: Read) -> bool:
     return any(may_be_parallel(write, read) for write in read.sources)
 
 
-class IndexRaces:
-    def __init__(self, space: AddressSpace) -> None:
-        self._space = space
+def raced_reads(use: Use) -> list[Read]:
+    """The reads that an indexed access takes its address or length from, and that another thread can change."""
+    if not use.is_indexed and use.length.op is Op.NUMBER:
+        return []
+    parts = reachable([use.address, use.length], _operands)
+    return [part.read for part in parts if isinstance(part, Loaded) and _is_raced(part.read)]
+
+
+def rechecks(use: Use, raced: list[Read]) -> Iterator[tuple[Read, Read]]:
+    """Each read that a test before the access made, with a later read of the same variable that the access uses."""
+    for check in tested_reads(use):
+        for read in raced:
+            if check.thread is read.thread and check.index < read.index and _same_cell(check, read):
+                yield check, read
+
+
+def out_of_bounds(use: Use) -> Term:
+    ways = [negation(between(ZERO, index, number(count))) for index, count in use.indices]
+    for target in dict.fromkeys(place.object for place in use.places):
+        if target.size is not None:
+            start = number(target.address)
+            past = less(add(start, target.size), add(use.address, use.length))
+            ways.append(all_of(target.holds(use.base), any_of(less(use.address, start), past)))
+    return all_of(any_of(*ways), less(ZERO, use.length))
+
+
+class KnownValues:
+    """Those that follow from constants and input alone."""
+
+    def __init__(self) -> None:
         self._known: dict[Term, bool] = {}
 
-    def at(self, use: Use) -> Iterator[tuple[Read, Read | None, Term]]:
-        """Each read that may put the access out of bounds, its check if it has one, and the condition."""
-        if split(use.address)[0] is split(use.base)[0] and use.length.op is Op.NUMBER and not use.is_indexed:
-            return
-        parts = reachable([use.address, use.length], _operands)
-        raced = [part.read for part in parts if isinstance(part, Loaded) and _is_raced(part.read)]
-        if not raced:
-            return
-        outside = self._outside(use)
-        tested = tested_reads(use)
-        for read in raced:
-            for check in tested:
-                if check.index < read.index and check.thread is read.thread and _same_cell(check, read):
-                    changed = all_of(check.guard.term, negation(equal(check.value, read.value)))
-                    yield read, check, all_of(outside, changed)
+    def cover(self, use: Use) -> bool:
         sizes = [place.object.size for place in use.places if place.object.size]
-        if all(map(self._is_known, (use.address, use.length, *sizes))):
-            yield raced[0], None, outside
-
-    def _outside(self, use: Use) -> Term:
-        ways = [negation(between(ZERO, index, number(count))) for index, count in use.indices]
-        for target in dict.fromkeys(place.object for place in use.places):
-            if target.size is not None:
-                start = number(target.address)
-                past = less(add(start, target.size), add(use.address, use.length))
-                ways.append(all_of(target.holds(use.base), any_of(less(use.address, start), past)))
-        return all_of(any_of(*ways), less(ZERO, use.length))
+        return all(map(self._is_known, (use.address, use.length, *sizes)))
 
     def _is_known(self, term: Term) -> bool:
         if term not in self._known:

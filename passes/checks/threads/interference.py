@@ -1,175 +1,171 @@
 """The value-flow edges between threads: which writes each shared read may see.
 
 An edge lets a pointer reach another thread, which may then read and write further objects through it. So
-edges and points-to sets grow together, to a fixed point. An object has escaped when two threads reach it.
+edges and points-to sets grow together, to a fixed point. An object has escaped once two threads reach it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from passes.analysis.graph import solve
 from passes.checks.threads.events import Access, Read, Write
 from passes.checks.threads.memory import span
-from passes.checks.threads.objects import ANYWHERE, MemoryObject, Offsets, Origins, Place, Storage
-from passes.checks.threads.order import comes_before, may_precede
+from passes.checks.threads.objects import MemoryObject, Offsets, Place, PlaceSet, Storage
+from passes.checks.threads.order import comes_before, is_inherited, may_precede
 from passes.checks.threads.world import World
+from passes.ir.module import Function
+from passes.ir.values import GlobalVariable
 from solver.terms import TRUE, Term
 
-MAX_PLACES_IN_OBJECT = 6
-"""Beyond this a pointer is taken to be anywhere in the object, which ends cycles such as `p = p + 1`."""
-
-
-class _Pointees:
-    """Only grows."""
-
-    def __init__(self) -> None:
-        self.offsets: dict[MemoryObject, list[Offsets]] = {}
-        self.null = False
-
-    def add(self, places: Iterable[Place], null: bool) -> bool:
-        grew, self.null = null and not self.null, self.null or null
-        for target, offsets in places:
-            known = self.offsets.setdefault(target, [])
-            if offsets not in known and ANYWHERE not in known:
-                known[:] = [*known, offsets] if len(known) < MAX_PLACES_IN_OBJECT else [ANYWHERE]
-                grew = True
-        return grew
+MAX_WORK = 1_500_000
+"""In pairs of a read and a write, and in places handed on."""
 
 
 class Interference:
     def __init__(self, world: World) -> None:
         self._world = world
         self._word = world.layout.pointer.size
-        self._pointees: dict[Read, _Pointees] = {}
+        self._pointees: dict[Read | Write, PlaceSet] = {}
+        """Of the value that is read or written."""
+        self._nulls: set[Read | Write] = set()
         self._users: dict[Read, list[Read | Write]] = {}
         self._readers: dict[MemoryObject, dict[Read, list[Offsets]]] = {}
         self._writers: dict[MemoryObject, dict[Write, list[Offsets]]] = {}
-        self._stored: dict[Write, tuple[list[Place], bool]] = {}
+        self._work = 0
+
+    def link(self) -> bool:
+        """Give each access its places and each read its sources. False if that is too much work."""
+        world = self._world
         accesses = [event for thread in world.threads for event in thread.events if isinstance(event, Access)]
-        writes = [each for each in accesses if isinstance(each, Write)]
         reads = [each for each in accesses if isinstance(each, Read)]
-        carriers: list[Read | Write] = [*writes, *(each for each in reads if each.type.size == self._word)]
+        carriers: list[Read | Write] = [each for each in accesses if isinstance(each, Write)]
+        carriers += [each for each in reads if each.type.size == self._word]
         for each in carriers:
+            self._pointees[each] = PlaceSet()
             for term in (each.address, each.value) if isinstance(each, Write) else (each.address,):
                 for read, _ in world.space.origins(term).reads:
                     self._users.setdefault(read, []).append(each)
-        solve(
-            carriers,
-            lambda each: self._update_read(each) if isinstance(each, Read) else self._update_write(each),
-        )
+        solve(carriers, self._update)
         for access in accesses:
-            if not isinstance(access, Write):
-                access.places = tuple(self.places(access.address))
-        for read in reads:
-            self._link(read)
+            if not isinstance(access, Write) and self._work <= MAX_WORK:
+                access.places = self.places(access.address)
+                if isinstance(access, Read):
+                    self._find_sources(access)
+        return self._work <= MAX_WORK
 
-    def places(self, term: Term) -> list[Place]:
+    def places(self, term: Term) -> tuple[Place, ...]:
         origins = self._world.space.origins(term)
-        return list(dict.fromkeys(self._places(origins))) if origins.reads else list(origins.places)
-
-    def _places(self, origins: Origins) -> Iterator[Place]:
-        yield from origins.places
+        if not origins.reads:
+            return origins.places
+        found = PlaceSet(origins.places)
         for read, moved in origins.reads:
-            for target, known in self._pointees[read].offsets.items() if read in self._pointees else ():
-                for offsets in known:
-                    yield Place(target, offsets.plus(moved))
+            found.add(Place(target, offsets.plus(moved)) for target, offsets in self._pointees.get(read, ()))
+        places = tuple(found)
+        self._work += len(places) * len(origins.reads)
+        return places
 
     def null_reads(self, term: Term) -> list[Read]:
         """The shared reads that can make the term null."""
-        reads = self._world.space.origins(term).reads
-        return [r for r, moved in reads if not moved.last and r in self._pointees and self._pointees[r].null]
+        return [
+            r for r, moved in self._world.space.origins(term).reads if r in self._nulls and not moved.last
+        ]
 
-    def _may_be_null(self, term: Term) -> bool:
-        return self._world.space.origins(term).null or bool(self.null_reads(term))
+    def _update(self, access: Read | Write) -> Iterable[Read | Write]:
+        if self._work > MAX_WORK:
+            return ()
+        return self._update_read(access) if isinstance(access, Read) else self._update_write(access)
+
+    def _take_in(self, access: Read | Write, places: Iterable[Place], null: bool) -> bool:
+        """Whether that told anything new about the access's value."""
+        grew = self._pointees[access].add(places) or (null and access not in self._nulls)
+        if null:
+            self._nulls.add(access)
+        return grew
+
+    def _take_in_value(self, access: Read | Write, value: Term) -> bool:
+        null = self._world.space.origins(value).null or bool(self.null_reads(value))
+        return self._take_in(access, self.places(value), null)
 
     def _update_write(self, write: Write) -> Iterable[Read]:
-        places = tuple(place for place in self.places(write.address) if _is_data(place.object))
-        carried = self.places(write.value) if write.size == self._word else []
-        stored = carried, bool(write.size) and self._may_be_null(write.value)
-        if places == write.places and stored == self._stored.get(write):
+        places = tuple(place for place in self.places(write.address) if _is_writable(place.object))
+        carries = write.size == self._word or (write.size and write.value.value == 0)
+        if not (carries and self._take_in_value(write, write.value)) and places == write.places:
             return ()
-        write.places, self._stored[write] = places, stored
+        write.places = places
         spans: dict[MemoryObject, list[Offsets]] = {}
         for target, offsets in places:
             spans.setdefault(target, []).append(span(write, offsets))
         affected = []
         for target, written in spans.items():
             self._writers.setdefault(target, {})[write] = written
-            affected += [read for read, at in self._readers.get(target, {}).items() if _meet(written, at)]
+            readers = self._readers.get(target, {})
+            self._work += len(readers)
+            affected += [read for read, at in readers.items() if _meet(written, at)]
         return affected
 
     def _update_read(self, read: Read) -> Iterable[Read | Write]:
-        read.places = tuple(self.places(read.address))
+        read.places = self.places(read.address)
         for target, offsets in read.places:
             known = self._readers.setdefault(target, {}).setdefault(read, [])
             if offsets not in known:
                 known.append(offsets)
-        self._link(read)
-        pointees = self._pointees.setdefault(read, _Pointees())
+        self._find_sources(read)
         grew = False
         for write in read.sources:
-            grew |= pointees.add(*self._stored[write])
+            self._work += len(self._pointees[write])
+            grew |= self._take_in(read, self._pointees[write], write in self._nulls)
             if not write.size:
-                grew |= pointees.add(self.places(self._world.written(write, read.address, read.type)), False)
-        for _, value in read.initial:
-            grew |= pointees.add(self._world.space.origins(value).places, self._may_be_null(value))
+                grew |= self._take_in_value(read, self._world.written(write, read.address, read.type))
+        for target, value in read.initial:
+            # A pointer that was never written leads nowhere.
+            if target.zeroed or target.storage not in (Storage.HEAP, Storage.STACK):
+                grew |= self._take_in_value(read, value)
         return self._users.get(read, ()) if grew else ()
 
-    def _link(self, read: Read) -> None:
+    def _find_sources(self, read: Read) -> None:
         """A write that this thread has certainly made or inherited hides the earlier ones, and the initial value."""
-        size, thread = read.type.store_size, read.thread
         found: dict[Write, None] = {}
         for target, offsets in read.places:
-            for write, written in self._writers.get(target, {}).items():
+            writers = self._writers.get(target, {})
+            self._work += len(writers) + 1
+            for write, written in writers.items():
                 for each in written:
                     if each.start <= offsets.last and offsets.start <= each.last and each.meets(offsets):
                         found[write] = None
-        possible = sorted(
-            (write for write in found if may_precede(write, read)),
-            key=lambda write: (write.thread.number, write.index),
-            reverse=True,
-        )
         read.sources, hidden = [], False
-        for write in possible:
-            inherited = write.thread is thread or write.index < thread.ancestors.get(write.thread, 0)
-            if not (inherited and hidden):
+        for write in sorted(found, key=lambda write: (write.thread.number, write.index), reverse=True):
+            inherited = is_inherited(write, read.thread)
+            if not (inherited and hidden) and may_precede(write, read):
                 read.sources.append(write)
                 if inherited and read.guard.implies(write.guard):
-                    hidden = write.covers(read.address, size) is TRUE
+                    hidden = write.covers(read.address, read.type.store_size) is TRUE
         read.initial = [
             (target, self._world.initial(target, read.address, offsets, read.type))
             for target, offsets in (() if hidden else read.places)
         ]
 
     def learn(self) -> None:
-        """Find the reads that were resolved during unrolling although a write out of their sight may reach them."""
-        world = self._world
+        """Tell the next round what this one resolved too early, and where its shared function pointers lead."""
+        world, lessons = self._world, self._world.lessons
         for target, reads in world.resolved.items():
             writers = self._writers.get(target, {})
-            indirect = {w for w in writers if world.space.origins(w.address).reads}
+            indirect = {write for write in writers if world.space.origins(write.address).reads}
             for (offsets, thread), index in reads.items():
                 for write, written in writers.items():
-                    inherited = write.thread is thread or write.index < thread.ancestors.get(write.thread, 0)
-                    if (inherited and write not in indirect) or not _meet(written, [offsets]):
-                        continue
-                    if not comes_before(thread, index, write):
-                        world.lessons.contested.setdefault((target.key, thread.calls), {})[offsets] = None
+                    unseen = write in indirect or not is_inherited(write, thread)
+                    if unseen and _meet(written, [offsets]) and not comes_before(thread, index, write):
+                        lessons.contested.setdefault((target.key, thread.calls), {})[offsets] = None
                         break
-
-    def escaped(self) -> int:
-        """The number of objects that one thread writes and another reads."""
-        reads = (
-            event for thread in self._world.threads for event in thread.events if isinstance(event, Read)
-        )
-        crossing = (read for read in reads if any(write.thread is not read.thread for write in read.sources))
-        return len(
-            {p.object for read in crossing for p in read.places if p.object.storage is not Storage.THREAD}
-        )
+        for calls, pointer in world.shared_callees:
+            for target, _ in self.places(pointer):
+                callee = target.site if isinstance(target.site, Function) else None
+                lessons.callees.setdefault(calls, {})[callee] = None
 
 
-def _is_data(target: MemoryObject) -> bool:
-    return not getattr(target.site, "constant", False)
+def _is_writable(target: MemoryObject) -> bool:
+    site = target.site
+    return not (isinstance(site, Function) or (isinstance(site, GlobalVariable) and site.constant))
 
 
 def _meet(first: list[Offsets], second: list[Offsets]) -> bool:

@@ -7,6 +7,7 @@ full, and a long one is shortened: after two iterations its counter jumps to the
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from passes.analysis.cfg import Loop, control_flow
@@ -15,7 +16,18 @@ from passes.checks.threads.events import Event, Fill, Write
 from passes.checks.threads.frames import Frame
 from passes.checks.threads.integers import compare
 from passes.checks.threads.objects import REACH
-from passes.ir.instructions import Branch, Call, Cast, Compare, Instruction, Load, Phi, Store
+from passes.ir.instructions import (
+    Binary,
+    BinaryOp,
+    Branch,
+    Call,
+    Cast,
+    Compare,
+    Instruction,
+    Load,
+    Phi,
+    Store,
+)
 from passes.ir.module import Block, Function
 from passes.ir.values import Value
 from solver.terms import TRUE, Op, Term, add, number, subtract
@@ -32,6 +44,7 @@ class Region:
     """The comparisons that can end a loop, each with the result that lets it go on."""
 
 
+@lru_cache(maxsize=1024)
 def regions(function: Function) -> dict[Loop | None, Region]:
     flow = control_flow(function)
     found: dict[Loop | None, Region] = {loop: Region() for loop in (None, *flow.loops.values())}
@@ -73,6 +86,10 @@ class Iteration(NamedTuple):
     """The operands of each of the loop's tests."""
     events: list[Event]
 
+    @property
+    def may_count(self) -> bool:
+        return any(all(term and term.op is Op.NUMBER for term in operands) for operands in self.compared)
+
 
 class Count(NamedTuple):
     trips: int
@@ -80,13 +97,15 @@ class Count(NamedTuple):
     step: int
 
 
-def count(region: Region, first: Iteration, second: Iteration) -> Count | None:
+def count(loop: Loop, region: Region, first: Iteration, second: Iteration) -> Count | None:
     """How often the loop runs, if its first two iterations show a counter that nears a constant."""
     for (test, goes_on), before, after in zip(region.tests, first.compared, second.compared, strict=True):
         known = [term.low for term in (*before, *after) if term and term.op is Op.NUMBER]
         if len(known) < 4 or (known[0] == known[2]) == (known[1] == known[3]):
             continue
         side = int(known[0] == known[2])
+        if not _only_adds(test.operands[side], loop):
+            continue
         start, bound, step = known[side], known[1 - side], known[side + 2] - known[side]
         nearest = (bound - start) // step
         for trips in range(max(nearest, 2), nearest + 2):
@@ -94,6 +113,17 @@ def count(region: Region, first: Iteration, second: Iteration) -> Count | None:
             if (compare(test.predicate, operands[0], operands[1], test.operands[0].type) is TRUE) != goes_on:
                 return Count(trips, test.operands[side], step)
     return None
+
+
+def _only_adds(counter: Value, loop: Loop) -> bool:
+    """Two values do not tell a counter that doubles from one that adds."""
+
+    def made_from(value: Value) -> list[Value]:
+        inside = isinstance(value, Binary | Cast | Phi) and value.block in loop.blocks
+        return value.operands if inside and isinstance(value, Instruction) else []
+
+    steps = (each for each in reachable([counter], made_from) if isinstance(each, Binary))
+    return all(step.op in (BinaryOp.ADD, BinaryOp.SUB) or step.block not in loop.blocks for step in steps)
 
 
 def shorten(

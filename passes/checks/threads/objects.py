@@ -5,7 +5,7 @@ A pointer is an integer. Each object has an address of its own, far from all oth
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from math import gcd
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 SPACING = 1 << 44
 REACH = SPACING // 2
 """An address belongs to the object that is nearer than this."""
+MAX_PLACES_IN_OBJECT = 6
 FIRST_ADDRESS = 1 << 52
 UNKNOWN_NULL = ONE
 """A null pointer that only stands for a lack of knowledge. It compares as null, and is never evidence."""
@@ -66,6 +67,12 @@ class Offsets(NamedTuple):
         last = min(self.last + other.last, REACH)
         return Offsets(self.start + other.start, gcd(self.stride, other.stride), last)
 
+    def contains(self, other: Offsets) -> bool:
+        """Offsets before the object are no part of it."""
+        stride = self.stride
+        in_step = bool(stride) and other.stride % stride == 0 and (other.start - self.start) % stride == 0
+        return in_step and (self.start <= other.start or self.start < stride) and other.last <= self.last
+
     def meets(self, other: Offsets) -> bool:
         if self.start > other.last or other.start > self.last:
             return False
@@ -76,12 +83,38 @@ def exactly(offset: int) -> Offsets:
     return Offsets(offset, 0, offset)
 
 
-ANYWHERE = Offsets(0, 1, REACH)
-
-
 class Place(NamedTuple):
     object: MemoryObject
     offsets: Offsets
+
+
+class PlaceSet:
+    """Only grows. Many places in one object give way to a range, which also ends cycles such as `p = p + 1`."""
+
+    def __init__(self, places: Iterable[Place] = ()) -> None:
+        self._offsets: dict[MemoryObject, list[Offsets]] = {}
+        self.add(places)
+
+    def __iter__(self) -> Iterator[Place]:
+        return (Place(target, offsets) for target, known in self._offsets.items() for offsets in known)
+
+    def __len__(self) -> int:
+        return len(self._offsets)
+
+    def add(self, places: Iterable[Place]) -> bool:
+        """Whether it grew."""
+        grew = False
+        for target, offsets in places:
+            known = self._offsets.setdefault(target, [])
+            if offsets in known or any(each.contains(offsets) for each in known):
+                continue
+            known.append(offsets)
+            if len(known) > MAX_PLACES_IN_OBJECT:
+                start = max(min(each.start for each in known), 0)
+                stride = gcd(*(each.stride for each in known), *(each.start - start for each in known))
+                known[:] = [Offsets(start % (stride or 1), stride or 1, REACH)]
+            grew = True
+        return grew
 
 
 class Origins(NamedTuple):
@@ -119,6 +152,7 @@ class AddressSpace:
     def __init__(self) -> None:
         self._objects: list[MemoryObject] = []
         self._origins: dict[Term, Origins] = {}
+        self._distances: dict[Term, Offsets] = {}
         self.array_lengths: dict[Term, int] = {}
         """For an index times its stride, the bytes of the longest array that it was used on."""
 
@@ -154,7 +188,7 @@ class AddressSpace:
             return Origins(reads=((term.read, exactly(0)),))
         if term.op is Op.CHOICE:
             first, second = self.origins(term.parts[1]), self.origins(term.parts[2])
-            places = tuple(dict.fromkeys(first.places + second.places))
+            places = tuple(PlaceSet(first.places + second.places))
             return Origins(
                 places, tuple(dict.fromkeys(first.reads + second.reads)), first.null or second.null
             )
@@ -170,6 +204,11 @@ class AddressSpace:
         )
 
     def _offsets(self, term: Term) -> Offsets:
+        if term not in self._distances:
+            self._distances[term] = self._find_offsets(term)
+        return self._distances[term]
+
+    def _find_offsets(self, term: Term) -> Offsets:
         """An index is taken to stay inside its array."""
         if term.op is Op.NUMBER:
             return exactly(term.low)

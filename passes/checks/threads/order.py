@@ -18,6 +18,11 @@ def precedes(first: Event, second: Event) -> bool:
     return comes_before(first.thread, first.index, second)
 
 
+def is_inherited(event: Event, thread: Thread) -> bool:
+    """Whether it is the thread's own, or an ancestor's from before the thread was started."""
+    return event.thread is thread or event.index < thread.ancestors.get(event.thread, 0)
+
+
 def may_precede(first: Event, second: Event) -> bool:
     """Whether both can happen in one run, in this order."""
     return not first.guard.excludes(second.guard) and not precedes(second, first)

@@ -13,17 +13,20 @@ from passes.checks.threads.objects import Loaded
 from passes.checks.threads.rules import Rules
 from passes.checks.threads.world import World
 from solver.incremental import Evaluator
-from solver.terms import Variable
+from solver.terms import Term, Variable
 
 Moment = tuple[int, int, int]
 """A time, and to break ties the thread's number and the event's index."""
 
 
 class Replay:
-    def __init__(self, world: World, rules: Rules, proposal: Mapping[Variable, int]) -> None:
+    def __init__(self, world: World, rules: Rules, proposal: Mapping[Term, int]) -> None:
         self._world = world
         self._proposal = proposal
-        self.value = Evaluator(self._value_of).value
+        evaluator = Evaluator(self._value_of, proposal)
+        self.value = evaluator.value
+        self.assumed = evaluator.relied_on
+        """The hidden conditions that the run depends on."""
         self._times = {thread: self._times_in(thread, rules) for thread in world.threads}
         self._unchecked: list[Read] = []
         self.wrong_reads: list[Read] = []

@@ -12,7 +12,20 @@ from passes.checks.threads.events import Access, Acquire, Event, Read, Release, 
 from passes.checks.threads.order import may_precede, precedes
 from passes.checks.threads.world import World
 from solver.incremental import IncrementalZ3
-from solver.terms import TRUE, Term, Variable, all_of, any_of, at_most, equal, implies, less, negation
+from solver.terms import (
+    FALSE,
+    TRUE,
+    ZERO,
+    Term,
+    Variable,
+    all_of,
+    any_of,
+    at_most,
+    equal,
+    implies,
+    less,
+    negation,
+)
 
 
 def may_alias(first: Access, second: Access) -> bool:
@@ -51,14 +64,19 @@ class Rules:
             timed = self.timed[event.thread]
             position = bisect(timed, event.index, key=lambda each: each.index)
             previous = timed[position - 1] if position else event.thread.start
-            self._require(less(self.time(previous), time) if previous else at_most(Variable(), time))
+            # Even a time without a predecessor must be mentioned, or Z3 gives it no value.
+            self._require(less(self.time(previous) if previous else ZERO, time))
             if position < len(timed):
                 self._require(less(time, self.times[timed[position]]))
             timed.insert(position, event)
         return self.times[event]
 
     def before(self, first: Event, second: Event) -> Term:
-        return less(self.time(first), self.time(second))
+        """Where both happen. At equal times the thread with the lower number goes first."""
+        times = self.time(first), self.time(second)
+        if first.thread is second.thread or precedes(first, second) or precedes(second, first):
+            return TRUE if precedes(first, second) else FALSE
+        return at_most(*times) if first.thread.number < second.thread.number else less(*times)
 
     def happens(self, event: Event) -> Term:
         return all_of(event.guard.term, at_most(self.time(event), self.end))
@@ -77,20 +95,35 @@ class Rules:
         """It has the value of the last write to its address before it."""
         if not self._is_new(read):
             return
-        world, written_at, time = self._world, Variable(), self.time(read)
-        ways, earlier, rivals = [], [], []
-        for write in read.sources:
-            hits = _hits(write, read)
-            earlier.append(all_of(hits, TRUE if precedes(write, read) else self.before(write, read)))
-            gives = equal(read.value, world.written(write, read.address, read.type))
-            last = all_of(earlier[-1], equal(self.time(write), written_at), gives)
-            ways.append(last)
-            later = less(time, self.time(write))
-            rivals.append(any_of(negation(hits), later, less(self.time(write), written_at), last))
+        earlier = {write: all_of(_hits(write, read), self.before(write, read)) for write in read.sources}
+        ways = []
+        for write, is_last in self._last_of(earlier).items():
+            ways.append(
+                all_of(is_last, equal(read.value, self._world.written(write, read.address, read.type)))
+            )
+        untouched = negation(any_of(*earlier.values()))
         for target, value in read.initial:
-            untouched = negation(any_of(*earlier))
             ways.append(all_of(untouched, target.holds(read.address), equal(read.value, value)))
-        self._require(implies(self.happens(read), all_of(any_of(*ways), less(written_at, time), *rivals)))
+        self._require(implies(self.happens(read), any_of(*ways)))
+
+    def _last_of(self, earlier: dict[Write, Term]) -> dict[Write, Term]:
+        """When each write is the last of those whose condition holds. They are listed latest first."""
+        last_in_thread: dict[Write, Term] = {}
+        later: dict[Thread, Term] = {}
+        for write, holds in earlier.items():
+            last_in_thread[write] = all_of(holds, negation(later.get(write.thread, FALSE)))
+            later[write.thread] = any_of(holds, later.get(write.thread, FALSE))
+        return {
+            write: all_of(
+                is_last,
+                *(
+                    implies(holds, self.before(rival, write))
+                    for rival, holds in earlier.items()
+                    if rival.thread is not write.thread
+                ),
+            )
+            for write, is_last in last_in_thread.items()
+        }
 
     def exclude(self, first: Acquire, second: Acquire) -> None:
         """Of two threads that take one lock, one lets go before the other gets it."""

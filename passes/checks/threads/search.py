@@ -33,7 +33,7 @@ class Result(NamedTuple):
 class Search:
     def __init__(self, graph: Graph, budget: int) -> None:
         self._world = graph.world
-        self._solver = IncrementalZ3(budget)
+        self._solver = IncrementalZ3(budget, graph.privacy.is_private_test)
         self._rules = Rules(graph.world, self._solver)
         self._proposals = 0
 
@@ -70,7 +70,11 @@ class Search:
             replay = Replay(self._world, rules, proposal)
             suspect = next(each for each in ending if replay.value(goals[each]))
             if replay.is_run():
-                return describe(self._world, suspect, replay)
+                if not replay.assumed:
+                    return describe(self._world, suspect, replay)
+                for condition in replay.assumed:
+                    self._solver.reveal(condition)
+                continue
             known = len(rules)
             for read in replay.wrong_reads:
                 rules.explain(read)

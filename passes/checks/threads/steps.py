@@ -8,6 +8,7 @@ from passes.analysis.graph import reachable
 from passes.checks.threads.events import Acquire, Event, Read, Release, Use, Write
 from passes.checks.threads.indices import tested_reads
 from passes.checks.threads.objects import Loaded, MemoryObject
+from passes.checks.threads.order import is_inherited
 from passes.checks.threads.replay import Replay
 from passes.checks.threads.suspects import Bug, Suspect
 from solver.terms import Op, Term
@@ -31,7 +32,7 @@ def telling_events(suspect: Suspect, replay: Replay, target: MemoryObject | None
     if suspect.check:
         events.append(suspect.check)
     if suspect.bug is Bug.NULL_DEREFERENCE and isinstance(source, Read) and not replay.source(source):
-        events += [write for write in source.sources if write.thread is not source.thread]
+        events += [write for write in source.sources if not is_inherited(write, source.thread)][:1]
     for event in dict.fromkeys([source, sink]):
         events += _checks(replay, event)
     events = replay.in_order(list(dict.fromkeys(events)))
@@ -74,12 +75,7 @@ def _checks(replay: Replay, event: Event) -> list[Event]:
     found: list[Event] = []
     for read in sorted(own, key=lambda read: read.index)[-MAX_CHECKS:]:
         write = replay.source(read)
-        foreign = write and write.thread is not read.thread and write.thread not in read.thread.ancestors
-        found += (
-            [read, write]
-            if write and (foreign or write.index > read.thread.ancestors.get(write.thread, write.index))
-            else [read]
-        )
+        found += [read, write] if write and not is_inherited(write, read.thread) else [read]
     return found
 
 

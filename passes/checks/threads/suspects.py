@@ -6,13 +6,14 @@ from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 
+from passes.checks.threads.counters import HeadStart, head_start
 from passes.checks.threads.events import Access, Event, Free, Read, Use
 from passes.checks.threads.graph import Graph
-from passes.checks.threads.indices import IndexRaces
+from passes.checks.threads.indices import KnownValues, out_of_bounds, raced_reads, rechecks
 from passes.checks.threads.integers import is_null
 from passes.checks.threads.objects import MemoryObject, Storage, exactly
 from passes.checks.threads.order import may_precede
-from solver.terms import FALSE, ZERO, Term, all_of, any_of, equal, less, number
+from solver.terms import FALSE, ZERO, Term, all_of, any_of, equal, less, negation, number
 
 
 class Bug(Enum):
@@ -33,13 +34,14 @@ class Suspect:
     condition: Term
     check: Read | None = None
     """The earlier read of the same index, which the program tested."""
+    head_start: HeadStart | None = None
 
 
 def find_suspects(graph: Graph) -> list[list[Suspect]]:
     """Grouped by their cause in the source code. The groups are independent of each other."""
     events = [event for thread in graph.world.threads for event in thread.events]
     groups: dict[Hashable, list[Suspect]] = {}
-    for suspect in (*_after_free(events), *_null_pointers(graph, events), *_indices(graph, events)):
+    for suspect in (*_after_free(events), *_null_pointers(graph, events), *_indices(events)):
         if suspect.condition is not FALSE and suspect.sink.guard.decides(suspect.condition) is not False:
             source = suspect.source
             caller = source.calls[-1:] if isinstance(source, Free) else ()
@@ -88,9 +90,18 @@ def _null_pointers(graph: Graph, events: list[Event]) -> Iterator[Suspect]:
                     yield Suspect(Bug.NULL_DEREFERENCE, read, use, condition)
 
 
-def _indices(graph: Graph, events: list[Event]) -> Iterator[Suspect]:
-    races = IndexRaces(graph.world.space)
+def _indices(events: list[Event]) -> Iterator[Suspect]:
+    known, reads = KnownValues(), [event for event in events if isinstance(event, Read)]
     for use in events:
-        if isinstance(use, Use):
-            for read, check, condition in races.at(use):
-                yield Suspect(Bug.BOUNDS, read, use, condition, check)
+        if not isinstance(use, Use) or not (raced := raced_reads(use)):
+            continue
+        outside = out_of_bounds(use)
+        if outside is FALSE:
+            continue
+        for check, read in rechecks(use, raced):
+            changed = all_of(check.guard.term, negation(equal(check.value, read.value)))
+            ahead = head_start(read, reads)
+            condition = all_of(changed, ahead.condition(use, outside) if ahead else outside)
+            yield Suspect(Bug.BOUNDS, read, use, condition, check, ahead)
+        if known.cover(use):
+            yield Suspect(Bug.BOUNDS, raced[0], use, outside)

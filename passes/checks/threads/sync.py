@@ -103,10 +103,12 @@ class SyncCall(LibraryCall):
         cursor, world = self.cursor, self.frame.world
         if cursor.calls.count(self.call) >= MAX_NESTED_STARTS:
             return None
-        if len(world.threads) >= MAX_THREADS:
+        calls = (*cursor.calls, self.call)
+        # Two calls, since the start is often in a wrapper.
+        seen_elsewhere = any(each.calls[-2:] == calls[-2:] and each.calls != calls for each in world.threads)
+        if len(world.threads) >= MAX_THREADS or (seen_elsewhere and not world.effort.all_contexts):
             world.cut_short = True
             return None
-        calls = (*cursor.calls, self.call)
         state = world.space.allocate(Storage.THREAD, None, calls)
         state.zeroed = True
         if sync.subject != RESULT:

@@ -13,7 +13,7 @@ from passes.checks.threads.frames import Frame
 from passes.checks.threads.guards import Guard, Merge
 from passes.checks.threads.integers import wrapped
 from passes.checks.threads.library import copy_memory, use_for_call
-from passes.checks.threads.loops import Count, Iteration, Region
+from passes.checks.threads.loops import Count, Iteration
 from passes.checks.threads.memory import Cursor
 from passes.checks.threads.world import World
 from passes.ir.instructions import Branch, Call, Instruction, Phi, Return, Switch, Terminator
@@ -21,7 +21,6 @@ from passes.ir.module import Block, Function
 from passes.ir.types import BOOL
 from solver.terms import TRUE, ZERO, Term, any_of, equal, negation, number
 
-MAX_RECURSION = 2
 MAX_CALL_DEPTH = 60
 MAX_FULL_TRIPS = 4
 """A loop that counts to no more than this runs in full."""
@@ -35,11 +34,8 @@ class _Edge(NamedTuple):
 
 
 class Unroller:
-    def __init__(
-        self, world: World, shapes: dict[Function, dict[Loop | None, Region]], thread: Thread
-    ) -> None:
+    def __init__(self, world: World, thread: Thread) -> None:
         self.cursor = Cursor(world, thread)
-        self._shapes = shapes
         self._active: list[Function] = []
 
     def run(self) -> None:
@@ -52,26 +48,26 @@ class Unroller:
 
     def enter(self, function: Function, arguments: list[Term]) -> Term | None:
         """The result, or None if no path returns."""
-        if self._active.count(function) >= MAX_RECURSION or len(self._active) >= MAX_CALL_DEPTH:
+        rounds = 2 if self.cursor.world.effort.repeats else 1
+        if self._active.count(function) >= rounds or len(self._active) >= MAX_CALL_DEPTH:
             return None
-        if function not in self._shapes:
-            self._shapes[function] = loops.regions(function)
         self._active.append(function)
-        result = _Activation(self, function, self._shapes[function]).run(arguments)
+        result = _Activation(self, function).run(arguments)
         self._active.pop()
         return result
 
 
 class _Activation:
-    def __init__(self, unroller: Unroller, function: Function, regions: dict[Loop | None, Region]) -> None:
+    def __init__(self, unroller: Unroller, function: Function) -> None:
         self._cursor = unroller.cursor
         self._function = function
-        self._regions = regions
+        self._regions = loops.regions(function)
         self._flow = control_flow(function)
         self._frame = Frame(self._cursor)
         self._caller = Caller(self._frame, unroller.enter)
         self._arriving: dict[Block, list[_Edge]] = {}
         self._leaving: dict[Loop, dict[Instruction, list[tuple[Guard, Term]]]] = {}
+        self._was_left: dict[Loop, bool] = {}
         self._returns: list[tuple[Guard, Term]] = []
 
     def run(self, arguments: list[Term]) -> Term | None:
@@ -160,13 +156,14 @@ class _Activation:
         self._arriving.setdefault(target, []).append(_Edge(guard, values))
         loop = flow.innermost_loop.get(source)
         while loop and target not in loop.blocks:
+            self._was_left[loop] = True
             for value in self._regions[loop].outliving:
                 if flow.dominates(value.block, source):
                     self._leaving[loop].setdefault(value, []).append((guard, frame.value(value)))
             loop = loop.parent
 
     def _run_loop(self, loop: Loop) -> None:
-        self._leaving[loop] = {}
+        self._leaving[loop], self._was_left[loop] = {}, False
         self._iterate(loop)
         for block in loop.blocks:
             self._arriving.pop(block, None)
@@ -181,15 +178,29 @@ class _Activation:
         if loop.header not in self._arriving:
             return
         idle = not any(isinstance(event, Write | Free) for event in first.events)
-        if not (idle and all(edge.values == first.phis for edge in self._arriving[loop.header])):
+        idle &= all(edge.values == first.phis for edge in self._arriving[loop.header])
+        ordering = sync.orders_threads(first.events)
+        if not idle and (world.effort.repeats or ordering or not self._was_left[loop] or first.may_count):
             second = self._iteration(loop)
-            counted = loops.count(region, first, second) if loop.header in self._arriving else None
+            counted = loops.count(loop, region, first, second) if loop.header in self._arriving else None
             if counted:
                 self._finish_count(loop, counted, first, second, (world.steps - steps) // 2)
                 return
+            if not ordering and not sync.orders_threads(second.events):
+                self._find_way_out(loop, steps + MAX_FULL_STEPS)
         for item in region.items:
             if item is loop.header or loops.only_tests(item):
                 self._run_item(item)
+
+    def _find_way_out(self, loop: Loop, last_step: int) -> None:
+        """A loop over known data that no path has left yet goes on; if that takes long, its values are forgotten."""
+        while loop.header in self._arriving and not self._was_left[loop]:
+            if self._cursor.world.steps > last_step:
+                forgotten = [self._frame.unknown(phi.type) for phi in loop.header.phis()]
+                self._arriving[loop.header] = [_Edge(self._gather(loop.header).guard, forgotten)]
+                self._iteration(loop)
+                return
+            self._iteration(loop)
 
     def _iteration(self, loop: Loop) -> Iteration:
         region, events, values = self._regions[loop], self._cursor.thread.events, self._frame.values

@@ -9,6 +9,7 @@ from passes.analysis.addresses import root_of
 from passes.checks.threads import events
 from passes.checks.threads.events import Access, Event, Free, Read, Thread, Use, Write
 from passes.checks.threads.objects import UNKNOWN_NULL, MemoryObject, Storage
+from passes.checks.threads.order import is_inherited
 from passes.checks.threads.replay import Replay
 from passes.checks.threads.steps import telling_events
 from passes.checks.threads.suspects import Bug, Suspect
@@ -19,6 +20,7 @@ from passes.ir.types import PointerType
 from passes.ir.values import Value
 from passes.models.model import Action
 from passes.models.spellings import source_name
+from solver.substitution import Substitution
 from solver.terms import Term
 
 _HIDDEN_READS = {
@@ -41,6 +43,7 @@ class _Story:
         self._suspect = suspect
         self._replay = replay
         sink = suspect.sink
+        self._move = suspect.head_start.moved() if suspect.head_start else Substitution({})
         self._target = world.space.object_at(
             replay.value(sink.base if isinstance(sink, Use) else sink.address)
         )
@@ -57,6 +60,9 @@ class _Story:
         notes = [self._note(event, self._step(event)) for event in self._events[:-1]]
         trace = (*dict.fromkeys(notes), self._note(suspect.sink, last))
         return Finding(suspect.bug.value, Verdict.WARNING, trace[-1].location, message, label, trace)
+
+    def _value(self, term: Term) -> int:
+        return self._replay.value(self._move(term))
 
     def _use_after_free(self) -> tuple[str, str, str]:
         free, use = self._suspect.source, self._suspect.sink
@@ -83,11 +89,7 @@ class _Story:
         assert isinstance(read, Read) and isinstance(use, Use) and use.pointer
         name = _quoted(self._names.expression, root_of(use.pointer), "a pointer")
         write = self._replay.source(read)
-        if (
-            write
-            and write.thread is not use.thread
-            and write.index > use.thread.ancestors.get(write.thread, -1)
-        ):
+        if write and not is_inherited(write, use.thread):
             message = f"{name} is dereferenced after another thread has set it to NULL"
             return message, f"cleared by {self._thread(write.thread)}", f"{_verb(use)} through NULL"
         setters = [each for each in read.sources if each.thread is not use.thread and each.value.high > 0]
@@ -104,7 +106,7 @@ class _Story:
     def _out_of_bounds(self) -> tuple[str, str, str]:
         read, use, check = self._suspect.source, self._suspect.sink, self._suspect.check
         assert isinstance(read, Read) and isinstance(use, Use) and use.pointer
-        value = self._replay.value
+        value = self._value
         buffer = _quoted(self._names.buffer, use.pointer, "its buffer")
         cause = f"changes {self._cell(read)}" + (" after its check" if check else "")
         indices = [(value(index), count) for index, count in use.indices if not 0 <= value(index) < count]
@@ -119,6 +121,8 @@ class _Story:
         if indices:
             index, count = indices[0]
             label = f"index {index}" + (f", but the last valid index is {count - 1}" if index >= 0 else "")
+        if (ahead := self._suspect.head_start) and (amount := value(ahead.amount)):
+            label += f" (once earlier rounds have moved {self._cell(read)} by {amount})"
         message = f"{_access(use).removesuffix(' of').removesuffix(' to')} outside {buffer} when another thread {cause}"
         return message, label, f"{_verb(use)} outside {buffer}"
 
@@ -181,7 +185,7 @@ class _Story:
         return _quoted(self._names.lvalue, target.site, "memory")
 
     def _shown(self, term: Term, is_pointer: bool) -> str:
-        value = self._replay.value(term)
+        value = self._value(term)
         if target := self._world.space.object_at(value):
             known = target.storage is Storage.HEAP
             return self._object(target) if known else f"the address of {self._object(target)}"

@@ -11,6 +11,7 @@ from passes.checks.threads.events import Calls, Event, Fill, Thread, Write
 from passes.checks.threads.guards import Guard
 from passes.checks.threads.integers import wrapped
 from passes.checks.threads.objects import AddressSpace, MemoryObject, Offsets, Storage
+from passes.checks.threads.plan import Effort, Plan
 from passes.checks.threads.summaries import Summaries
 from passes.ir.module import Block, Function
 from passes.ir.types import BOOL, PointerType, Type
@@ -20,8 +21,8 @@ from solver.terms import ZERO, Term, choice, equal, number
 MAX_TABLE_ENTRIES = 16
 MAX_UNKNOWN_DEPTH = 3
 """Further unknown pointers lead back to their own object, or a list would have no end."""
-MAX_STEPS_IN_THREAD = 60_000
-MAX_STEPS = 150_000
+MAX_STEPS_IN_THREAD = 20_000
+MAX_STEPS = 60_000
 
 
 @dataclass
@@ -33,23 +34,41 @@ class Lessons:
     shortened: dict[int, dict[Block, None]] = field(default_factory=dict)
     """By their number of iterations: the headers of shortened loops that start or wake other threads."""
 
+    callees: dict[Calls, dict[Function | None, None]] = field(default_factory=dict)
+    """Of each call through a pointer that comes from a shared read. None is a function that we cannot see."""
+
     def size(self) -> int:
-        return sum(map(len, self.contested.values())) + sum(map(len, self.shortened.values()))
+        return sum(
+            len(each) for table in (self.contested, self.shortened, self.callees) for each in table.values()
+        )
 
 
 class World:
-    def __init__(self, program: Program, summaries: Summaries, entry: Function, lessons: Lessons) -> None:
+    def __init__(
+        self,
+        program: Program,
+        plan: Plan,
+        summaries: Summaries,
+        effort: Effort,
+        entry: Function,
+        lessons: Lessons,
+    ) -> None:
         self.program = program
         self.layout = program.module.layout
+        self.plan = plan
         self.summaries = summaries
+        self.effort = effort
         self.lessons = lessons
         self.space = AddressSpace()
         self.always = Guard()
-        self.threads: list[Thread] = []
+        self._from_start = entry.name == "main"
+        arguments = [self.space.unknown(each.type, each, self._from_start) for each in entry.arguments]
+        self.threads = [Thread(0, entry, arguments, self.space.allocate(Storage.THREAD, None, entry))]
         self.writes: dict[tuple[MemoryObject, Thread], list[tuple[Offsets, Write]]] = {}
         """Those that name their object without a shared read, in program order."""
         self.resolved: dict[MemoryObject, dict[tuple[Offsets, Thread], int]] = {}
         """By offsets and thread, how many events came before the last read that unrolling resolved."""
+        self.shared_callees: list[tuple[Calls, Term]] = []
         self.lock_events: list[Event] = []
         self.steps = 0
         self._last_step = 0
@@ -59,7 +78,6 @@ class World:
         self._unknowns: dict[Hashable, Term] = {}
         self.cut_short = False
         """A limit other than that on loops and recursion ended some path."""
-        self._from_start = entry.name == "main"
         self._globals: dict[tuple[Global, Thread | None], MemoryObject] = {}
 
     def begin_thread(self) -> None:

@@ -1,0 +1,94 @@
+"""Which calls are worth following.
+
+One that starts, waits for or wakes a thread always is, and so is one that may return with a lock taken or
+given up. Any other is followed if it is cheap enough for the effort, and is otherwise summarised.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from passes.analysis.cfg import control_flow
+from passes.analysis.graph import components, reachable
+from passes.analysis.program import Program
+from passes.ir.instructions import Call
+from passes.ir.module import Function
+from passes.models.model import Action, Model
+
+SUMMARY_COST = 8
+NOTABLE_FACTOR = 4
+"""A function that locks or frees may cost this many times more than others."""
+
+
+class Effort(NamedTuple):
+    max_cost: int
+    """Of a call that is followed, in instructions once it is unrolled."""
+    repeats: bool
+    """Recursion, and loops that order no threads, get their second round."""
+    all_contexts: bool
+    """A start that several chains of calls reach is followed from each, not only from the first."""
+
+
+EFFORTS = (Effort(4000, True, True), Effort(200, False, True), Effort(40, False, False))
+"""The next one applies when a thread runs out of steps."""
+
+_LOCAL_ACTIONS = (Action.LOCK, Action.UNLOCK, Action.SET_COUNT, Action.ONCE)
+
+
+class Plan:
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        definitions = program.module.definitions()
+        self._order = components(definitions, program.calls.callees.__getitem__)
+        self._models = [
+            (function, model)
+            for function in definitions
+            for call in function.instructions()
+            if type(call) is Call and (model := program.library.lookup(call))
+        ]
+        self.starting = self._doing(Action.START)
+        """The functions that may start a thread."""
+        locking, unlocking = self._doing(Action.LOCK), self._doing(Action.UNLOCK)
+        ordering = self._calling(lambda model: bool(model.sync and model.sync.action not in _LOCAL_ACTIONS))
+        self._essential = ordering.keys() | (locking.keys() ^ unlocking.keys())
+        self._notable = locking.keys() | self._calling(lambda model: model.frees is not None).keys()
+        self._followed: dict[Effort, dict[Function, bool]] = {}
+
+    def _doing(self, action: Action) -> dict[Function, None]:
+        return self._calling(lambda model: model.sync is not None and model.sync.action is action)
+
+    def _calling(self, wanted: Callable[[Model], bool]) -> dict[Function, None]:
+        """The functions that call such a library function, directly or not."""
+        callers = self._program.calls.callers
+        direct = [function for function, model in self._models if wanted(model)]
+        return reachable(direct, lambda function: [call.block.function for call in callers[function]])
+
+    def follows(self, function: Function, effort: Effort) -> bool:
+        if effort not in self._followed:
+            self._followed[effort] = self._decide(effort)
+        return self._followed[effort][function]
+
+    def _decide(self, effort: Effort) -> dict[Function, bool]:
+        followed: dict[Function, bool] = {}
+        costs: dict[Function, int] = {}
+        for component in self._order:
+            for function in component:
+                cost = _cost(function, costs, effort) * len(component) ** 2
+                limit = effort.max_cost * (NOTABLE_FACTOR if function in self._notable else 1)
+                cheap = cost <= limit and (effort.repeats or not function.never_returns)
+                followed[function] = cheap or function in self._essential
+                costs[function] = cost if followed[function] else SUMMARY_COST
+        return followed
+
+
+def _cost(function: Function, costs: dict[Function, int], effort: Effort) -> int:
+    flow, total = control_flow(function), 0
+    for block in flow.order:
+        callees = [each.callee for each in block.instructions if type(each) is Call]
+        cost = len(block.instructions) + sum(costs.get(f, 0) for f in callees if isinstance(f, Function))
+        loop = flow.innermost_loop.get(block)
+        while loop and effort.repeats:
+            cost, loop = 2 * cost, loop.parent
+        total += cost
+    return total
