@@ -9,6 +9,8 @@ from collections.abc import Callable, Mapping
 from solver.smt import Session, Undetermined
 from solver.terms import HUGE, Op, Term, Variable
 
+COST_OF_TERM = 800
+"""Building a term and sending it takes about as long as this many of Z3's units."""
 _OPTIONS = "(set-option :smt.arith.solver 2)"
 """The older simplex takes half the time on orders and equalities."""
 _VALUE = re.compile(r"\(v\d+\s+(\(-\s+)?(\w+)")
@@ -41,7 +43,15 @@ class IncrementalZ3:
         self._unsent: list[str] = [_OPTIONS]
         self._asked: list[Term] = []
         self._switches: dict[Term, str] = {}
-        self.spent = 0
+        self._solving = 0
+
+    @property
+    def spent(self) -> int:
+        return self._solving + COST_OF_TERM * len(self._names)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.spent >= self._budget
 
     def require(self, term: Term) -> None:
         self._declare(term)
@@ -55,9 +65,9 @@ class IncrementalZ3:
 
     def solve(self, goal: Term) -> dict[Term, int] | Undetermined | None:
         """Values that satisfy the goal and all that was required, or None if there are none."""
-        if self.spent >= self._budget:
-            return Undetermined.BUDGET
         self._declare(goal)
+        if self.is_spent:
+            return Undetermined.BUDGET
         switch = self._switches.get(goal)
         if switch is None:
             switch = self._switches[goal] = f"g{len(self._switches)}"
@@ -69,7 +79,7 @@ class IncrementalZ3:
             "(set-option :rlimit 0)(get-info :all-statistics)"
         )
         if spent := _SPENT.search(answer):
-            self.spent = int(spent[1])
+            self._solving = int(spent[1])
         if not answer.startswith("sat"):
             return None if answer.startswith("unsat") else Undetermined.BUDGET
         asked = [term for term in self._asked if isinstance(term, Variable) or term in self.hidden]

@@ -18,7 +18,7 @@ from passes.ir.module import Function
 from passes.ir.values import GlobalVariable
 from solver.terms import TRUE, Term
 
-MAX_WORK = 1_500_000
+MAX_WORK = 600_000
 """In pairs of a read and a write, and in places handed on."""
 
 

@@ -77,6 +77,8 @@ class Search:
                 continue
             known = len(rules)
             for read in replay.wrong_reads:
+                if self._solver.is_spent:
+                    return Undetermined.BUDGET
                 rules.explain(read)
             for first, second in replay.clashes:
                 rules.exclude(first, second)
