@@ -6,6 +6,7 @@ from support.ir import instructions_of, module_of_c
 
 from boundscheck.driver.options import Options
 from boundscheck.driver.run import analyse
+from passes.analysis.cfg import control_flow
 from passes.analysis.verifier import verify
 from passes.findings import Verdict
 from passes.ir.instructions import AnyJump, AtomicUpdate, Load, Switch
@@ -85,6 +86,13 @@ def test_a_pointer_has_the_size_of_its_address_space():
     module = module_of_c(source, "--target=x86_64-linux-gnu", "-fms-extensions")
     assert module.variables["v"].content_type.offsets == (0, 4)
     assert instructions_of(module.functions["f"], Load)[0].accessed.store_size == 4
+
+
+def test_structured_exception_handling_has_edges():
+    source = "void g(void); int f(int *p) { __try { g(); } __except (1) { return p[1]; } return 0; }"
+    function = module_of_c(source, "--target=x86_64-windows-msvc", "-fms-extensions").functions["f"]
+    verify(function)
+    assert control_flow(function).number.keys() == set(function.blocks)
 
 
 def test_places_and_names_come_from_debug_information():

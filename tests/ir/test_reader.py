@@ -84,6 +84,23 @@ def test_a_constant_expression_in_a_phi_is_computed_before_the_edge():
     ]
 
 
+def test_unreachable_code_has_no_value_that_is_made_of_itself():
+    body = "ret void\ndead:\n%x = getelementptr i8, ptr %y, i64 1\n%y = getelementptr i8, ptr %x, i64 2"
+    assert printed_body(function_of(body))[3:5] == [
+        "%x = getelementpointer undef + 1",
+        "%y = getelementpointer %x + 2",
+    ]
+
+
+def test_a_number_of_any_length():
+    huge = "9" * 5000
+    body = f"%x = add i20000 {huge}, 1\nswitch i20000 %x, label %on [i20000 {huge}, label %on]\non:"
+    assert printed_body(function_of(body))[1:3] == [
+        f"%x = add i20000 {huge}, 1",
+        "indirectbr %x, label %on, label %on",
+    ]
+
+
 def test_initialisers():
     variables = module_of_assembly(
         LAYOUT

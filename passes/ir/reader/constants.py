@@ -33,6 +33,8 @@ _OTHER_WORDS = (
     "extractelement insertelement shufflevector asm"
 )
 _VALUE_WORDS = EXPRESSIONS | frozenset(_OTHER_WORDS.split())
+_MOST_DIGITS = 600
+"""A longer `_BitInt` constant is opaque: Python may refuse to convert it to or from text."""
 
 
 def starts_value(word: str) -> bool:
@@ -52,7 +54,8 @@ class ConstantReader:
         word = tokens.take()
         if word[0] == "@":
             return self.globals[word]
-        if isinstance(type, IntType) and (word[0] in "-0123456789" or word in ("true", "false")):
+        is_number = word[0] in "-0123456789" and len(word) <= _MOST_DIGITS
+        if isinstance(type, IntType) and (is_number or word in ("true", "false")):
             return self._layout.constant(type, word == "true" if word[0] in "tf" else int(word))
         if word in ("null", "zeroinitializer"):
             return self._zeros.get(type) or self._zeros.setdefault(type, Zero(type))

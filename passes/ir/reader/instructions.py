@@ -61,6 +61,7 @@ class InstructionReader:
             **dict.fromkeys(("atomicrmw", "cmpxchg"), self._atomic),
             **dict.fromkeys(("ret", "resume", "unreachable"), self._exit),
             **dict.fromkeys(("br", "indirectbr"), self._branch),
+            **dict.fromkeys(("catchswitch", "catchret", "cleanupret"), self._unwind),
             "alloca": self._alloca,
             "load": self._load,
             "store": self._store,
@@ -227,6 +228,11 @@ class InstructionReader:
         kind = Branch if opcode == "br" else AnyJump
         return kind([self.operands.typed(tokens)], self._labels(tokens))
 
+    def _unwind(self, _: str, tokens: Tokens) -> None:
+        """The edges of Windows' `__try`. The token that one of them yields is of no use to us."""
+        targets = self._labels(tokens)
+        self.operands.emit(AnyJump([], targets) if targets else Unreachable([], []))
+
     def _switch(self, _: str, tokens: Tokens) -> Instruction:
         value = self.operands.typed(tokens)
         targets = self._labels(tokens)
@@ -234,7 +240,8 @@ class InstructionReader:
         cases = []
         while tokens.peek() != "]":
             case = self.operands.typed(tokens)
-            assert isinstance(case, ConstantInt)
+            if not isinstance(case, ConstantInt):
+                return AnyJump([value], targets)
             cases.append(case.unsigned)
             tokens.position += 3
         return Switch(value, tuple(cases), targets)

@@ -9,7 +9,7 @@ from passes.ir.reader.tokens import Tokens
 from passes.ir.reader.types import TypeReader
 from passes.ir.text import unquote
 from passes.ir.types import IntType, PointerType, Type
-from passes.ir.values import Value
+from passes.ir.values import Undefined, Value
 
 _CASTS = {op.value: op for op in CastOp} | {"ptrtoaddr": CastOp.PTR_TO_INT}
 _OPERATIONS = {op.value: op for op in BinaryOp}
@@ -67,7 +67,23 @@ class Operands:
         return self._awaited[word]
 
     def resolve_awaited(self) -> None:
-        self._function.substitute({stand_in: self.values[word] for word, stand_in in self._awaited.items()})
+        if not self._awaited:
+            return
+        defined = {stand_in: self.values[word] for word, stand_in in self._awaited.items()}
+        # Where control never gets, LLVM lets a value be made of itself. No analysis should meet that circle.
+        for block in _unreachable_blocks(self._function):
+            for user in block.instructions:
+                user.operands = [Undefined(used.type) if used in defined else used for used in user.operands]
+        self._function.substitute(defined)
+
+
+def _unreachable_blocks(function: Function) -> list[Block]:
+    unseen, pending = dict.fromkeys(function.blocks), [function.blocks[0]]
+    while pending:
+        if (block := pending.pop()) in unseen:
+            del unseen[block]
+            pending += block.terminator.targets
+    return list(unseen)
 
 
 def cast(opcode: str, value: Value, type: Type) -> Instruction:
