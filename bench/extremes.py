@@ -17,13 +17,15 @@ def deep_chain(depth: int = 5_000) -> str:
     links = "".join(
         f"static int *f{n}(int *p, int i) {{ p[i] = 0; return f{n - 1}(p, i); }}\n" for n in range(1, depth)
     )
-    return f"static int *f0(int *p, int i) {{ return p + i; }}\n{links}int main(void) {{ int a[4]; return *f{depth - 1}(a, 3); }}\n"
+    main = f"int main(void) {{ int a[4]; return *f{depth - 1}(a, 3); }}\n"
+    return f"static int *f0(int *p, int i) {{ return p + i; }}\n{links}{main}"
 
 
 def call_tree(depth: int = 60) -> str:
     body = "static int f{n}(int *p, int i) {{ return p[f{m}(p, i) & i] + f{m}(p + 1, i - 1); }}\n"
     links = "".join(body.format(n=n, m=n - 1) for n in range(1, depth))
-    return f"static int f0(int *p, int i) {{ return p[i]; }}\n{links}int main(void) {{ int a[99] = {{0}}; return f{depth - 1}(a, 70); }}\n"
+    main = f"int main(void) {{ int a[99] = {{0}}; return f{depth - 1}(a, 70); }}\n"
+    return f"static int f0(int *p, int i) {{ return p[i]; }}\n{links}{main}"
 
 
 def large_initialiser(count: int = 2_500_000) -> str:

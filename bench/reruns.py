@@ -14,9 +14,8 @@ def main() -> None:
         folder, cache = Path(name, "project"), Path(name, "cache")
         small = Path(name, "small.c")
         small.write_text(modules(0, 300 // LINES))
-        print(
-            f"a file of {300 // LINES * LINES} lines: {min(measure([*BOUNDSCHECK, small]).wall for _ in range(3)):.2f} s"
-        )
+        quickest = min(measure([*BOUNDSCHECK, small]).wall for _ in range(3))
+        print(f"a file of {300 // LINES * LINES} lines: {quickest:.2f} s")
 
         compiling = measure(compile_command(PLAIN[0])).wall
         again = [measure([*BOUNDSCHECK, PLAIN[0]], cache).wall for _ in range(2)][1]

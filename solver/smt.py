@@ -91,6 +91,11 @@ class Z3:
             untold,
         )
 
+    def close(self) -> None:
+        """A context takes many megabytes, which should not wait for the garbage collector."""
+        self.__dict__.pop("_session", None)
+        self._used = 0
+
     def _ask(self, text: str, names: str) -> str:
         self.questions += 1
         answer = self._session.run(f"(push){text}(check-sat)")

@@ -11,17 +11,16 @@ from dataclasses import dataclass
 from passes.checks.bounds.outlook import Outlook
 from passes.transform.clone import COPY_EFFORT
 
-SMALL_PROGRAM = 64
-"""Open checks. Up to so many, each gets `MOST_PER_CHECK`; twice as many get an eighth of that, and so on."""
-MOST_PER_CHECK = 1 << 17
+FOR_PROOFS = 1 << 19
+"""Shared by the open checks of a program, though each gets at least `LEAST_PER_CHECK`."""
 LEAST_PER_CHECK = 1 << 11
-LEAST_PER_SUSPECT = 1 << 16
+MOST_PER_FUNCTION = 1 << 17
 LEAST_FOR_Z3 = 1 << 14
 """With less it would hardly get started."""
+PER_SUSPECT = 1 << 16
 MOST_SUSPECTS = 4
 """In one function. More of them share the budget of so many."""
 CHECK_EFFORT = 1000
-_HEAD_START = {Outlook.PROVABLE: 0, Outlook.DOUBTFUL: 2, Outlook.SUSPECT: 4}
 
 
 def cost_of_copy(instructions: int, checks: int) -> int:
@@ -31,33 +30,36 @@ def cost_of_copy(instructions: int, checks: int) -> int:
 
 @dataclass(frozen=True)
 class Budget:
-    per_check: int
+    open_checks: int
     effort: int
+    """The user's factor."""
 
-    @classmethod
-    def of(cls, open_checks: int, effort: int) -> Budget:
-        """It moves in large steps, so that a small edit seldom changes it."""
-        share = MOST_PER_CHECK >> 3 * (open_checks // SMALL_PROGRAM).bit_length()
-        return cls(effort * max(share, LEAST_PER_CHECK), effort)
+    @property
+    def per_check(self) -> int:
+        return self.effort * max(FOR_PROOFS >> max(self.open_checks, 4).bit_length() - 1, LEAST_PER_CHECK)
 
     @property
     def is_ample(self) -> bool:
         """There is room for what is unlikely to help."""
-        return self.per_check > 2 * LEAST_PER_CHECK
+        return self.per_check > 4 * LEAST_PER_CHECK
 
-    def for_invariants(self, open_checks: int) -> int:
-        return self.per_check * (SMALL_PROGRAM + open_checks // 12)
+    def for_invariants(self) -> int:
+        return self.effort * (FOR_PROOFS if self.is_ample else FOR_PROOFS // 4 + 150 * self.open_checks)
 
-    def for_callers(self, open_checks: int) -> int:
-        return self.per_check * (2 * SMALL_PROGRAM + open_checks // 4)
+    def for_callers(self) -> int:
+        return self.effort * (2 * FOR_PROOFS if self.is_ample else FOR_PROOFS // 2 + 500 * self.open_checks)
 
     def for_suppliers(self, checks: int) -> int:
         return self.per_check * (4 + checks)
 
     def for_solving(self, outlook: Outlook, checks: int) -> int:
-        if self.is_ample:
-            return self.per_check * (checks + _HEAD_START[outlook])
         if outlook is Outlook.SUSPECT:
-            return self.effort * LEAST_PER_SUSPECT * min(checks, MOST_SUSPECTS)
-        allowance = self.per_check * checks * (4 if outlook is Outlook.DOUBTFUL else 2)
-        return min(allowance, self.effort * MOST_PER_CHECK) if allowance >= LEAST_FOR_Z3 else 0
+            return max(self.effort * PER_SUSPECT * min(checks, MOST_SUSPECTS), self.per_check * (checks + 4))
+        head_start = 2 * (self.is_ample and outlook is Outlook.DOUBTFUL)
+        share = (
+            self.per_check
+            * (checks + head_start)
+            * (1 if self.is_ample else 4 if outlook is Outlook.DOUBTFUL else 2)
+        )
+        limit = max(self.effort * MOST_PER_FUNCTION, 4 * self.per_check)
+        return min(share, limit) if share >= LEAST_FOR_Z3 else 0

@@ -51,7 +51,7 @@ class Decider:
         self._pipeline = pipeline
         self._statistics = statistics
         self._slices = Slices(program, options, pipeline)
-        self._z3 = Z3()
+        self.z3 = Z3()
         self.cases: dict[Context, Case] = {}
 
     def run(self, contexts: list[Context], sliced: bool = False) -> None:
@@ -85,7 +85,7 @@ class Decider:
         self._statistics.instructions += body.instruction_count()
         self._statistics.blocks += len(body.blocks)
         with self._pipeline.running("check"):
-            checker = Checker(body, self._program, self._z3)
+            checker = Checker(body, self._program, self.z3)
             checks = {context_of(each): each for each in body.instructions() if type(each) is Check}
             for context in contexts:
                 decision = checker.decide(checks[context], False) if context in checks else Decision()

@@ -41,12 +41,12 @@ class Rounds:
         self.statistics: list[RoundStatistics] = []
 
     def run(self, sites: list[int], rounds: int) -> dict[int, Answer]:
-        wave, left = [Request(site) for site in sites], self._budget.for_callers(len(sites))
+        wave, left = [Request(site) for site in sites], self._budget.for_callers()
         for remaining in range(rounds, -1, -1):
-            self._run_wave(wave)
+            effort = self._run_wave(wave)
+            left -= effort // 2 if wave and wave[0].calls else 0
             wanted = {lifted: help for request in wave for lifted, help in self._lifts(request)}
-            wave, cost = self._affordable(wanted, left * 2 // 3 if remaining else 0)
-            left -= cost
+            wave = self._affordable(wanted, left * 2 // 3 if remaining else 0)
             chosen = set(wave)
             for lifted in wanted:
                 below = Request(lifted.site, lifted.calls[1:])
@@ -59,16 +59,19 @@ class Rounds:
                 break
         return {site: self._merged(Request(site)) for site in sites}
 
-    def _run_wave(self, wave: list[Request]) -> None:
+    def _run_wave(self, wave: list[Request]) -> int:
+        """Returns the effort that it took."""
         tasks: dict[Function, list[Request]] = {}
         for request in wave:
             tasks.setdefault(self._worker.context(request).function, []).append(request)
-        total = RoundStatistics()
+        total, effort = RoundStatistics(), 0
         for result in self._execute(list(tasks.values())):
             self._answers |= result.answers
             self.results.append(result)
+            effort += result.effort
             total.add(result.statistics)
         self.statistics.append(total)
+        return effort
 
     def _lifts(self, request: Request) -> list[tuple[Request, Help]]:
         """The request from each caller that may know more."""
@@ -96,8 +99,8 @@ class Rounds:
             for call in calls
         ]
 
-    def _affordable(self, wanted: dict[Request, Help], allowance: int) -> tuple[list[Request], int]:
-        """Those that promise most for the code that they copy, and their estimated cost."""
+    def _affordable(self, wanted: dict[Request, Help], allowance: int) -> list[Request]:
+        """Those that promise most for the code that they copy."""
         groups: dict[tuple[int, Function], list[Request]] = {}
         for request in wanted:
             holder = self._worker.context(Request(request.site)).function
@@ -116,7 +119,7 @@ class Rounds:
             if spent + costs[key] <= allowance:
                 spent += costs[key]
                 chosen.update(groups[key])
-        return [request for request in wanted if request in chosen], spent
+        return [request for request in wanted if request in chosen]
 
     def _cost(self, requests: list[Request]) -> int:
         site, calls = self._worker.context(requests[0])

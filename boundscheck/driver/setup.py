@@ -33,10 +33,10 @@ def set_up(prepared: Prepared, options: Options, pipeline: Pipeline, failures: F
     with pipeline.running("check"):
         answers = _without_solver(prepared, failures, statistics)
     open_sites = [site for site in prepared.sites if site.number not in answers]
-    budget = Budget.of(len(open_sites), options.effort)
+    budget = Budget(len(open_sites), options.effort)
     if pipeline.has("invariants"):
         with pipeline.running("invariants"), failures.isolating(None, "invariants"):
-            program.invariants = infer_invariants(program, open_sites, budget.for_invariants(len(open_sites)))
+            program.invariants = infer_invariants(program, open_sites, budget.for_invariants())
     return Setup(
         answers, [site.number for site in open_sites], statistics, budget, Worker(prepared, options, budget)
     )

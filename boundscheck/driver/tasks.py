@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from boundscheck.driver.prepare import Prepared
 from boundscheck.driver.slices import Context
 from passes.checks.bounds.evidence import Evidence
 from passes.checks.bounds.needs import Needs
+from passes.checks.bounds.outlook import Outlook
 from passes.checks.bounds.wording import describe
 from passes.checks.invariants.wording import describe_breach
 from passes.findings import Finding, Reason, Verdict
@@ -48,6 +50,7 @@ class Result:
     statistics: RoundStatistics = field(default_factory=RoundStatistics)
     failures: list[str] = field(default_factory=list)
     trace: Trace = field(default_factory=Trace)
+    effort: int = 0
 
 
 class Worker:
@@ -73,10 +76,12 @@ class Worker:
         result = Result(failures=failures.messages, trace=pipeline.trace)
         decider = Decider(self._program, self._options, self._budget, pipeline, result.statistics)
         answers: dict[Context, Answer] = {}
-        with failures.isolating(function, "check"):
+        spent = meter.spent
+        with failures.isolating(function, "check"), closing(decider.z3):
             decider.run(list(contexts))
             with pipeline.running("check"):
                 answers = self._conclude(decider.cases, result.statistics)
+        result.effort = meter.spent - spent
         failed = Answer(Verdict.UNDECIDED, Reason.FAILURE)
         result.answers = {request: answers.get(context, failed) for context, request in contexts.items()}
         return result
@@ -103,7 +108,7 @@ class Worker:
         return answers
 
     def _by_breach(self, context: Context, case: Case) -> Answer | None:
-        with meter.allowing(self._budget.per_check):
+        with meter.allowing(self._budget.for_solving(Outlook.SUSPECT, 1)):
             breach = case.checker.breach_relied_on(case.decision.check) if case.decision.check else None
         if breach is None:
             return None

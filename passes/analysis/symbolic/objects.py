@@ -23,6 +23,8 @@ from solver.symbols import Selector
 if TYPE_CHECKING:
     from passes.analysis.symbolic.evaluator import Evaluator
 
+LARGEST_OBJECT = 1 << 56
+"""No machine can address more."""
 USUAL_STRING_LIMIT = 1 << 17
 
 
@@ -89,7 +91,7 @@ class Pointer:
 class Objects:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
-        self.largest = (1 << evaluator.layout.address.bits - 1) - 1
+        self.largest = min((1 << evaluator.layout.address.bits - 1) - 1, LARGEST_OBJECT)
 
     def at(self, value: Value, witness: Value | None) -> Pointer:
         """The pointer that a value is when it derives from no other."""
@@ -121,7 +123,7 @@ class Objects:
             low.supplier = high.supplier = evaluator.contents.supplier_of(value)
             if base.hopeful and isinstance(value, Contents):
                 evaluator.rely()
-                low.high = min(low.high, 0)
+                low.high, high.high = min(low.high, 0), max(high.low, self.largest)
                 high.constrain = lambda: evaluator.contents.invariants_of(value)
             return Bounds(low.form, high.form)
 

@@ -10,6 +10,7 @@ from passes.analysis.graph import reachable
 from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
+from passes.analysis.symbolic.objects import LARGEST_OBJECT
 from passes.analysis.symbolic.signedness import guess_signedness
 from passes.ir.instructions import (
     Binary,
@@ -69,6 +70,9 @@ class Candidates:
                 yield from (
                     Invariant((room, (self._quantity(count), -stride)), -extra) for extra in (0, stride)
                 )
+                if count.type.size == 8:
+                    # While the pointer is null, nothing else keeps twice the count from wrapping.
+                    yield self._at_most(count, LARGEST_OBJECT)
             for index in indices:
                 bounded = (count for count in partners if count is not index)
                 yield from (

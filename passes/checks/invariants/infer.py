@@ -28,8 +28,9 @@ def infer_invariants(program: Program, open_sites: Iterable[Site], effort: int) 
     """`effort` is about what it may cost in all."""
     candidates = Candidates(program, open_sites)
     hopeful, writers = affordable(dict.fromkeys(candidates), program, effort // 2)
-    houdini = _Houdini(program, candidates, effort // max(writers, 1))
-    believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
+    houdini = _Houdini(program, candidates, min(effort // 2, 3 * effort // max(writers, 1)))
+    with meter.allowing(2 * effort):
+        believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
     kept = [each for each in believed if each not in houdini.failures]
     if breaches:
         kept, _ = houdini.run(kept, trusting=True)
