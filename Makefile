@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-slow lint bench
+.PHONY: install test test-slow lint bench soak fuzz
 
 install: .venv/.installed
 
@@ -23,6 +23,15 @@ bench: install
 	$(BIN)/python bench/speed.py
 	$(BIN)/python bench/reruns.py
 	$(BIN)/python bench/extremes.py
+
+# Generated programs, run before two judges. Needs clang with AddressSanitizer, and llvm-symbolizer.
+soak: install
+	PYTHONPATH=tests $(BIN)/python -m soak $(SOAK)
+
+# Needs csmith.
+fuzz: install
+	for source in csmith stress mutants; do PYTHONPATH=tests $(BIN)/python -m fuzz.modules $$source || exit; done
+	PYTHONPATH=tests $(BIN)/python -m fuzz.settings
 
 lint: install
 	$(BIN)/ruff check .

@@ -67,7 +67,9 @@ def find_evidence(question: Question, goal: Goal, studied: bool) -> Evidence | N
         )
         if not (studied or always or plain) or not _is_credible(search, candidate, provenance, plain):
             continue
-        example = reached(search, candidate) if studied else candidate
+        example = (
+            reached(search, candidate) if studied and belief is not Belief.UNTRUNCATED_COUNT else candidate
+        )
         if example is None or not all(
             s in candidate.support.free or provenance.is_real(s) for s in example.support.free
         ):

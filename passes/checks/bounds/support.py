@@ -91,6 +91,9 @@ class Support:
             ]
             for part in true if isinstance(formula, AllOf) else true[:1]:
                 self._hold(part, guard)
+            for part in formula.parts if not isinstance(formula, AllOf) else ():
+                if isinstance(part, Literal) and part.relation is Relation.DIFFERS and part not in true[:1]:
+                    self._hold(part, guard)
             return
         if not model.covers(formula.form):
             return

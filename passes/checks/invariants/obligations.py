@@ -38,7 +38,9 @@ def obligations(invariant: Invariant, evaluator: Evaluator) -> Iterator[Obligati
             }
         else:
             points = {
-                point: write for write in writes for point in _boundaries(write, cell, invariant, evaluator)
+                point: write
+                for write in writes
+                for point in _boundaries(write, writes, cell, invariant, evaluator)
             }
         for point, write in points.items():
             yield from _at(point, invariant, cell, write, evaluator)
@@ -95,7 +97,7 @@ def _writes(invariant: Invariant, evaluator: Evaluator) -> Iterator[tuple[Instru
 
 
 def _boundaries(
-    write: Instruction, cell: Cell, invariant: Invariant, evaluator: Evaluator
+    write: Instruction, writes: list[Instruction], cell: Cell, invariant: Invariant, evaluator: Evaluator
 ) -> Iterator[Instruction]:
     """Returns, calls that use the fields, and the points from which the struct's address is no longer the same."""
     flow = evaluator.flow
@@ -105,6 +107,12 @@ def _boundaries(
 
     def goes_stale(source: Block, target: Block) -> bool:
         loop = flow.loops.get(target)
+        if (
+            loop is not None
+            and not any(each.block in loop.blocks for each in writes)
+            and any(looks(each) for block in loop.blocks for each in block.instructions)
+        ):
+            return True
         return not all(flow.dominates(home, target) for home in homes) or (
             loop is not None and source in loop.blocks and address_varies(cell.place, loop.blocks)
         )
@@ -112,11 +120,17 @@ def _boundaries(
     def onward(block: Block) -> list[Block]:
         return [target for target in flow.successors[block] if not goes_stale(block, target)]
 
+    def first_look(instructions: list[Instruction]) -> Instruction | None:
+        return next(filter(looks, instructions), None)
+
+    # A callee that finds the invariant true leaves it so, so nothing after it is this write's concern.
     rest = write.block.instructions[write.block.instructions.index(write) + 1 :]
-    later = reachable(onward(write.block), onward)
-    for block in {write.block: None, **later}:
-        yield from (each for each in (block.instructions if block in later else rest) if looks(each))
-        if len(onward(block)) < len(flow.successors[block]):
+    start = [] if first_look(rest) else onward(write.block)
+    later = reachable(start, lambda block: () if first_look(block.instructions) else onward(block))
+    for block, instructions in [(write.block, rest), *((block, block.instructions) for block in later)]:
+        if look := first_look(instructions):
+            yield look
+        elif len(onward(block)) < len(flow.successors[block]):
             yield block.terminator
 
 

@@ -54,6 +54,8 @@ class Writer:
         calls = [
             each for each in self._body.instructions() if isinstance(each, Call) and each.callee is callee
         ]
+        if not calls:
+            return self._body is not self.function
         self._rounds = 0
         return all(self._can_inline(call, program) for call in calls) and self._inline(calls, program)
 
