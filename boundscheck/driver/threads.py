@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 LEAST_BUDGET = 120_000_000
 """For all the searches from one entry point, in Z3's units: some five seconds."""
 BUDGET_PER_INSTRUCTION = 3000
-MIN_GROUPS_FOR_WORKERS = 8
+LEAST_SHARE = 1_000_000
+MIN_GROUPS_FOR_WORKERS = 6
 
 
 def check(
@@ -69,22 +70,30 @@ def _search(
 
     program, groups = graph.world.program, find_suspects(graph)
     instructions = sum(map(program.size_of, program.module.definitions()))
-    budget = max(LEAST_BUDGET, BUDGET_PER_INSTRUCTION * instructions) // max(len(groups), 2)
+    budget = max(LEAST_BUDGET, BUDGET_PER_INSTRUCTION * instructions)
 
-    def work(number: int) -> tuple[Result, list[str]]:
+    def work(task: tuple[int, int]) -> tuple[Result, list[str]]:
+        number, share = task
         own, result = Failures(options.fatal_failures), Result([], True)
         with own.isolating(entry, "threads"):
-            result = Search(graph, budget).run(groups[number])
+            result = Search(graph, share).run(groups[number])
         return result, own.messages
 
-    def died(_: int) -> tuple[Result, list[str]]:
+    def died(_: tuple[int, int]) -> tuple[Result, list[str]]:
         return Result([], True), [f"threads failed on {entry.name}(): a worker process died"]
 
-    results = []
-    jobs = options.jobs if len(groups) >= MIN_GROUPS_FOR_WORKERS else 1
-    for result, messages in in_parallel(work, range(len(groups)), jobs, died):
-        results.append(result)
-        failures.messages += messages
-        if progress:
-            progress("threads", len(results), len(groups))
+    results = [Result([], True) for _ in groups]
+    pending, share = list(range(len(groups))), 0
+    # What the easy searches leave of the budget goes to the others, while that is worth starting again for.
+    while pending and budget // max(len(pending), 2) > 2 * share:
+        share = max(budget // max(len(pending), 2), LEAST_SHARE)
+        tasks = [(number, share) for number in pending[: budget // share]]
+        jobs = options.jobs if len(tasks) >= MIN_GROUPS_FOR_WORKERS else 1
+        for done, (result, messages) in enumerate(in_parallel(work, tasks, jobs, died)):
+            results[pending[done]] = result
+            budget -= result.spent
+            failures.messages += messages
+            if progress:
+                progress("threads", done + 1, len(tasks))
+        pending = [number for number in pending if results[number].is_open]
     return results

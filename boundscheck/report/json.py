@@ -7,7 +7,7 @@ from dataclasses import asdict
 from json import dumps
 
 from boundscheck.report.model import Report
-from passes.findings import Access, Finding
+from passes.findings import Access, Finding, Note
 from passes.ir.source import Location
 
 SCHEMA = 1
@@ -40,11 +40,16 @@ def _finding(finding: Finding) -> dict[str, object]:
         **_location(finding.location),
         "message": finding.message,
         "label": finding.label,
-        "trace": [{**_location(note.location), "message": note.message} for note in finding.trace],
+        "trace": list(map(_note, finding.trace)),
     }
     if finding.overrun:
         fields["overrun"] = asdict(finding.overrun)
     return fields
+
+
+def _note(note: Note) -> dict[str, object]:
+    thread = {"thread": note.thread} if note.thread else {}
+    return {**_location(note.location), "message": note.message, **thread}
 
 
 def _location(at: Location) -> dict[str, object]:

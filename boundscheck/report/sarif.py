@@ -78,11 +78,21 @@ class _Writer:
             result["relatedLocations"] = [
                 {"id": number, **self._step(note)} for number, note in enumerate(finding.trace)
             ]
+            result["codeFlows"] = [{"threadFlows": self._flows(finding, text)}]
+        return result
+
+    def _flows(self, finding: Finding, text: str) -> list[Json]:
+        if not finding.trace[0].thread:
             # A trace leads away from the access, and a flow leads up to it.
             steps = [*reversed(finding.trace), Note(finding.location, text)]
-            flow = {"locations": [{"location": self._step(note)} for note in steps]}
-            result["codeFlows"] = [{"threadFlows": [flow]}]
-        return result
+            return [{"locations": [{"location": self._step(note)} for note in steps]}]
+        # An interleaving is in the order of the run already, and ends with the access.
+        threads: dict[str, list[Json]] = {}
+        for order, note in enumerate(finding.trace, 1):
+            threads.setdefault(note.thread, []).append(
+                {"executionOrder": order, "location": self._step(note)}
+            )
+        return [{"id": name, "message": _message(name), "locations": own} for name, own in threads.items()]
 
     def open_result(self, access: Access) -> Json:
         return {
@@ -94,7 +104,7 @@ class _Writer:
         }
 
     def _step(self, note: Note) -> Json:
-        return {**self._location(note.location), "message": _message(note.message)}
+        return {**self._location(note.location), "message": _message(note.text)}
 
     def _location(self, at: Location) -> Json:
         physical: Json = {"artifactLocation": self._artifact(at.file or "unknown")}

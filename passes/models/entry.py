@@ -91,6 +91,7 @@ class _Builder:
             extent=fields.optional("extent", self.extent),
             pointee_extent=fields.optional("pointee_extent", self.extent),
             nullable=tuple(position for position, type in enumerate(parameters) if type.nullable),
+            streams=tuple(position for position, type in enumerate(parameters) if type.stream),
         )
 
     def number(self, value: object) -> Expression:

@@ -240,3 +240,5 @@ class Model:
     """The result points at a pointer, around which this much is valid (the ctype tables)."""
     nullable: tuple[int, ...] = ()
     """Pointers that may be null although the call reads or writes through them."""
+    streams: tuple[int, ...] = ()
+    """The `FILE *` arguments. The call uses them, although they are no memory of the program's."""

@@ -32,6 +32,8 @@ class CType:
     """A pointer to `wchar_t`."""
     nullable: bool = False
     va_list: bool = False
+    stream: bool = False
+    """A `FILE *`."""
 
     def fits(self, type: Type, pointer_size: int) -> bool:
         match self.shape:
@@ -183,7 +185,8 @@ def _type(words: list[str]) -> CType:
         raise ModelError("a type is missing")
     if "*" in words:
         wide = words[0] == "wchar_t" and words.count("*") == 1
-        return CType(Kind.POINTER, Shape.POINTER, wide=wide, nullable="_Nullable" in words)
+        stream = words[0] == "FILE" and words.count("*") == 1
+        return CType(Kind.POINTER, Shape.POINTER, wide=wide, nullable="_Nullable" in words, stream=stream)
     if words[0] == "enum":
         return _TYPES["int"]
     if words[0] in _TAGS:

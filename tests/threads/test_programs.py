@@ -5,7 +5,8 @@ import re
 import pytest
 from support.commands import REPOSITORY, as_json
 
-PROGRAMS = sorted((REPOSITORY / "testdata/threads").glob("*.c"))
+FOLDER = REPOSITORY / "testdata/threads"
+PROGRAMS = sorted(FOLDER.glob("*.c"))
 each_program = pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.stem)
 
 
@@ -28,3 +29,8 @@ def test_the_mended_program_is_quiet(program):
     report = check(program, "-DFIXED")
     assert report["findings"] == []
     assert "thread_suspects_left_open" not in report["summary"]
+
+
+@pytest.mark.xfail(reason="a pipe is not known to order threads")
+def test_a_hand_over_through_a_pipe_is_quiet():
+    assert check(FOLDER / "known/pipe_handover.c", "-DFIXED")["findings"] == []

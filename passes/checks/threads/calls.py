@@ -15,7 +15,7 @@ from passes.ir.instructions import Call, Load, MemoryAccess
 from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Argument, Value
-from solver.terms import ZERO, Term, add, any_of, equal, negation, number
+from solver.terms import ONE, ZERO, Term, add, any_of, equal, negation, number
 
 MAX_TARGETS = 8
 
@@ -31,6 +31,7 @@ class Caller:
         """The result, or None if no path returns."""
         if isinstance(call.callee, Function):
             return self._direct(call, call.callee)
+        self._frame.use(call.callee, ONE, writes=False)
         return self.through(call, call.callee, lambda target: self._direct(call, target))
 
     def through(self, call: Call, pointer: Value, run: Callable[[Function], Term | None]) -> Term | None:
@@ -71,7 +72,7 @@ class Caller:
             return LibraryCall(frame, call, model).run()
         if callee.returns_twice:
             return ZERO
-        if callee.blocks and self._world.plan.follows(callee, self._world.effort):
+        if callee.blocks and self._is_followed(callee):
             result = self.follow(call, callee, [frame.value(argument) for argument in call.arguments])
             return result if result is None or callee.return_type is call.type else frame.unknown(call.type)
         if callee.never_returns:
@@ -79,6 +80,13 @@ class Caller:
         if callee.blocks:
             return self._summarised(call, callee)
         return self._unseen(call) if callee.writes_memory else frame.unknown(call.type)
+
+    def _is_followed(self, callee: Function) -> bool:
+        """Where recursion ends, so does the path, unless a summary can stand in."""
+        plan = self._world.plan
+        return callee in plan.essential or (
+            plan.follows(callee, self._world.effort) and self._cursor.may_enter(callee)
+        )
 
     def _summarised(self, call: Call, callee: Function) -> Term:
         """Every address is worked out as memory is before the call."""

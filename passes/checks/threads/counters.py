@@ -34,7 +34,7 @@ class HeadStart(NamedTuple):
 
 def head_start(read: Read, shared_reads: list[Read]) -> HeadStart | None:
     steps = [write for write in read.sources if may_be_parallel(write, read)]
-    amounts = [amount for write in steps if (amount := _step(write)) is not None]
+    amounts = [amount for write in steps if (amount := step_of(write)) is not None]
     if len(amounts) < len(steps) or not any(map(_is_repeated, steps)) or len(read.places) != 1:
         return None
     low, high = limits(read.type)
@@ -42,7 +42,8 @@ def head_start(read: Read, shared_reads: list[Read]) -> HeadStart | None:
     return HeadStart(ahead, [each for each in shared_reads if each.places == read.places], steps)
 
 
-def _step(write: Write) -> int | None:
+def step_of(write: Write) -> int | None:
+    """The amount, if the write adds a constant to what was there."""
     old, amount = split(write.value)
     return amount if isinstance(old, Loaded) and old.read.places == write.places else None
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import cast
 
-from passes.analysis.addresses import bounded_arrays, root_of
+from passes.analysis.addresses import member_arrays, root_of
 from passes.checks.threads import integers
 from passes.checks.threads.events import Use, Write
 from passes.checks.threads.memory import Cursor
 from passes.checks.threads.objects import REACH, MemoryObject, Storage
 from passes.ir import instructions as ir
 from passes.ir.instructions import BinaryOp, GetElementPointer, Instruction
-from passes.ir.types import BOOL, ArrayType, IntType, PointerType, StructType, Type
+from passes.ir.types import BOOL, IntType, PointerType, StructType, Type
 from passes.ir.values import Value
 from solver.terms import Op, Term, add, choice, either, equal, multiply, number
 
@@ -51,8 +51,8 @@ class Frame:
         use.nullable = nullable
         while isinstance(pointer, GetElementPointer):
             use.is_indexed |= bool(pointer.strides)
-            for position, array in _arrays(pointer):
-                use.indices += ((self.value(pointer.operands[position]), array.count),)
+            for position, count in _arrays(pointer).items():
+                use.indices += ((self.value(pointer.operands[position]), count),)
             pointer = pointer.base
         return address
 
@@ -118,9 +118,9 @@ class Frame:
         for position, stride in step.strides:
             distance = multiply(self.value(step.operands[position]), number(stride))
             if distance.op is not Op.NUMBER:
-                array = dict(_arrays(step)).get(position)
+                length = min(_arrays(step).get(position, REACH) * stride, REACH)
                 lengths = self.world.space.array_lengths
-                lengths[distance] = max(lengths.get(distance, 0), array.size if array else REACH)
+                lengths[distance] = max(lengths.get(distance, 0), length)
             address = add(address, distance)
         return add(address, number(step.offset))
 
@@ -154,10 +154,15 @@ class Frame:
         return self._aggregate({**self.world.members.get(whole, {}), insert.path[0]: member})
 
 
-def _arrays(step: GetElementPointer) -> list[tuple[int, ArrayType]]:
-    """The arrays with bounds of their own that the step indexes by a variable."""
+def _arrays(step: GetElementPointer) -> dict[int, int]:
+    """The length of each member or row that the step indexes by a variable. A trailing array has no end."""
     varying = dict(step.strides)
-    return [each for each in bounded_arrays(step) if each.position in varying] if varying else []
+    arrays = member_arrays(step) if varying else ()
+    return {
+        position: REACH if trailing else array.count
+        for position, array, trailing in arrays
+        if position in varying
+    }
 
 
 _COMPUTE = cast(

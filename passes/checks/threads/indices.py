@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from passes.analysis.graph import reachable
+from passes.checks.threads.counters import step_of
 from passes.checks.threads.events import Event, Fill, Read, Use
 from passes.checks.threads.objects import Loaded, Unknown
 from passes.checks.threads.order import may_be_parallel
@@ -41,11 +42,12 @@ def _is_raced(read: Read) -> bool:
 
 
 def raced_reads(use: Use) -> list[Read]:
-    """The reads that an indexed access takes its address or length from, and that another thread can change."""
-    if not use.is_indexed and use.length.op is Op.NUMBER:
-        return []
+    """The reads that give an access its index, length or cursor, and that another thread can change."""
     parts = reachable([use.address, use.length], _operands)
-    return [part.read for part in parts if isinstance(part, Loaded) and _is_raced(part.read)]
+    raced = [part.read for part in parts if isinstance(part, Loaded) and _is_raced(part.read)]
+    if use.is_indexed or use.length.op is not Op.NUMBER:
+        return raced
+    return [read for read in raced if any(step_of(write) for write in read.sources)]
 
 
 def rechecks(use: Use, raced: list[Read]) -> Iterator[tuple[Read, Read]]:

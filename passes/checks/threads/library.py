@@ -91,6 +91,8 @@ class LibraryCall:
         for position, each in ranges.items():
             if position != model.frees:
                 self.use(self.call.arguments[position], None, each in model.writes)
+        for position in model.streams:
+            self.use(self.call.arguments[position], None, writes=True)
 
     def run(self) -> Term | None:
         model = self.model

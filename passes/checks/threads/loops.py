@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from passes.analysis.cfg import Loop, control_flow
 from passes.analysis.graph import reachable
-from passes.checks.threads.events import Event, Fill, Write
+from passes.checks.threads.events import Event, Fill, Free, Read, Signal, Start, Write
 from passes.checks.threads.frames import Frame
 from passes.checks.threads.integers import compare
 from passes.checks.threads.objects import REACH
@@ -85,6 +85,11 @@ class Iteration(NamedTuple):
     compared: list[tuple[Term | None, Term | None]]
     """The operands of each of the loop's tests."""
     events: list[Event]
+
+    @property
+    def only_fills(self) -> bool:
+        """It frees nothing, and does not deal with other threads except by taking locks."""
+        return not any(isinstance(event, Free | Start | Signal | Read) for event in self.events)
 
     @property
     def may_count(self) -> bool:

@@ -26,11 +26,13 @@ from passes.checks.threads.guards import Guard, Merge
 from passes.checks.threads.objects import REACH, MemoryObject, Offsets, Place
 from passes.checks.threads.world import World
 from passes.ir.instructions import Instruction
+from passes.ir.module import Function
 from passes.ir.types import BOOL, Type
 from passes.ir.values import Value
 from solver.terms import FALSE, MAX_CASES, TRUE, Op, Term, all_of, choice
 
 MAX_WRITES_TO_CHOOSE = 24
+MAX_CALL_DEPTH = 60
 
 AnyEvent = TypeVar("AnyEvent", bound=Event)
 
@@ -52,8 +54,14 @@ class Cursor:
         self.thread = thread
         self.guard: Guard = thread.start.guard if thread.start else world.always
         self.calls: Calls = thread.calls
+        self.functions: list[Function] = []
+        """Those that the thread is inside."""
         self.exits: list[tuple[Guard, Term]] = []
         """The paths on which the thread has ended, each with its result."""
+
+    def may_enter(self, function: Function) -> bool:
+        rounds = 2 if self.world.effort.repeats else 1
+        return self.functions.count(function) < rounds and len(self.functions) < MAX_CALL_DEPTH
 
     def emit(self, event: AnyEvent, guard: Guard | None = None) -> AnyEvent:
         event.thread, event.index = self.thread, len(self.thread.events)

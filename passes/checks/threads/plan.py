@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from passes.analysis.cfg import control_flow
+from passes.analysis.cfg import Loop, control_flow
 from passes.analysis.graph import components, reachable
 from passes.analysis.program import Program
 from passes.ir.instructions import Call
@@ -51,8 +51,9 @@ class Plan:
         """The functions that may start a thread."""
         locking, unlocking = self._doing(Action.LOCK), self._doing(Action.UNLOCK)
         ordering = self._calling(lambda model: bool(model.sync and model.sync.action not in _LOCAL_ACTIONS))
-        self._essential = ordering.keys() | (locking.keys() ^ unlocking.keys())
-        self._notable = locking.keys() | self._calling(lambda model: model.frees is not None).keys()
+        self.essential = ordering.keys() | (locking.keys() ^ unlocking.keys())
+        self._freeing = self._calling(lambda model: model.frees is not None)
+        self._notable = locking.keys() | self._freeing.keys()
         self._followed: dict[Effort, dict[Function, bool]] = {}
 
     def _doing(self, action: Action) -> dict[Function, None]:
@@ -63,6 +64,11 @@ class Plan:
         callers = self._program.calls.callers
         direct = [function for function, model in self._models if wanted(model)]
         return reachable(direct, lambda function: [call.block.function for call in callers[function]])
+
+    def may_free(self, loop: Loop) -> bool:
+        calls = [each for block in loop.blocks for each in block.instructions if type(each) is Call]
+        models = filter(None, map(self._program.library.lookup, calls))
+        return any(call.callee in self._freeing for call in calls) or any(m.frees is not None for m in models)
 
     def follows(self, function: Function, effort: Effort) -> bool:
         if effort not in self._followed:
@@ -77,7 +83,7 @@ class Plan:
                 cost = _cost(function, costs, effort) * len(component) ** 2
                 limit = effort.max_cost * (NOTABLE_FACTOR if function in self._notable else 1)
                 cheap = cost <= limit and (effort.repeats or not function.never_returns)
-                followed[function] = cheap or function in self._essential
+                followed[function] = cheap or function in self.essential
                 costs[function] = cost if followed[function] else SUMMARY_COST
         return followed
 

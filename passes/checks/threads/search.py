@@ -28,6 +28,7 @@ class Result(NamedTuple):
     findings: list[Finding]
     is_open: bool
     """The budget ran out before a bug was found or ruled out."""
+    spent: int = 0
 
 
 class Search:
@@ -44,12 +45,12 @@ class Search:
         while goals and len(findings) < MAX_FINDINGS:
             found = self._find(goals)
             if not isinstance(found, Finding):
-                return Result(findings, found is not None and not findings)
+                return Result(findings, found is not None and not findings, self._solver.spent)
             findings.append(found)
             goals = {
                 s: goal for s, goal in goals.items() if location(s.sink.instruction)[:2] != found.location[:2]
             }
-        return Result(findings, False)
+        return Result(findings, False, self._solver.spent)
 
     def _goal(self, suspect: Suspect) -> Term:
         source, sink, rules = suspect.source, suspect.sink, self._rules

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 from passes.checks.threads.counters import HeadStart, head_start
-from passes.checks.threads.events import Access, Event, Free, Read, Use
+from passes.checks.threads.events import Access, Event, Free, Read, Thread, Use
 from passes.checks.threads.graph import Graph
 from passes.checks.threads.indices import KnownValues, out_of_bounds, raced_reads, rechecks
 from passes.checks.threads.integers import is_null
@@ -79,15 +79,19 @@ def _after_free(events: list[Event]) -> Iterator[Suspect]:
 
 
 def _null_pointers(graph: Graph, events: list[Event]) -> Iterator[Suspect]:
+    earlier: dict[tuple[Thread, Term], list[Use]] = {}
     for use in events:
-        if isinstance(use, Use) and not use.nullable and use.guard.decides(is_null(use.base)) is not False:
-            for read in graph.interference.null_reads(use.base):
-                if (
-                    any(write.thread is not use.thread for write in read.sources)
-                    or read.thread is not use.thread
-                ):
-                    condition = all_of(equal(use.base, ZERO), equal(read.value, ZERO), less(ZERO, use.length))
-                    yield Suspect(Bug.NULL_DEREFERENCE, read, use, condition)
+        if not isinstance(use, Use) or use.nullable or use.guard.decides(is_null(use.base)) is False:
+            continue
+        # The first dereference of a null pointer is the last.
+        rivals = earlier.setdefault((use.thread, use.base), [])
+        if any(use.guard.implies(each.guard) for each in rivals):
+            continue
+        rivals += [use] if use.length.low > 0 else []
+        for read in graph.interference.null_reads(use.base):
+            if any(each.thread is not use.thread for each in (read, *read.sources)):
+                condition = all_of(equal(use.base, ZERO), equal(read.value, ZERO), less(ZERO, use.length))
+                yield Suspect(Bug.NULL_DEREFERENCE, read, use, condition)
 
 
 def _indices(events: list[Event]) -> Iterator[Suspect]:

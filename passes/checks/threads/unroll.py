@@ -21,9 +21,9 @@ from passes.ir.module import Block, Function
 from passes.ir.types import BOOL
 from solver.terms import TRUE, ZERO, Term, any_of, equal, negation, number
 
-MAX_CALL_DEPTH = 60
 MAX_FULL_TRIPS = 4
 """A loop that counts to no more than this runs in full."""
+MAX_FILLING_TRIPS = 16
 MAX_FULL_STEPS = 600
 """So does one that takes no more steps than this, and orders no threads."""
 
@@ -36,7 +36,6 @@ class _Edge(NamedTuple):
 class Unroller:
     def __init__(self, world: World, thread: Thread) -> None:
         self.cursor = Cursor(world, thread)
-        self._active: list[Function] = []
 
     def run(self) -> None:
         cursor = self.cursor
@@ -48,12 +47,11 @@ class Unroller:
 
     def enter(self, function: Function, arguments: list[Term]) -> Term | None:
         """The result, or None if no path returns."""
-        rounds = 2 if self.cursor.world.effort.repeats else 1
-        if self._active.count(function) >= rounds or len(self._active) >= MAX_CALL_DEPTH:
+        if not self.cursor.may_enter(function):
             return None
-        self._active.append(function)
+        self.cursor.functions.append(function)
         result = _Activation(self, function).run(arguments)
-        self._active.pop()
+        self.cursor.functions.pop()
         return result
 
 
@@ -181,7 +179,7 @@ class _Activation:
         idle &= all(edge.values == first.phis for edge in self._arriving[loop.header])
         ordering = sync.orders_threads(first.events)
         if not idle and (world.effort.repeats or ordering or not self._was_left[loop] or first.may_count):
-            second = self._iteration(loop)
+            first, second = self._until_it_frees(loop, first, self._iteration(loop))
             counted = loops.count(loop, region, first, second) if loop.header in self._arriving else None
             if counted:
                 self._finish_count(loop, counted, first, second, (world.steps - steps) // 2)
@@ -191,6 +189,16 @@ class _Activation:
         for item in region.items:
             if item is loop.header or loops.only_tests(item):
                 self._run_item(item)
+
+    def _until_it_frees(self, loop: Loop, first: Iteration, second: Iteration) -> tuple[Iteration, Iteration]:
+        """A buffer that grows is moved only once it is full, so a loop that may do so gets more iterations."""
+        world = self._cursor.world
+        if world.effort.repeats and first.only_fills and world.plan.may_free(loop):
+            for _ in range(MAX_FILLING_TRIPS):
+                if loop.header not in self._arriving or not second.only_fills or not second.may_count:
+                    break
+                first, second = second, self._iteration(loop)
+        return first, second
 
     def _find_way_out(self, loop: Loop, last_step: int) -> None:
         """A loop over known data that no path has left yet goes on; if that takes long, its values are forgotten."""

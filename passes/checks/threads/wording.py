@@ -202,4 +202,6 @@ def _access(use: Use) -> str:
 
 
 def _verb(use: Use) -> str:
+    if isinstance(use.instruction, Call) and use.instruction.callee is use.pointer:
+        return "calls"
     return "writes" if use.writes else "reads"

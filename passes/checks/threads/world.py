@@ -10,7 +10,7 @@ from passes.analysis.program import Program
 from passes.checks.threads.events import Calls, Event, Fill, Thread, Write
 from passes.checks.threads.guards import Guard
 from passes.checks.threads.integers import wrapped
-from passes.checks.threads.objects import AddressSpace, MemoryObject, Offsets, Storage
+from passes.checks.threads.objects import AddressSpace, MemoryObject, Offsets, Storage, Unknown
 from passes.checks.threads.plan import Effort, Plan
 from passes.checks.threads.summaries import Summaries
 from passes.ir.module import Block, Function
@@ -63,6 +63,8 @@ class World:
         self.always = Guard()
         self._from_start = entry.name == "main"
         arguments = [self.space.unknown(each.type, each, self._from_start) for each in entry.arguments]
+        if self._from_start and arguments and isinstance(arguments[0], Unknown):
+            arguments[0].low = 1  # argc
         self.threads = [Thread(0, entry, arguments, self.space.allocate(Storage.THREAD, None, entry))]
         self.writes: dict[tuple[MemoryObject, Thread], list[tuple[Offsets, Write]]] = {}
         """Those that name their object without a shared read, in program order."""
