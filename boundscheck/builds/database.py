@@ -26,6 +26,10 @@ _OBJECT_SUFFIXES = (".o", ".obj")
 _OTHER_SOURCE_SUFFIXES = CXX_SUFFIXES | {".s", ".S", ".sx", ".asm", ".m", ".cu", ".f", ".f90", ".rc"}
 _CMAKE_TARGET = re.compile(r".*/CMakeFiles/[^/]+\.dir(?=/)")
 
+# A link says so itself. A compile database has only the marks that libtool, CMake and Meson leave.
+_SHARED_FLAG = re.compile(r"-shared|-dynamiclib|-bundle|-DPIC|-D\w+_EXPORTS")
+_SHARED_FOLDER = re.compile(r".*\.(so[.\d]*|dylib|dll)\.p")
+
 
 @dataclass
 class Build:
@@ -35,6 +39,8 @@ class Build:
     unreadable: dict[Path, str] = field(default_factory=dict)
     """Sources whose command cannot be understood, and why."""
     links_unseen_objects: bool = False
+    makes_shared_library: bool = False
+    """Whose users are not only the programs of this build."""
 
     @property
     def sources(self) -> list[Path]:
@@ -87,6 +93,7 @@ class _Reader:
             except InputError as error:
                 self._build.unreadable[real_path(directory / file)] = str(error)
                 continue
+            self._note_kind(invocation)
             # Where a command has several sources, each has an entry of its own.
             source = real_path(directory / file)
             named = (each for each in invocation.inputs if real_path(directory / each.file) == source)
@@ -98,11 +105,17 @@ class _Reader:
             raise InputError(f"{entry.origin}: made by another release; delete {records.FOLDER} and rebuild")
         directory = Path(entry.text("directory"))
         invocation = parse_invocation(entry.words())
+        self._note_kind(invocation)
         for each in invocation.inputs:
             if each.file.suffix in _OBJECT_SUFFIXES and not each.language:
                 self._linked_into[real_path(directory / each.file)].add(_product(invocation, directory))
             elif is_file(directory / each.file):  # A record may outlive its source.
                 self._add(each, invocation, directory)
+
+    def _note_kind(self, invocation: Invocation) -> None:
+        folder = invocation.output.parent.name if invocation.output else ""
+        if _SHARED_FOLDER.fullmatch(folder) or any(map(_SHARED_FLAG.fullmatch, invocation.flags)):
+            self._build.makes_shared_library = True
 
     def _add(self, source: Input, invocation: Invocation, directory: Path) -> None:
         language, suffix = source.language, source.file.suffix

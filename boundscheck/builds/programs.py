@@ -3,6 +3,9 @@
 Each `main` starts from the files that the build is known to link with it, and draws in the files that
 define what it still needs. Files that no program draws in are checked together, as a library. A wrong
 guess could make `safe` wrong, so a symbol with two equally likely definitions is left undefined.
+
+A library with twenty test programs would be analysed twenty times. So once enough code has been repeated,
+a program is checked without the files that an earlier one had, and those are checked once for any caller.
 """
 
 from __future__ import annotations
@@ -14,6 +17,9 @@ from pathlib import Path
 
 from boundscheck.files import shared_folders
 from boundscheck.frontend.unit import Code, Program, Symbols
+
+MIN_REPEATED_BYTES = 300_000
+"""So much bitcode, or half of the project's if that is more, may be analysed more than once."""
 
 
 @dataclass(eq=False)
@@ -38,6 +44,7 @@ class _Group:
         self.defined: set[str] = set()
         self.offered: set[str] = set()
         self.in_doubt = False
+        self.left_out: set[_Member] = set()
         self._files: set[Path] = set()
         self.add([first])
 
@@ -57,12 +64,14 @@ class _Group:
             self._files.add(member.code.unit.path)
 
 
-def sort_into_programs(parts: Sequence[Code], symbols: Sequence[Symbols], complete: bool) -> list[Program]:
+def sort_into_programs(
+    parts: Sequence[Code], symbols: Sequence[Symbols], complete: bool, effort: int = 1
+) -> list[Program]:
     """Every part is in at least one program. `complete` says that the project has no other code."""
     members: dict[bytes, _Member] = {}
     for code, seen in zip(parts, symbols, strict=True):
         members.setdefault(code.data, _Member(code, seen, set())).targets |= code.unit.targets
-    return _Sorter(list(members.values())).programs(complete)
+    return _Sorter(list(members.values())).programs(complete, effort)
 
 
 class _Sorter:
@@ -77,13 +86,16 @@ class _Sorter:
             for name in member.offers:
                 self._providers[name].append(member)
 
-    def programs(self, complete: bool) -> list[Program]:
+    def programs(self, complete: bool, effort: int) -> list[Program]:
         groups = [group for main in self._mains for group in self._programs_of(main)]
         if len(groups) == 1 and not groups[0].in_doubt:
             groups[0].add(self._shared)
         placed = {member for group in groups for member in group.members}
         spare = [member for member in self._members if member not in placed]
+        left_out = self._limit_repeats(groups, effort * max(MIN_REPEATED_BYTES, _size(self._members) // 2))
         programs = [self._program(group, complete and self._is_closed(group, spare)) for group in groups]
+        placed -= left_out
+        spare = [member for member in self._members if member not in placed]
         while spare:
             library = _Group(spare[0])
             library.add(member for member in spare if not self._has_rival(member))
@@ -115,6 +127,29 @@ class _Sorter:
                 else:
                     group.add(nearest[:1])
 
+    def _limit_repeats(self, groups: Sequence[_Group], allowance: int) -> set[_Member]:
+        """Give the files that some program is checked without. The largest programs stay whole."""
+        seen: set[_Member] = set()
+        for group in sorted(groups, key=lambda group: -_size(group.members)):
+            repeated = self._separable(group, seen)
+            if _size(repeated) <= allowance:
+                allowance -= _size(repeated)
+            else:
+                group.left_out = repeated
+            seen.update(group.members)
+        return {member for group in groups for member in group.left_out}
+
+    def _separable(self, group: _Group, among: set[_Member]) -> set[_Member]:
+        """Those that mean the same in a library as in this program: they use nothing of the rest of it."""
+        shared = among.intersection(self._shared, group.members)
+        apart = {member for member in shared if not self._has_rival(member)}
+        while True:
+            rest = {name for member in group.members if member not in apart for name in member.offers}
+            tied = {each for each in apart if not rest.isdisjoint(each.symbols.needed | each.offers)}
+            if not tied:
+                return apart
+            apart -= tied
+
     def _has_rival(self, member: _Member) -> bool:
         """Whether another file defines one of its symbols too."""
         path = member.code.unit.path
@@ -132,8 +167,14 @@ class _Sorter:
         )
 
     def _program(self, group: _Group, complete: bool) -> Program:
-        inside = set(group.members)
-        return Program(tuple(member.code for member in self._members if member in inside), complete)
+        inside = set(group.members) - group.left_out
+        parts = tuple(member.code for member in self._members if member in inside)
+        apart = group.first.code.unit if group.left_out else None
+        return Program(parts, complete and not group.left_out, apart)
+
+
+def _size(members: Iterable[_Member]) -> int:
+    return sum(len(member.code.data) for member in members)
 
 
 def _nearest(candidates: Sequence[_Member], user: _Member) -> list[_Member]:

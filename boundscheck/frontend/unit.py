@@ -66,3 +66,5 @@ class Program:
     parts: tuple[Code, ...]
     complete: bool = True
     """False when it is known to be only a part of what the build links."""
+    main_without_library: Unit | None = None
+    """Its `main`, if the files that it shares with other programs were left out to save time."""

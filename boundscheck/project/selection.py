@@ -69,7 +69,8 @@ class Selection:
         if not (self.units or self.unchecked or self._request.changed is not None):
             where = ", ".join(map(display_path, self._request.inputs or [self._place or Path()]))
             raise InputError(f"{where}: no C files to check")
-        if foreign or self.unchecked or build.links_unseen_objects or not {*build.sources} <= {*files}:
+        reaches_outside = build.links_unseen_objects or build.makes_shared_library
+        if foreign or self.unchecked or reaches_outside or not {*build.sources} <= {*files}:
             self.complete = False
 
     def _units_of(self, file: Path) -> list[Unit]:

@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from support.commands import entry, write
+import pytest
+from support.commands import as_json, entry, shell, write
 
 from boundscheck.builds.programs import sort_into_programs
 from boundscheck.checking import Run
@@ -10,10 +11,10 @@ from boundscheck.frontend.unit import Code, Symbols, Unit
 from boundscheck.request import Request
 
 
-def part(file, defined, needed="", weak="", targets="", layout=""):
+def part(file, defined, needed="", weak="", targets="", layout="", size=0):
     unit = Unit(Path(file), targets=frozenset(map(Path, targets.split())))
     names = (frozenset(text.split()) for text in (defined, weak, needed))
-    return Code(unit, repr((file, defined, needed)).encode()), Symbols(*names, layout)
+    return Code(unit, repr((file, defined, needed)).encode() + bytes(size)), Symbols(*names, layout)
 
 
 def described(programs):
@@ -23,8 +24,8 @@ def described(programs):
     ]
 
 
-def programs(*parts):
-    return described(sort_into_programs(*zip(*parts, strict=True), complete=True))
+def programs(*parts, effort=1):
+    return described(sort_into_programs(*zip(*parts, strict=True), complete=True, effort=effort))
 
 
 def test_one_main_takes_all_that_fits():
@@ -89,7 +90,7 @@ def test_real_symbols_and_a_library_built_twice():
             "b.c": "extern int local; int main(void) { return local; }",
             "f.c": "int f(void) { return 1; }",
             "local.c": "int local;",
-            "compile_commands.json": [*map(entry, ["a.c", "b.c", "f.c", "local.c"]), entry("f.c", "-DPIC")],
+            "compile_commands.json": [*map(entry, ["a.c", "b.c", "f.c", "local.c"]), entry("f.c", "-DAGAIN")],
         }
     )
     assert described(Run(Request(database=Path())).programs()) == ["a.c f.c", "b.c local.c"]
@@ -100,3 +101,39 @@ def test_a_program_with_a_part_that_is_not_checked_is_not_whole():
     for other, expected in ("ok.c", "m.c ok.c"), ("bad.c", "m.c ..."), ("x.cpp", "m.c ..."):
         write({"compile_commands.json": [entry("m.c"), entry(other)]})
         assert described(Run(Request(database=Path())).programs()) == [expected]
+
+
+def test_a_large_library_is_not_analysed_again_for_every_program():
+    parts = [part(f"{name}.c", "main", "f", size=size) for name, size in (("a", 0), ("b", 99), ("c", 0))]
+    parts.append(part("f.c", "f", size=1_000_000))
+    assert programs(*parts) == ["a.c ...", "b.c f.c", "c.c ...", "f.c ..."]
+    assert programs(*parts, effort=5) == ["a.c f.c", "b.c f.c", "c.c f.c"]
+
+
+def test_a_library_that_calls_back_into_each_program_stays_with_it():
+    parts = [part(f"{name}.c", "main hook", "f g") for name in "ab"]
+    parts += [
+        part("f.c", "f", "h", size=1_000_000),
+        part("h.c", "h", "hook"),
+        part("g.c", "g", size=2_000_000),
+    ]
+    assert programs(*parts) == ["a.c f.c h.c g.c", "b.c f.c h.c ...", "g.c ..."]
+
+
+@pytest.mark.parametrize(
+    ("build", "verdict"),
+    [
+        ("boundscheck-cc -c get.c main.c; boundscheck-cc get.o main.o", "safe"),
+        ("boundscheck-cc -fPIC -c get.c main.c; boundscheck-cc -shared get.o -o libget.so", "undecided"),
+        (["-Dget_EXPORTS"], "undecided"),
+        (["-o", "libget.so.1.p/get.c.o"], "undecided"),
+    ],
+)
+def test_a_shared_library_has_other_callers_than_its_test_program(build, verdict):
+    write({"get.c": "static int table[4];\nint get(int at) { return table[at]; }"})
+    write({"main.c": "int get(int);\nint main(void) { return get(3); }"})
+    if isinstance(build, str):
+        shell(build)
+    else:
+        write({"compile_commands.json": [entry("main.c"), entry("get.c", *build)]})
+    assert [access["verdict"] for access in as_json("--all").json["accesses"]] == [verdict]
