@@ -89,8 +89,10 @@ def read_program(program: Program, text: str | None = None) -> Module:
             f"{program.parts[0].unit.name}: the program is {len(text) >> 20} MB of LLVM assembly, and the limit is "
             f"{MAX_PROGRAM_BYTES >> 20} MB; check it in parts, with --partial"
         )
+    from boundscheck.driver.run import allow_recursion
     from passes.ir.reader import read_module
 
+    allow_recursion()
     # Reading makes millions of objects and no garbage.
     collecting = gc.isenabled()
     gc.disable()

@@ -78,7 +78,7 @@ class Fields:
         return None if field is None or field.exposed else field
 
     def only_stores(self, field: Field) -> list[Store] | None:
-        """The stores to it, if nothing else, such as a copy or an initialiser, gives it a value but zero."""
+        """The stores to it, if it is otherwise only cleared, or copied with its struct."""
         return None if field.exposed or field.bit & self._set_otherwise else self._stores.get(field, [])
 
     @cached_property
@@ -127,7 +127,7 @@ class Fields:
         }
 
     def _scan(self, function: Function) -> list[tuple[Span, bool]]:
-        """Record the function's own reads and writes; return its block writes, and whether each only fills."""
+        """Record its own reads and writes; return its block writes, and whether each only fills or copies."""
         reads = writes = 0
         blocks: list[tuple[Span, bool]] = []
         for instruction in function.instructions():
@@ -149,7 +149,9 @@ class Fields:
             elif kind is Call:
                 spans = written_spans(instruction, self._module, self._library) or ()
                 model = self._library.lookup(instruction) if isinstance(instruction, Call) else None
-                blocks += [(span, bool(model and model.fills)) for span in spans if span.length]
+                blocks += [
+                    (span, bool(model and (model.fills or model.copies))) for span in spans if span.length
+                ]
             for operand in operands:
                 if type(operand) is GetElementPointer or type(operand) is GlobalVariable:
                     field = self._find(operand)

@@ -34,7 +34,7 @@ def tidy_blocks(function: Function) -> None:
     for block in flow.order:
         sources = flow.predecessors[block]
         for phi in block.phis():
-            if len(phi.sources) != len(sources):
+            if len(phi.sources) != len(sources) or not set(sources).issuperset(phi.sources):
                 phi.operands, phi.sources = [phi.incoming(source) for source in sources], list(sources)
             if len(sources) == 1:
                 replaced[phi] = phi.operands[0]

@@ -68,6 +68,8 @@ def fold(instruction: Instruction, layout: DataLayout) -> Value | None:
     if isinstance(instruction, Binary):
         return _fold_binary(instruction.op, operands[0], operands[1], layout)
     if isinstance(instruction, Compare):
+        if instruction.predicate is Predicate.NE and (flag := _widened_flag(*operands)):
+            return flag
         holds = _compare(instruction.predicate, operands[0], operands[1])
         return None if holds is None else layout.constant(BOOL, holds)
     if isinstance(instruction, Select):
@@ -78,6 +80,12 @@ def fold(instruction: Instruction, layout: DataLayout) -> Value | None:
         arms = [arm for arm in operands if arm is not instruction]
         return arms[0] if arms and all(arm is arms[0] for arm in arms) else None
     return None
+
+
+def _widened_flag(left: Value, right: Value) -> Value | None:
+    widened = isinstance(left, Cast) and left.op is CastOp.ZEXT and left.operands[0].type is BOOL
+    is_zero = isinstance(right, ConstantInt) and not right.unsigned
+    return left.operands[0] if widened and is_zero and isinstance(left, Cast) else None
 
 
 def _inserted(aggregate: Value, path: tuple[int, ...]) -> Value | None:

@@ -29,6 +29,7 @@ from passes.ir.module import Block, Function, Module
 from passes.ir.values import ConstantInt, Value
 from passes.transform.blocks import end_with, tidy_blocks
 from passes.transform.fold import fold
+from passes.transform.thread import thread_jumps
 
 MAX_SWEEPS = 8
 _PURE = frozenset({Binary, Cast, Compare, GetElementPointer, Select, Phi, ExtractValue, InsertValue})
@@ -37,10 +38,17 @@ _PURE = frozenset({Binary, Cast, Compare, GetElementPointer, Select, Phi, Extrac
 def simplify(function: Function, module: Module) -> None:
     for _ in range(MAX_SWEEPS):
         _number_values(function, module)
-        if not sum(map(_fold_exit, function.blocks)):
+        if not sum(map(_fold_exit, function.blocks)) and not _thread(function, module):
             break
         tidy_blocks(function)
     _delete_dead_values(function)
+
+
+def _thread(function: Function, module: Module) -> bool:
+    if not any(type(block.instructions[0]) is Phi for block in function.blocks):
+        return False
+    _delete_dead_values(function)
+    return thread_jumps(function, module.layout)
 
 
 def _number_values(function: Function, module: Module) -> None:

@@ -12,7 +12,7 @@ from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.pointers import is_null
 from passes.analysis.symbolic.tables import table_integer
 from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_range
-from passes.ir.instructions import Call, Store
+from passes.ir.instructions import Call, ExtractValue, Store
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, ConstantInt, Global, GlobalVariable, Value
 from passes.models.model import FormatStyle
@@ -110,6 +110,7 @@ class ContentsOfMemory:
 
     def supplier_of(self, value: Value) -> Call | None:
         writer = value.state if isinstance(value, Contents) else value
+        writer = writer.operands[0] if isinstance(writer, ExtractValue) else writer
         return writer if isinstance(writer, Call) and not self._evaluator.calls.model(writer) else None
 
     def _address_parts(self, place: Place) -> Sequence[Linear]:

@@ -11,7 +11,20 @@ from passes.analysis.symbolic.paths import Guard
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.module import Block
 from solver import recurrence
-from solver.formula import TRUE, Formula, all_of, conjuncts, implies, literals, non_negative, rewritten
+from solver.formula import (
+    TRUE,
+    AnyOf,
+    Formula,
+    Literal,
+    Relation,
+    all_of,
+    any_of,
+    conjuncts,
+    implies,
+    literals,
+    non_negative,
+    rewritten,
+)
 from solver.linear import Linear, Symbol
 from solver.symbols import Choice, Modulo, Product, Quotient
 
@@ -45,10 +58,33 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
             if guard.join is None and _can_restate(evaluator, evolution, part, before):
                 earlier_guard = _restated(evaluator, part, before)
                 facts += [earlier_guard, _restated(evaluator, part, first)]
+                facts.append(_never_met(part, evolution, evaluator))
                 evolution.explained.append(Guard(earlier_guard, guard.branch))
             elif _may_end_loop(evaluator, guard, loop):
                 evolution.unexplained.append(Guard(part, guard.branch, guard.join))
     counter.learn(implies(non_negative(counter.form - 1), all_of(facts)))
+
+
+def _never_met(guard: Formula, evolution: Evolution, evaluator: Evaluator) -> Formula:
+    """`p != end` held in all earlier iterations, so `p` started past the end or has not passed it yet."""
+    counter, parts = evolution.counter, guard.parts if isinstance(guard, AnyOf) else (guard,)
+
+    def is_steady(form: Linear) -> bool:
+        return not any(evaluator.loops.varies(symbol, evolution.loop) for symbol in form.terms)
+
+    moving = [part for part in parts if not all(map(is_steady, part.forms()))]
+    if (
+        len(moving) != 1
+        or not isinstance(test := moving[0], Literal)
+        or test.relation is not Relation.DIFFERS
+    ):
+        return TRUE
+    direction = test.form.terms.get(counter, 0)
+    first = test.form * direction - counter.form
+    if abs(direction) != 1 or not is_steady(first):
+        return TRUE
+    others = (part for part in parts if part is not test)
+    return any_of([*others, non_negative(first - 1), non_negative(-first - counter.form)])
 
 
 def _may_end_loop(evaluator: Evaluator, guard: Guard, loop: Loop) -> bool:

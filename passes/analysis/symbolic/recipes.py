@@ -34,8 +34,8 @@ MAX_CONSTRUCTOR = 400
 class Recipe:
     allocation: Call
     size: Linear
-    fields: dict[Symbol, Quantity]
-    """Where the constructor keeps each value that the size is made of."""
+    fields: dict[Symbol, tuple[Quantity, int]]
+    """Where the constructor keeps each value that the size is made of, and what it adds first."""
     guards: list[Literal]
     """What it has checked about them."""
 
@@ -53,10 +53,10 @@ def constructed(contents: Contents, evaluator: Evaluator) -> Pointer | None:
         return None
     evaluator.rely()
     memory, values = evaluator.memory, dict[Symbol, Linear]()
-    for symbol, quantity in recipe.fields.items():
+    for symbol, (quantity, added) in recipe.fields.items():
         cell = evaluator.contents.sibling(contents.cell, quantity)
         held = memory.value_in(cell, memory.state_after(cell, contents.state))
-        values[symbol] = evaluator.integers.view(held, quantity.signed)
+        values[symbol] = evaluator.integers.view(held, quantity.signed) - added
 
     def restated(form: Linear) -> Linear:
         return evaluator.arithmetic.substitute(form, values) or ZERO
@@ -101,9 +101,11 @@ def _recipe(field: Field, outer: Evaluator) -> Recipe | None:
     )
 
 
-def _kept_values(store: Store, field: Field, function: Function, inner: Evaluator) -> dict[Symbol, Quantity]:
-    """The values that go, unchanged, into fields of the same struct that nothing else sets."""
-    kept: dict[Symbol, Quantity] = {}
+def _kept_values(
+    store: Store, field: Field, function: Function, inner: Evaluator
+) -> dict[Symbol, tuple[Quantity, int]]:
+    """The values that go, give or take a constant, into fields of the same struct that nothing else sets."""
+    kept: dict[Symbol, tuple[Quantity, int]] = {}
     place = inner.memory.place(store.pointer)
     for other in inner.program.fields:
         together = other.owner is field.owner if isinstance(field.owner, StructType) else other.offset == 0
@@ -113,8 +115,9 @@ def _kept_values(store: Store, field: Field, function: Function, inner: Evaluato
         distance = inner.memory.place(settings[0].pointer).distance_from(place)
         if distance == other.offset - field.offset or not isinstance(other.owner, StructType):
             signed = inner.integers.is_signed(settings[0].value)
-            if symbol := inner.integers.view(settings[0].value, signed).only_symbol():
-                kept[symbol] = Quantity(other, signed)
+            form = inner.integers.view(settings[0].value, signed)
+            if symbol := (form - form.constant).only_symbol():
+                kept[symbol] = Quantity(other, signed), form.constant
     return kept
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from passes.analysis.addresses import selected_member
 from passes.analysis.constants import first_terminator
+from passes.analysis.effects import constant_string
 from passes.analysis.memory.cells import EVERYWHERE, FAR, Cell, Contents, MemoryPhi, State, Window
 from passes.analysis.symbolic.objects import USUAL_STRING_LIMIT, Kind, Pointer
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
@@ -16,7 +17,8 @@ from passes.ir.instructions import Call, GetElementPointer, Instruction, Phi, St
 from passes.ir.module import Block
 from passes.ir.types import ArrayType, IntType
 from passes.ir.values import Argument, GlobalVariable, Value, Zero
-from passes.models.model import RESULT, Model
+from passes.models.formats import Sizes, ValueKind, parse_scan
+from passes.models.model import RESULT, FormatStyle, Model
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, implies, is_zero, non_negative, non_zero
 from solver.linear import ONE, ZERO, Linear, constant
 
@@ -332,6 +334,8 @@ class Strings:
                 for each in model.writes
                 if len(hits) == 1 and arguments[each.position] is hits[0].pointer
             ]
+            if len(hits) == 1 and not ranges and unit == 1:
+                return self._scanned(anchor, call, model, hits[0].pointer)
             if len(ranges) != 1 or ranges[0].length is None:
                 return None
             target, length = ranges[0].position, ranges[0].length
@@ -345,6 +349,25 @@ class Strings:
             return _Write(ZERO, start + count, ZERO, TRUE) if covers else None
         found = self._first_zero(call, model, target, count, unit)
         return None if found is None else _Write(start, count, *found)
+
+    def _scanned(self, anchor: _Anchor, call: Call, model: Model, target: Value) -> _Write | None:
+        """The word that `%s` or `%[` stores, if the call gets that far."""
+        evaluator, format = self._evaluator, model.format
+        module, start = evaluator.program.module, self._position(anchor, evaluator.pointers.of(target))
+        if format is None or format.style is not FormatStyle.SCAN or format.wide or start is None:
+            return None
+        text = constant_string(self._memory.resolve(call.arguments[format.position]), False, module) or ""
+        given = call.arguments[len(model.parameters) :]
+        for number, each in enumerate(parse_scan(text, Sizes.of(module), False) or ()):
+            if each.kind is ValueKind.STRING and given[each.argument : each.argument + 1] == [target]:
+                word = self._unknown(call, Source.INPUT)
+                word.high = word.high if each.size is None else max(each.size - 1, 1)
+                word.usual = all_of([word.usual, non_negative(word.form - 1)])
+                stored = non_negative(evaluator.integers.view(call, True) - number - 1)
+                length = self._arithmetic.select(stored, word.form, self._unknown(call, Source.LOST).form)
+                # A zero byte in the input ends the string, but not the word.
+                return _Write(start, length + 1 + self._unknown(call, Source.LOST).form, length)
+        return None
 
     def _first_zero(
         self, call: Call, model: Model, target: int, count: Linear, unit: int

@@ -80,7 +80,13 @@ class _Rules:
         if example is None or example.support.vague:
             return None
         foreign = self._foreign(example)
-        return example if all(s in self._sizing and not isinstance(s, Variable) for s in foreign) else None
+        # No contract orders the lengths of two strings.
+        by_text = any(map(_is_given_text, self._sizing))
+        fair = (
+            (s in self._sizing and not isinstance(s, Variable)) or (by_text and _is_given_text(s))
+            for s in foreign
+        )
+        return example if all(fair) else None
 
     def _no_wraps(self) -> Formula:
         wraps = [s for s in closure(self._search.shown) if isinstance(s, Modulo) and s.wraps]
@@ -101,8 +107,11 @@ class _Rules:
         return example and (self._only_sizing(self._search.tidied(example)) or example)
 
     def wrapped_size(self, first: Counterexample) -> Counterexample | None:
-        """Parameters whose product, or whose sum cut to 16 bits, wraps in the size."""
-        wraps = [s for s in closure([self._size]) if isinstance(s, Modulo) and s.wraps and _wraps_easily(s)]
+        """Parameters whose product, or whose sum cut to 16 bits, wraps in the size; or wraps in its check too."""
+        tested = closure([form for guard in self._search.guards for form in guard.formula.forms()])
+        checked = [each.raw.terms for each in tested if isinstance(each, Modulo) and _is_product(each)]
+        wraps = [s for s in closure([self._size]) if isinstance(s, Modulo) and s.wraps]
+        wraps = [each for each in wraps if _wraps_easily(each) or each.raw.terms in checked]
         if not wraps or not all(symbol.source is Source.PARAMETER for symbol in self._sizing):
             return None
         for wrap in wraps:
@@ -266,6 +275,13 @@ class _Rules:
         return self._search.tidied(first) if counts and not guarded and not hidden else None
 
 
+def _is_given_text(symbol: Unknown) -> bool:
+    return symbol.is_length and symbol.source is Source.PARAMETER
+
+
+def _is_product(wrap: Modulo) -> bool:
+    return any(isinstance(symbol, Product) or weight > 1 for symbol, weight in wrap.raw.terms.items())
+
+
 def _wraps_easily(wrap: Modulo) -> bool:
-    multiplied = any(isinstance(symbol, Product) or weight > 1 for symbol, weight in wrap.raw.terms.items())
-    return wrap.low == 0 and (wrap.modulus <= 1 << 16 or (wrap.modulus <= 1 << 32 and multiplied))
+    return wrap.low == 0 and (wrap.modulus <= 1 << 16 or (wrap.modulus <= 1 << 32 and _is_product(wrap)))

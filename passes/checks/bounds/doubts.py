@@ -8,7 +8,7 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.provenance import Provenance, decided_by, depended_on, free_values, tested_by
+from passes.checks.bounds.provenance import Provenance, decided_by, depended_on, tested_by
 from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.support import Support
 from passes.ir.instructions import Branch, Call, Instruction, Load
@@ -34,6 +34,7 @@ class Doubts:
             self._decisions_may_be_related,
             self._callee_chose_by_state,
             self._loop_is_steered_by_state,
+            self._terminator_is_lost,
         ]
         tests = [
             self._index_was_examined,
@@ -49,9 +50,32 @@ class Doubts:
     def _index_was_examined(self) -> bool:
         """A branch on the way tests something computed from the very values that the counterexample pushes."""
         for symbol in tested_by(self._guards):
-            if symbol.source in (Source.LOST, Source.STATE) and not self._support.pulls(symbol):
-                inputs = free_values(each for form in symbol.made_from for each in form.terms)
-                if any(self._support.pulls(each) and self._is_specific(each) for each in inputs):
+            inputs = [each for each in depended_on(symbol.made_from) if self._support.pulls(each)]
+            if symbol.source is Source.LIBRARY and isinstance(symbol.value, Call) and symbol.high > 1:
+                inputs = [each for each in inputs if each.is_length and not self._provenance.is_real(each)]
+            elif symbol.source not in (Source.LOST, Source.STATE):
+                continue
+            elif self._is_in_same_object(symbol):
+                inputs = [each for each in inputs if isinstance(each, Variable)]
+            if not self._support.pulls(symbol) and any(map(self._is_specific, inputs)):
+                return True
+        return False
+
+    def _is_in_same_object(self, symbol: Unknown) -> bool:
+        root = self._evaluator.memory.place(self._question.check.pointer).root
+        return isinstance(symbol.value, Contents) and symbol.value.cell.place.root is root
+
+    def _terminator_is_lost(self) -> bool:
+        """The code reads on only while it finds characters, in a string whose end we do not know."""
+        for symbol in filter(self._is_in_same_object, tested_by(self._guards)):
+            is_character = isinstance(symbol.value, Contents) and not symbol.is_length and symbol.constrain
+            if is_character and isinstance(symbol.value, Contents) and self._support.loops:
+                found = self._evaluator.strings.terminator_for(symbol.value)
+                if (
+                    found
+                    and all(map(self._provenance.is_hidden, depended_on([found[1]]) or [symbol]))
+                    and found[1].terms
+                ):
                     return True
         return False
 

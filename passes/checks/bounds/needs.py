@@ -96,8 +96,9 @@ def needs_of_size(base: Base, evaluator: Evaluator) -> Needs:
     for value in [memory.place(each).root for each in memory.sources(base.value)] if merged else [base.value]:
         source = evaluator.contents.source_of(value)
         if supplier := evaluator.contents.supplier_of(value):
-            needs.suppliers[supplier] = supplier is value
-            needs.suppliers |= dict.fromkeys(_chain(supplier, evaluator), supplier is value)
+            needs.suppliers |= dict.fromkeys(
+                [supplier, *_chain(supplier, evaluator)], not isinstance(value, Contents)
+            )
         needs.size.note(value, source)
     needs.lost_object = needs.size == Inputs() and not base.hopeful
     return needs

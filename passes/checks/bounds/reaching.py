@@ -5,7 +5,7 @@ from __future__ import annotations
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.checks.bounds.counterexamples import Counterexample, Search, value_of
-from solver.arithmetic import closure
+from solver.arithmetic import closure, unwrapped
 from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_zero
 from solver.smt import Model
 
@@ -33,6 +33,8 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
     evaluator, model, free = search.question.evaluator, example.model, example.support.free
     moved = [each for each in evolution.variables if each in free and not each.determined]
     resting = _resting(search, evolution, example)
+    if resting is TRUE and moved and all(map(_is_hash, moved)):
+        return None
     if not all(map(model.covers, resting.forms())) or not model.satisfies(resting):
         return resting
     if resting is TRUE and all(model.values[each] == value_of(each.start, model) for each in moved):
@@ -45,6 +47,15 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
     if _leads_to(model, moved, given, count if count <= MAX_STEPS_BACK else 1, evolution, evaluator):
         return None
     return any_of(non_zero(each.form - model.values[each]) for each in (*moved, *steady))
+
+
+def _is_hash(variable: Variable) -> bool:
+    """Multiplied, added to and wrapped each time round, it comes to any value in the end."""
+    following = [variable.after(latch) for latch in variable.evolution.loop.latches]
+    plain = [unwrapped(form) for form in following]
+    return plain != following and all(
+        form.terms.get(variable, 0) > 2 and len(form.terms) > 1 for form in plain
+    )
 
 
 def _leads_to(

@@ -97,12 +97,7 @@ class Support:
             return
         if not model.covers(formula.form):
             return
-        for symbol in formula.form.terms:
-            selector = symbol.selector if isinstance(symbol, Choice) else symbol
-            if isinstance(selector, Selector) and (
-                selector is symbol or not any(part.terms for part in symbol.parts())
-            ):
-                self._open(selector, guard)
+        self._open_flags(formula.form, guard)
         # `p != end` limits a loop's variable as `p < end` does, whichever side the model puts the end on.
         if formula.relation is not Relation.DIFFERS or any(
             isinstance(s, Variable) for s in closure([formula.form])
@@ -110,6 +105,19 @@ class Support:
             for form in (formula.form, -formula.form)[: 1 + (formula.relation is not Relation.AT_LEAST)]:
                 self._pool.append(Limit(form, guard))
                 self._hold_through(form, guard)
+
+    def _open_flags(self, form: Linear, guard: Guard | None) -> None:
+        """A test of a flag or a status code stands for the tests that set it."""
+        for symbol in form.terms:
+            if isinstance(symbol, Selector):
+                self._open(symbol, guard)
+            elif isinstance(symbol, Choice) and (
+                symbol.high - symbol.low == 1 or not any(x.terms for x in symbol.values)
+            ):
+                self._open(symbol.selector, guard)
+                way = self._model.values.get(symbol.selector, len(symbol.values))
+                for value in symbol.values[way : way + 1]:
+                    self._open_flags(value, guard)
 
     def _hold_through(self, form: Linear, guard: Guard | None) -> None:
         """A guard on a wrapped or chosen value also limits what that value is made from."""
