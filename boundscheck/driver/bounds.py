@@ -14,6 +14,7 @@ from boundscheck.driver.prepare import Prepared
 from boundscheck.driver.rounds import Rounds
 from boundscheck.driver.setup import Setup, set_up
 from boundscheck.driver.tasks import Answer, Request, Result
+from boundscheck.driver.witness import witnessed
 from boundscheck.driver.workers import Workers, forked
 from passes.findings import Access, Finding, Note
 
@@ -35,6 +36,9 @@ def check(
 
         rounds = Rounds(prepared.program, worker, budget, with_progress)
         answers |= rounds.run(open_sites, options.rounds if pipeline.has("inline") else 0)
+    if pipeline.has("witness") and options.rounds:  # With no rounds, nothing looks across calls.
+        with pipeline.running("witness"), failures.isolating(None, "witness"):
+            answers |= witnessed(prepared, answers, options.effort)
     rounds.statistics[0].add(setup.statistics)
     for result in rounds.results:
         pipeline.trace.add(result.trace)

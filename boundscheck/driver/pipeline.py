@@ -25,6 +25,7 @@ PASS_NAMES = (
     "slice",
     "check",
     "inline",
+    "witness",
 )
 """In the order in which they first run."""
 

@@ -1,0 +1,108 @@
+"""Carries out a call by its model. What the model leaves open becomes unknown."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+
+from passes.checks.witness.libc.call import Invocation
+from passes.checks.witness.machine.data import NOTHING, ZERO, Datum, Ending, Owner, Region, Stop
+from passes.models.model import (
+    RESULT,
+    Expression,
+    FormatStyle,
+    Kind,
+    Model,
+    Number,
+    Operation,
+    Operator,
+    Parameter,
+    SizeOf,
+    StringLength,
+)
+
+_OPERATORS: dict[Operator, Callable[[int, int], int]] = {
+    Operator.ADD: operator.add,
+    Operator.SUB: operator.sub,
+    Operator.MUL: operator.mul,
+    Operator.MIN: min,
+    Operator.MAX: max,
+}
+
+
+def by_model(call: Invocation, model: Model) -> Datum:
+    if model.never_returns:
+        raise Stop(Ending.EXITED)
+    scans = model.format and model.format.style is FormatStyle.SCAN
+    hidden = model.sync or model.synchronizes or model.keeps or model.inputs or scans
+    if hidden or (model.callback and not model.callback.deferred):
+        raise Stop(Ending.LOST)
+    memory, arguments = call.memory, call.arguments
+    old = _release(call, arguments[model.frees]) if model.frees is not None else None
+    if model.allocates is not None:
+        return _allocate(call, model, _amount(call, model, model.allocates), old)
+    if copy := model.copies:
+        memory.copy(arguments[copy.target], arguments[copy.source], _amount(call, model, copy.length))
+    elif (fill := model.fills) and not fill.wide:
+        byte = _amount(call, model, fill.value)
+        length = _amount(call, model, fill.length)
+        memory.fill(arguments[fill.target], length, Datum(byte.number & 255, byte.taint))
+    else:
+        for written in model.writes:
+            _forget(call, model, arguments[written.position], written.length)
+    return NOTHING if model.returns_argument is None else arguments[model.returns_argument]
+
+
+def _release(call: Invocation, pointer: Datum) -> Region | None:
+    region = pointer.region
+    if not pointer.exact():
+        return None
+    if not region or not region.live or region.owner is not Owner.HEAP or pointer.number != region.start:
+        raise Stop(Ending.LOST)
+    region.live = False
+    call.process.heap_balance -= 1
+    return region
+
+
+def _allocate(call: Invocation, model: Model, size: Datum, old: Region | None) -> Datum:
+    if old and not size.number:
+        raise Stop(Ending.LOST)
+    pointer = call.allocate(size)
+    if old and pointer.region:
+        call.memory.move(pointer.region, old)
+    elif model.zeroed:
+        call.memory.fill(pointer, size, ZERO)
+    return pointer
+
+
+def _forget(call: Invocation, model: Model, pointer: Datum, length: Expression | None) -> None:
+    """The model gives the most that may be written, so going over it is no witness."""
+    if not pointer.exact():
+        return
+    if pointer.region is None or pointer.region.owner is Owner.CALLER:
+        raise Stop(Ending.LOST)
+    room = (pointer.member or pointer.region).end - pointer.number
+    amount = room if length is None else _amount(call, model, length).exact()
+    if not 0 <= amount <= room:
+        raise Stop(Ending.LOST)
+    call.memory.fill(pointer, Datum(amount), NOTHING)
+
+
+def _amount(call: Invocation, model: Model, expression: Expression) -> Datum:
+    match expression:
+        case Number(value):
+            return Datum(value)
+        case Parameter(position) if position != RESULT:
+            value_, is_signed = call.arguments[position], model.parameters[position] is Kind.SIGNED
+            return Datum(call.integer(position), value_.taint) if is_signed else value_
+        case StringLength(position, wide=False):
+            return Datum(len(call.text(position)), call.taint)
+        case SizeOf(name):
+            layout = call.memory.layout
+            return Datum(
+                {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(name, layout.pointer.size)
+            )
+        case Operation(op, left, right) if op in _OPERATORS:
+            first, second = _amount(call, model, left), _amount(call, model, right)
+            return Datum(_OPERATORS[op](first.number, second.number), first.taint | second.taint)
+    raise Stop(Ending.LOST)

@@ -1,0 +1,50 @@
+"""Address computations, which also say which array member a pointer is held to."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from passes.analysis.addresses import bounded_arrays, offset_before, selected_member, typed_size
+from passes.checks.witness.machine.arithmetic import bits_of
+from passes.checks.witness.machine.data import Datum, Member
+from passes.ir.instructions import GetElementPointer
+from passes.ir.types import ArrayType
+from passes.ir.values import GlobalVariable, Value
+
+
+def stepping(step: GetElementPointer) -> Callable[[Mapping[Value, Datum]], Datum]:
+    origin, fixed, mask = step.base, step.offset, (1 << bits_of(step.type)) - 1
+    indices = [
+        (step.operands[position], stride, 1 << bits_of(step.operands[position].type) - 1)
+        for position, stride in step.strides
+    ]
+    typed = typed_size(step)
+    # An array that comes after a varying index of the same step is left to the allocation.
+    arrays = [
+        (offset_before(step, position), array)
+        for position, array in bounded_arrays(step)
+        if all(place >= position for place, _ in step.strides)
+    ]
+    is_row = not selected_member(origin) and (
+        not isinstance(origin, GlobalVariable) or isinstance(origin.content_type, ArrayType)
+    )
+
+    def operation(values: Mapping[Value, Datum]) -> Datum:
+        base = values[origin]
+        address, taint, member = base.number + fixed, base.taint, base.member
+        for operand, stride, half in indices:
+            index = values[operand]
+            address += ((index.number ^ half) - half) * stride
+            taint |= index.taint
+        if member and (
+            typed > member.end - member.start
+            or (not typed and member.is_row)
+            or (fixed < 0 and not indices and address < member.start)
+        ):
+            member = None  # The code goes back to the container, or walks a grid as one array.
+        if arrays and (not member or member.start <= base.number < member.end):
+            offset, array = arrays[-1]
+            member = Member(base.number + offset, base.number + offset + array.size, step, array, is_row)
+        return Datum(address & mask, taint, base.region, member)
+
+    return operation

@@ -1,0 +1,100 @@
+"""Experiments on one overflow: does it still happen with this other plan?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+from passes.checks.witness.machine.ledger import Ledger
+from passes.checks.witness.plans import Plan, changed
+from passes.checks.witness.runs import Run, Runner
+from passes.checks.witness.vocabulary import Vocabulary
+
+LEEWAY = 3000
+Items = TypeVar("Items", bytes, Plan, list[bytes])
+
+
+class OutOfFuel(Exception):
+    """A trial that was cut short shows nothing."""
+
+
+class Trial:
+    def __init__(self, runner: Runner, words: Vocabulary, run: Run) -> None:
+        self.words = words
+        self.best = run
+        """The smallest run so far that overflows there."""
+        self.culprit = run.culprit
+        self._runner = runner
+
+    def run(self, plan: Plan, ledger: Ledger | None = None) -> Run:
+        if self._runner.fuel < self.best.cost:
+            raise OutOfFuel
+        run = self._runner.run(plan, self.words, 2 * self.best.cost + LEEWAY, ledger=ledger)
+        if self._runner.fuel <= 0:
+            raise OutOfFuel
+        return run
+
+    def shrink_calls(self, kept: int) -> None:
+        """The first `kept` calls stay."""
+        head = self.best.plan[:kept]
+        _thin(self.best.plan[kept:], lambda rest: bool(head + rest) and self._adopts(head + rest))
+
+    def shrink_choices(self) -> None:
+        position = 0
+        while position < len(self.best.plan):
+            step = self.best.plan[position]
+            _thin(step.input, partial(self._adopts_input, position))
+            for name, choice in step.choices.items():
+                adopts = partial(self._adopts_choice, position, name)
+                if isinstance(choice.value, bytes):
+                    _thin(choice.value, adopts)
+                else:
+                    _lower(choice.value, adopts)
+            position += 1
+
+    def _adopts(self, plan: Plan) -> bool:
+        run, old = self.run(plan), self.best.overflow
+        same = run.culprit is self.culprit and run.overflow and old and run.overflow.is_upper == old.is_upper
+        if same:
+            self.best = run
+        return bool(same)
+
+    def _adopts_input(self, position: int, input: list[bytes]) -> bool:
+        plan = self.best.plan
+        return position < len(plan) and self._adopts(
+            changed(plan, position, replace(plan[position], input=input))
+        )
+
+    def _adopts_choice(self, position: int, name: str, value: int | bytes) -> bool:
+        plan = self.best.plan
+        present = position < len(plan) and name in plan[position].choices
+        return present and self._adopts(changed(plan, position, plan[position].having(name, value)))
+
+
+def _thin(items: Items, adopts: Callable[[Items], bool]) -> None:
+    """Drops ever shorter stretches. In a long list, a stretch like the one that just had to stay stays too."""
+    size = len(items)
+    while size:
+        start, needed = 0, None
+        while start < len(items):
+            stretch, rest = items[start : start + size], items[:start] + items[start + size :]
+            if stretch != needed and adopts(rest):
+                items = rest
+            else:
+                start, needed = start + size, stretch
+        size = 0 if size == 1 or size < len(items) // 8 else (size + 1) // 2
+
+
+def _lower(value: int, adopts: Callable[[int], bool]) -> None:
+    """Towards zero, by bisection."""
+    if value == 0 or adopts(0):
+        return
+    failing = 0
+    while abs(value - failing) > 1:
+        middle = failing + (1 if value > 0 else -1) if failing == 0 else (value + failing) // 2
+        if adopts(middle):
+            value = middle
+        else:
+            failing = middle
