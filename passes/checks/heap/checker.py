@@ -17,10 +17,10 @@ from passes.findings import Finding
 from passes.ir.module import Function
 from solver.smt import Z3
 
-SHARED_BUDGET = 400_000
+SHARED_BUDGET = 250_000
 """Divided among the functions that can be called from outside, so a small program is looked at deeply."""
 BUDGET_PER_INSTRUCTION = 4
-BUDGET_PER_INSTRUCTION_WITH_HEAP = 24
+BUDGET_PER_INSTRUCTION_WITH_HEAP = 16
 MAX_QUESTIONS = 40
 """To Z3, in one search."""
 
@@ -91,7 +91,7 @@ class HeapChecker:
         is_open = seen is None or function in self._uncovered or function in self._guessing
         if not is_open and seen is not Cleanness.UNDECIDED:
             return
-        cleanness, logs, findings = self._run_from(function, wants_findings=is_open)
+        cleanness, logs, findings = self._run_from(function)
         self._alone[function] = cleanness
         for log in logs:
             self._guessing.update(log.guessed_in)
@@ -121,11 +121,9 @@ class HeapChecker:
             else:
                 self._uncovered.add(callee)
 
-    def _run_from(
-        self, function: Function, wants_findings: bool
-    ) -> tuple[Cleanness, list[Log], dict[Identity, Finding]]:
+    def _run_from(self, function: Function) -> tuple[Cleanness, list[Log], dict[Identity, Finding]]:
         alarms: set[Identity] = set()
-        budget = self._budget(function, wants_findings)
+        budget = self._budget(function)
         proof = self._attempt(
             False,
             budget,
@@ -137,12 +135,15 @@ class HeapChecker:
             return Cleanness.CLEAN, [proof], {}
         witnesses = _Witnesses(self._world)
 
-        def satisfied() -> bool:
-            return covers_all and not proof.assumes and alarms <= witnesses.findings.keys()
+        def explore(run: Run) -> None:
+            def satisfied() -> bool:
+                if witnesses.findings and run.log.budget < run.log.reserve * 3 // 4:
+                    return True
+                return covers_all and not proof.assumes and alarms <= witnesses.findings.keys()
 
-        search = self._attempt(
-            True, budget, witnesses.consider, lambda run: Search(run).explore(function, satisfied)
-        )
+            Search(run).explore(function, satisfied)
+
+        search = self._attempt(True, budget, witnesses.consider, explore)
         cleanness = Cleanness.UNDECIDED
         if not witnesses.findings and not witnesses.has_doubtful:
             if not search.partial and not self._skips_a_free(search):
@@ -152,9 +153,13 @@ class HeapChecker:
         return cleanness, [proof, search], witnesses.reportable()
 
     def _attempt(
-        self, exact: bool, budget: int, on_fault: Callable[[Fault], None], explore: Callable[[Run], None]
+        self,
+        exact: bool,
+        budget: tuple[int, int],
+        on_fault: Callable[[Fault], None],
+        explore: Callable[[Run], None],
     ) -> Log:
-        log = Log(on_fault, budget)
+        log = Log(on_fault, sum(budget), budget[1])
         try:
             explore(Run(self._world, log, exact, self._unchecked_allocations))
         except OverBudget:
@@ -165,11 +170,12 @@ class HeapChecker:
         targets = self._world.program.oracle.targets
         return any(callee in self._world.frees for call in log.skipped for callee in targets(call).functions)
 
-    def _budget(self, function: Function, is_open: bool) -> int:
+    def _budget(self, function: Function) -> tuple[int, int]:
+        """Its own, and its part of what is shared."""
         world = self._world
         with_heap = function in world.allocates or function in world.frees
         own = world.weight[function] * (
             BUDGET_PER_INSTRUCTION_WITH_HEAP if with_heap else BUDGET_PER_INSTRUCTION
         )
         is_entry = world.program.oracle.has_unseen_callers(function)
-        return max(own + 100, self._share if is_entry else 0)
+        return own + 100, self._share if is_entry else 0

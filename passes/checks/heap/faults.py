@@ -70,6 +70,8 @@ class Log:
     on_fault: Callable[[Fault], None]
     budget: int
     """Instructions run and nodes visited that are left."""
+    reserve: int = 0
+    """How much of that is only for work that no guess or assumption has made doubtful."""
     clock: int = 0
     entered: dict[Function, None] = field(default_factory=dict)
     skipped: dict[Call, None] = field(default_factory=dict)

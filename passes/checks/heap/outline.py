@@ -29,6 +29,7 @@ class Outline:
         self._bits = {value: 1 << index for index, value in enumerate(self._values)}
         self._live: dict[tuple[Block, int], list[Value]] = {}
         self._quiet: dict[Block, bool] = {}
+        self._inevitable: dict[Block, bool] = {}
         self._busy: dict[Block, bool] = {}
 
     def live(self, block: Block, position: int) -> list[Value]:
@@ -67,6 +68,14 @@ class Outline:
             )
         return self._quiet[join]
 
+    def is_inevitable(self, join: Block) -> bool:
+        """Whether every way from its dominator leads to it, or ends the program."""
+        if join not in self._inevitable:
+            before = {self.flow.dominator[join], *self.flow.between(join)}
+            beside = {each for block in before for each in self.flow.successors[block]} - before - {join}
+            self._inevitable[join] = join in self.headers or beside.isdisjoint(self.returning)
+        return self._inevitable[join]
+
     def has_one_exit(self, loop: Loop) -> bool:
         successors = self.flow.successors
         return sum(each not in loop.blocks for block in loop.blocks for each in successors[block]) == 1
@@ -86,11 +95,21 @@ class Outline:
         loop = self.flow.innermost_loop.get(block)
         while loop and loop.parent:
             loop = loop.parent
-        return sum(
-            bit
-            for value, bit in self._bits.items()
+        held: list[Value] = [
+            value
+            for value in self._values
             if isinstance(value.type, PointerType)
             and (value.variable >= 0 or isinstance(value, Phi | Alloca | Call))
+        ]
+        latest = {
+            value.variable: value
+            for value in held
+            if value.variable >= 0 and isinstance(value, Phi) and self.flow.dominates(value.block, block)
+        }
+        return sum(
+            self._bits[value]
+            for value in held
+            if self._bits[value] >= self._bits[latest.get(value.variable, value)]
             and not (loop and isinstance(value, Instruction) and value.block in loop.blocks)
         )
 

@@ -40,16 +40,20 @@ class Search:
         self._guessing: Counter[Hashable] = Counter()
 
     def explore(self, function: Function, satisfied: Callable[[], bool]) -> None:
+        """Until there is no path left, or no point in another."""
+        log = self._run.log
         self._go_on(start(self._run, function))
         while self._queue and not satisfied():
             stop = heappop(self._queue)[-1]
-            if type(stop) is Calling:
+            if log.budget < log.reserve and doubts.is_doubtful(stop.state.path.doubts):
+                log.partial = True
+            elif type(stop) is Calling:
                 self._enter(stop)
             elif type(stop) is Returning:
                 self._leave(stop)
             elif type(stop) is not Joined or self._is_new(stop):
                 self._go_on(stop.state)
-        self._run.log.partial |= bool(self._queue)
+        log.partial |= bool(self._queue)
 
     def _go_on(self, state: State) -> None:
         for stop in advance(self._run, state):
@@ -88,8 +92,9 @@ class Search:
             log.partial |= not is_complete
             return False
         place = state.frame.block, *(frame.instruction for frame in state.callers)
-        self._guessing[place] += state.path.doubts.latest > 0
-        if len(seen) == MAX_PER_SHAPE or (state.path.doubts.latest and self._guessing[place] > MAX_GUESSING):
+        is_doubtful = doubts.is_doubtful(state.path.doubts)
+        self._guessing[place] += is_doubtful
+        if len(seen) == MAX_PER_SHAPE or (is_doubtful and self._guessing[place] > MAX_GUESSING):
             log.partial = True
             return False
         seen.add(knowledge)

@@ -10,6 +10,7 @@ from passes.checks.heap.execution.ownership import collect, end
 from passes.checks.heap.execution.ranges import Ranges, narrowed
 from passes.checks.heap.execution.run import Run
 from passes.checks.heap.execution.stops import Forked, Joined, Returning, Stop
+from passes.checks.heap.execution.symbolic import forms_of
 from passes.checks.heap.faults import Fault, FaultKind, Use
 from passes.checks.heap.outline import Outline
 from passes.checks.heap.shapes.data import LOST, Condition, Datum, Pointer
@@ -25,6 +26,7 @@ from solver.linear import Linear
 
 MAX_LAPS = 20
 MAX_QUIET_LAPS = 3
+MAX_SURE_LAPS = 130
 """After so many laps the search forgets what a loop counts, so that it gets past a long one."""
 
 
@@ -39,8 +41,8 @@ def branch(run: Run, state: State, instruction: Branch) -> list[Stop] | None:
     test = run.value(state, instruction.operands[0])
     if type(test) is int and not state.path.doubts.inherited:
         return go(run, state, instruction.targets[1 - test])
-    ways = [(each, 1 - holds) for each, holds in outcomes(run, state, test)]
-    return _take(run, ways, _is_lost(run, test))
+    is_guess = _is_guess(run, state, test)
+    return _take(run, [(each, 1 - holds) for each, holds in outcomes(run, state, test)], is_guess)
 
 
 def switch(run: Run, state: State, instruction: Switch) -> list[Stop] | None:
@@ -50,6 +52,7 @@ def switch(run: Run, state: State, instruction: Switch) -> list[Stop] | None:
         return _take(
             run, [(state, instruction.cases.index(value) + 1 if value in instruction.cases else 0)], False
         )
+    is_guess = _is_guess(run, state, value)
     ways: list[tuple[State, int]] = []
     rest: State | None = state
     for position, case in enumerate(instruction.cases, 1):
@@ -61,7 +64,7 @@ def switch(run: Run, state: State, instruction: Switch) -> list[Stop] | None:
     ways += [(rest, 0)] if rest else []
     if not run.symbolic:
         ways = list({instruction.targets[position]: (each, position) for each, position in ways}.values())
-    return _take(run, ways, _is_lost(run, value))
+    return _take(run, ways, is_guess)
 
 
 def select(run: Run, state: State, instruction: Select) -> list[Stop] | None:
@@ -154,22 +157,22 @@ def finish(run: Run, stop: Returning) -> None:
         collect(run, state, finally_=True)
 
 
-def _take(run: Run, ways: list[tuple[State, int]], lost: bool) -> list[Stop]:
+def _take(run: Run, ways: list[tuple[State, int]], is_guess: bool) -> list[Stop]:
     stops: list[Stop] = []
     for state, position in ways:
         source = state.frame.block
         target = source.terminator.targets[position]
         if run.symbolic:
-            _count_choice(run, state, target, len(ways) > 1, lost)
+            _count_choice(run, state, target, len(ways) > 1, is_guess)
         after = go(run, state, target)
         stops += [Forked(state)] if after is None else after
     return stops
 
 
-def _count_choice(run: Run, state: State, target: Block, forked: bool, lost: bool) -> None:
+def _count_choice(run: Run, state: State, target: Block, forked: bool, is_guess: bool) -> None:
     path, source = state.path, state.frame.block
     current = path.doubts
-    if current.inherited or (forked and lost and not _rules_out_null_argument(state, target)):
+    if current.inherited or (is_guess and not _rules_out_null_argument(state, target)):
         outline = run.world.outline(source.function)
         run.log.guessed_in[source.function] = None
         # Just before the test, which may itself be the cause of a null.
@@ -191,6 +194,15 @@ def _rules_out_null_argument(state: State, target: Block) -> bool:
     return type(test.operands[0]) is Argument and target is end.targets[test.predicate is Predicate.EQ]
 
 
+def _is_guess(run: Run, state: State, test: Datum) -> bool:
+    """An earlier guess that settles the test is made once more. Having used a pointer settles it for good."""
+    if type(test) is int or not _is_lost(run, test):
+        return False
+    symbols = [symbol for form in forms_of(test) for symbol in form.terms]
+    known = state.path.ranges.get(symbols[0].form) if len(symbols) == 1 else None
+    return known is None or known.time > 0
+
+
 def _is_lost(run: Run, value: Datum) -> bool:
     return run.symbolic is None or run.symbolic.origin(value) is LOST
 
@@ -202,7 +214,8 @@ def _widened(
     returns = outline.flow.number[frame.block] >= outline.flow.number[header]
     laps = frame.laps.get(header, 0) + 1 if returns else 0
     frame.laps = {**frame.laps, header: laps}
-    if laps < MAX_QUIET_LAPS or (laps < MAX_LAPS and not outline.is_quiet(header)):
+    most = MAX_SURE_LAPS if run.log.reserve and not doubts.is_doubtful(state.path.doubts) else MAX_LAPS
+    if laps < MAX_QUIET_LAPS or (laps < most and not outline.is_quiet(header)):
         return
     for phi in header.phis():
         value, arm = arriving[phi], phi.incoming(frame.block)

@@ -39,6 +39,9 @@ def joined(doubts: Doubts, outline: Outline, join: Block, depth: int, time: int)
         if guess.region and guess.region is not join and outline.flow.dominates(guess.region, join):
             break
         doubts = doubts._replace(open=doubts.open[:-1])
+        if outline.is_quiet(join) and not outline.is_inevitable(join):
+            # As at the body of `if (a || b)`: the guess is still what has brought the path here.
+            return doubts._replace(open=(*doubts.open, guess._replace(region=join)))
         if outline.is_quiet(join):
             continue
         if depth and outline.harmless and type(join.terminator) is Return:
@@ -59,6 +62,10 @@ def selected(doubts: Doubts, time: int) -> Doubts:
 
 def returned(doubts: Doubts, depth: int) -> Doubts:
     return doubts._replace(open=tuple(guess for guess in doubts.open if guess.depth < depth))
+
+
+def is_doubtful(doubts: Doubts) -> bool:
+    return bool(doubts.open) or doubts.last_closed >= 0 or doubts.uses_spoiled >= 0
 
 
 def spoiled(doubts: Doubts, for_allocation: bool) -> int:

@@ -108,13 +108,26 @@ class LibraryCall:
         if model.copies:
             self._copy(model.copies)
             settled.append(model.copies.target)
+        given = self._origin_of_arguments() if model.strings else LOST
         for each in model.writes:
             if each.position not in settled:
-                self._overwrite(each, INPUT if each.position in model.inputs else LOST)
+                self._overwrite(each, INPUT if each.position in model.inputs else given)
         for argument, use in self._formatted():
             if use is Use.WRITE:
                 position = self._arguments.index(argument)
                 memory.blur(run, state, self._at(position), self._room(position), parsed)
+
+    def _origin_of_arguments(self) -> Unknown:
+        """Text that is made from input is input."""
+        run, state = self._run, self._state
+        written = [each.position for each in self._model.writes]
+        for position, argument in enumerate(self._arguments):
+            value = run.value(state, argument)
+            if type(value) is Pointer:
+                value = LOST if position in written else memory.origin_at(run, state, value)
+            if run.symbolic and type(value) is not int and run.symbolic.origin(value) is INPUT:
+                return INPUT
+        return LOST
 
     def _overwrite(self, written: Range, origin: Unknown) -> None:
         run, state, fill = self._run, self._state, self._model.fills
@@ -203,7 +216,9 @@ class LibraryCall:
             state.frame.registers[call] = run.value(state, self._arguments[model.returns_argument])
             return [state]
         if model.returns_into is None:
-            origin = INPUT if model.returns_static and certain else LOST
+            # Whether a file opens or a token is left is up to the environment. Nothing checks the null.
+            run.log.assumes |= not certain
+            origin = INPUT if model.returns_static or model.keeps else LOST
             state.frame.registers[call] = run.unknown(state, origin, call.type, nullable=not certain)
             return [state]
         into, missing = self._at(model.returns_into), state.copy()

@@ -32,6 +32,7 @@ class Symbolic(Numbers):
         super().__init__(layout)
         self._arithmetic = Arithmetic()
         self._roots: dict[Symbol, frozenset[Symbol]] = {}
+        self._form_roots: dict[Linear, frozenset[Symbol]] = {}
         self._results: dict[Hashable, Datum] = {}
         self._compared_by: dict[Datum, Instruction] = {}
 
@@ -48,7 +49,10 @@ class Symbolic(Numbers):
 
     def roots(self, form: Linear) -> frozenset[Symbol]:
         """The plain symbols that it follows from."""
-        found: frozenset[Symbol] = frozenset()
+        found = self._form_roots.get(form)
+        if found is not None:
+            return found
+        found = frozenset()
         for symbol in form.terms:
             if symbol not in self._roots:
                 plain = type(symbol) in (Symbol, Input)
@@ -57,6 +61,7 @@ class Symbolic(Numbers):
                     frozenset([symbol]) if plain else frozenset().union(*map(self.roots, parts))
                 )
             found |= self._roots[symbol]
+        self._form_roots[form] = found
         return found
 
     def origin(self, *values: Datum) -> Unknown:

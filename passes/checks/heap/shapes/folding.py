@@ -129,7 +129,7 @@ class _Folder:
         if node.summary:
             first, rules = _continued(node.summary, read(node.cells, OUT, 1), children.get(OUT))
         else:
-            first = Kind(node.site, node.size, node.life, out is not None, back is not None)
+            first = Kind(node.site, node.size, node.life, out is not None, back.offset if back else None)
             rules = [self._rule(number, first, children)]
         rules += [rule for piece in children.values() for rule in piece.rules]
         members = [number, *(member for piece in children.values() for member in piece.members)]

@@ -59,7 +59,12 @@ class Kind(NamedTuple):
     life: Life
     leads_out: bool
     """The summary's way out is in this member or below it."""
-    points_back: bool
+    back_offset: int | None
+    """Where in its parent its back link points, if it has one."""
+
+    @property
+    def points_back(self) -> bool:
+        return self.back_offset is not None
 
 
 class Role(IntEnum):
