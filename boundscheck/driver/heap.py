@@ -23,6 +23,8 @@ def check(
             if function.name not in broken:
                 with failures.isolating(function, "heap"):
                     checker.check(function)
+            if function.name in failures.functions:
+                checker.give_up(function)
             if progress:
                 progress("heap", done, len(checker.functions))
     tally = Counter(map(checker.cleanness, checker.functions))

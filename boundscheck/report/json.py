@@ -44,6 +44,8 @@ def _finding(finding: Finding) -> dict[str, object]:
     }
     if finding.overrun:
         fields["overrun"] = asdict(finding.overrun)
+    if finding.shape:
+        fields["shape"] = asdict(finding.shape)
     return fields
 
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
@@ -12,6 +13,8 @@ from passes.checks.heap.shapes.state import State
 from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.ir.values import Value
+
+RESERVE_PARTS = 8
 
 
 class FaultKind(StrEnum):
@@ -69,9 +72,10 @@ class Log:
 
     on_fault: Callable[[Fault], None]
     budget: int
-    """Instructions run and nodes visited that are left."""
-    reserve: int = 0
-    """How much of that is only for work that no guess or assumption has made doubtful."""
+    """In instructions run and nodes visited."""
+    reserve: int
+    """A larger budget, for work that no guess has made doubtful. Only a part of it once a call is skipped."""
+    spent: int = 0
     clock: int = 0
     entered: dict[Function, None] = field(default_factory=dict)
     skipped: dict[Call, None] = field(default_factory=dict)
@@ -80,8 +84,17 @@ class Log:
     assumes: bool = False
     """It relied on code or memory that is not in view."""
     frees_outside: bool = False
+    forgets: bool = False
+    """The fixed point dropped what the search would keep: an escaped node, or a null in outside memory."""
     partial: bool = False
     """It lost track of pointers or left out paths, so it proves nothing."""
+
+    @contextmanager
+    def until_spent(self) -> Iterator[None]:
+        try:
+            yield
+        except OverBudget:
+            self.partial = True
 
     def tick(self) -> int:
         """A new time, which is also a number that no node has."""
@@ -89,6 +102,6 @@ class Log:
         return self.clock
 
     def spend(self, work: int) -> None:
-        self.budget -= work
-        if self.budget < 0:
+        self.spent += work
+        if self.spent > self.budget and self.spent > self.reserve // (RESERVE_PARTS if self.skipped else 1):
             raise OverBudget

@@ -16,7 +16,6 @@ from passes.checks.heap.execution.machine import advance, start
 from passes.checks.heap.execution.ownership import collect
 from passes.checks.heap.execution.run import Run
 from passes.checks.heap.execution.stops import Calling, Forked, Joined, Returning
-from passes.checks.heap.faults import OverBudget
 from passes.checks.heap.shapes.data import Datum, Pointer, pointers_of
 from passes.checks.heap.shapes.folding import Folding
 from passes.checks.heap.shapes.skeleton import Skeleton, absorb, skeleton
@@ -64,8 +63,8 @@ class Fixpoint:
 
     def _update(self, graph: _Graph) -> Iterator[_Graph]:
         context, run = graph.context, self._run
-        if run.log.partial or (run.log.assumes and run.log.budget < run.log.reserve * 3 // 4):
-            raise OverBudget
+        if run.log.partial:
+            return
         if graph.is_exit:
             for caller in context.callers.copy():
                 yield from self._resume(caller, graph.state)

@@ -45,7 +45,7 @@ class Search:
         self._go_on(start(self._run, function))
         while self._queue and not satisfied():
             stop = heappop(self._queue)[-1]
-            if log.budget < log.reserve and doubts.is_doubtful(stop.state.path.doubts):
+            if log.spent > log.budget and doubts.is_doubtful(stop.state.path.doubts):
                 log.partial = True
             elif type(stop) is Calling:
                 self._enter(stop)

@@ -56,6 +56,9 @@ class World:
     def follows(self, call: Call, callee: Function) -> bool:
         return callee in self._followed and not callee.replaceable and fits(call, callee)
 
+    def may_free(self, call: Call) -> bool:
+        return not self.frees.isdisjoint(self.program.oracle.targets(call).functions)
+
     def may_change(self, call: Call, variable: GlobalVariable) -> bool:
         return not variable.constant and self.program.oracle.may_write(call, Span(variable, None))
 

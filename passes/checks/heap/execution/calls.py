@@ -62,6 +62,7 @@ def _skip(run: Run, state: State, instruction: Call, callee: Function | None) ->
             access(run, state, argument, Use.PASS, nullable=True)
     run.log.skipped[instruction] = None
     run.log.assumes = True
+    run.log.partial |= run.world.may_free(instruction)
     if callee and callee.never_returns:
         raise PathEnds
     writes = callee is None or callee.writes_memory

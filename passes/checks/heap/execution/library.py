@@ -206,6 +206,7 @@ class LibraryCall:
         escape(run, state, [self._at(position) for position in (*model.keeps, *passed)])
         if model.callback:
             run.log.skipped[self._call] = None
+            run.log.partial |= run.world.may_free(self._call)
         if model.callback or model.synchronizes:
             run_unseen_code(run, state, self._call)
 

@@ -94,18 +94,20 @@ def origin_at(run: Run, state: State, at: Pointer | Unknown) -> Unknown:
 def store(run: Run, state: State, at: Pointer | Unknown, size: int, cells: Cells) -> None:
     """`cells` count from the pointer, and cover all `size` bytes."""
     if isinstance(at, Unknown):
+        run.log.forgets |= any(type(cell.value) in (Null, Uninitialised) for cell in cells)
         escape(run, state, [cell.value for cell in cells])
         return
     if at.spread:
         blur(run, state, at, size, LOST, also_lost=[cell.value for cell in cells])
         if any(type(cell.value) in (Null, Uninitialised) for cell in cells):
-            run.log.partial |= run.symbolic is None
+            run.log.partial = True
         return
     node, end = run.node(state, at.node), at.offset + size
     if run.symbolic:
         unlink(run, state, [cell.value for cell in overlapping(node.cells, at.offset, end)])
     new = written(node.cells, at.offset, end, shifted(cells, at.offset))
-    node = node._replace(cells=new, texts=() if size == 1 else node.texts)
+    texts = () if size == 1 else tuple(text for text in node.texts if not at.offset <= text[0] < end)
+    node = node._replace(cells=new, texts=texts)
     if len(new) > MAX_CELLS:
         kept = tuple(cell for cell in new if type(cell.value) in (Pointer, Null, Function))
         node = node._replace(cells=kept, blank=LOST)

@@ -19,7 +19,7 @@ def escape(run: Run, state: State, data: Iterable[Datum]) -> None:
     numbers = [pointer.node for datum in data for pointer in pointers_of(datum) if pointer.node > 0]
     if not numbers:
         return
-    run.log.assumes = True
+    run.log.assumes = run.log.forgets = True
     if run.symbolic:
         for number in numbers:
             _mark_escaped(state, number)
@@ -71,6 +71,7 @@ def end(run: Run, state: State, number: int) -> None:
         life=Life.ENDED, ended=run.log.tick(), ended_by=state.frame.instruction
     )
     if node.storage is not Storage.STACK:
+        run.record(state, Happening.FREED, number)
         unlink(run, state, [cell.value for cell in node.cells])
 
 

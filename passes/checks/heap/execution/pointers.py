@@ -78,6 +78,7 @@ def compare(run: Run, state: State, instruction: Compare, left: Datum, right: Da
     if type(left) is not Pointer:
         left, right = right, left
     if type(left) is not Pointer:
+        run.log.forgets |= type(left) is Unknown or type(right) is Unknown
         known = all(type(each) in (int, Function) for each in (left, right))
         return int((left == right) == (predicate is Predicate.EQ)) if known else LOST
     return _compare_with_node(run, state, predicate, left, right)

@@ -62,11 +62,8 @@ def origin_of_result(run: Run, state: State, call: Call, model: Model) -> Unknow
     """What is parsed from a string is input only if the string is."""
     read = [run.value(state, call.arguments[each.position]) for each in model.reads]
     origins = [origin_at(run, state, each) for each in read if isinstance(each, Pointer | Unknown)]
-    parses_text = (
-        _is_pure(model)
-        or (model.format is not None and len(model.reads) > 1)
-        or bool(model.stores and model.reads)
-    )
+    scans_string = model.format is not None and len(model.reads) > 1
+    parses_text = _is_pure(model) or scans_string or any(store.into is not None for store in model.stores)
     return INPUT if INPUT in origins or (model.inputs and not parses_text) else LOST
 
 

@@ -19,6 +19,7 @@ class Happening(Enum):
     ALLOCATED = auto()
     """Here and below, the detail is the node."""
     FAILED = auto()
+    FREED = auto()
     UNLINKED = auto()
     """A pointer to the node was overwritten, or its holder was freed."""
 
