@@ -16,7 +16,7 @@ TESTED = HEADERS + 'void f(void) {\n int *p = malloc(4);\n if (!p) puts("");\n *
 
 def tally(source):
     write({"a.c": HEADERS + source})
-    summary = as_json("--checks=heap", "a.c").json["summary"]
+    summary = as_json("--checks=heap", "--no-cache", "a.c").json["summary"]
     prefix = "functions_"
     return {name.removeprefix(prefix): n for name, n in summary.items() if name.startswith(prefix) and n}
 

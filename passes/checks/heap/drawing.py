@@ -124,7 +124,7 @@ class _Drawing:
             self._types[number] = declared if is_variable else of or pointee_of(declared)
             name = self._names[number] = f"#{len(self._names) + 1}"
             at_fault = type(datum) is Pointer and datum.node == number
-            where = variable.text("name") if variable and is_variable else self._origin(node)
+            where = f"'{variable.text('name')}'" if variable and is_variable else self._origin(node)
             self._nodes[name] = ShapeNode(name, self._state_of(node, at_fault), where, at_fault)
             self._pending.append(number)
         return self._names[number]

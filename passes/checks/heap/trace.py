@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import groupby, pairwise
 
 from passes.analysis.naming import function_name
@@ -35,9 +36,25 @@ class Trace:
         self._number = fault.datum.node if type(fault.datum) is Pointer else 0
 
     def notes(self) -> tuple[Note, ...]:
-        steps = [*self._object(), *self._value(), *list(self._turns())[-MAX_TURNS:], *self._calls()]
+        until = self._unlinking.time if self._unlinking else ENDLESS
+        turns = [step for step in self._turns() if step[0] < until]
+        steps = [*self._object(), *self._value(), *turns[-MAX_TURNS:], *self._calls()]
         steps += [(ENDLESS, self._loss())] if self._fault.kind is FaultKind.LEAK else []
         return tuple(note for _, note in sorted(steps, key=lambda step: step[0]))
+
+    @property
+    def end(self) -> Instruction:
+        """Where the fault happens. A leak may be noticed only later."""
+        return self._unlinking.at if self._unlinking else self._at
+
+    @cached_property
+    def _unlinking(self) -> Event | None:
+        """What took away the last link to a block that leaks, unless it was a variable that had it last."""
+        own = [e for e in self._events if e.what is Happening.UNLINKED and e.detail == self._number]
+        if not own or self._fault.kind is not FaultKind.LEAK:
+            return None
+        is_near = own[-1].at.block.function is self._at.block.function
+        return own[-1] if is_near or _frees(own[-1].at) else None
 
     def local(self, site: Value | None) -> str:
         variable = self._debug.variable(site) if site else None
@@ -68,7 +85,9 @@ class Trace:
             yield node.ended, self._note(node.ended_by, f"freed here{self._called_from(freeing)}")
         elif node.site and (declared := self._debug.declaration(node.site)):
             yield self._number, Note(declared, f"{self.local(node.site)} lives here")
-            if node.ended_by is not self._at:
+            if type(node.ended_by) is not Return:
+                yield node.ended, self._note(node.ended_by, "its block has ended by here")
+            elif node.ended_by is not self._at:
                 yield (
                     node.ended,
                     self._note(node.ended_by, f"it ends when {self.function(node.site)} returns"),
@@ -152,16 +171,23 @@ class Trace:
         return self._note(switch, f"when '{name} == {case}'" if name else f"in case {case}")
 
     def _calls(self) -> Iterator[_Step]:
-        for caller, callee in pairwise((*self._fault.state.callers, self._fault.state.frame)):
-            message = f"{self.function(caller.instruction)} calls {self.function(callee.instruction)}"
-            yield callee.entered, self._note(caller.instruction, message)
+        frames = (*self._fault.state.callers, self._fault.state.frame)
+        calls = (
+            self._unlinking.calls if self._unlinking else tuple(frame.instruction for frame in frames[:-1])
+        )
+        for depth, (call, inner) in enumerate(pairwise((*calls, self.end))):
+            is_running = depth + 1 < len(frames) and frames[depth].instruction is call
+            time = frames[depth + 1].entered if is_running else self._first_time_in(calls[: depth + 1])
+            yield time, self._note(call, f"{self.function(call)} calls {self.function(inner)}")
+
+    def _first_time_in(self, calls: tuple[Instruction, ...]) -> int:
+        return min(event.time for event in self._events if event.calls[: len(calls)] == calls) - 1
 
     def _loss(self) -> Note:
-        unlinked = [e.at for e in self._events if e.what is Happening.UNLINKED and e.detail == self._number]
-        if unlinked and isinstance(at := unlinked[-1], Call) and not at.callee.name.startswith("llvm."):
-            return self._note(at, "the block that holds the pointer to it is freed here")
-        if unlinked and unlinked[-1].block.function is self._at.block.function:
-            return self._note(unlinked[-1], "the last link to it is overwritten here")
+        if self._unlinking and _frees(self.end):
+            return self._note(self.end, "the block that holds the pointer to it is freed here")
+        if self._unlinking:
+            return self._note(self.end, "the last link to it is overwritten here")
         if type(self._at) is Return:
             return self._note(
                 self._at, f"{self.function(self._at)} returns, and nothing points at it any more"
@@ -175,3 +201,7 @@ class Trace:
 
     def _note(self, at: Instruction, message: str) -> Note:
         return Note(self._debug.location(at), message)
+
+
+def _frees(unlinking: Instruction) -> bool:
+    return isinstance(unlinking, Call) and not unlinking.callee.name.startswith("llvm.")

@@ -13,7 +13,7 @@ from passes.checks.heap.shapes.path import Happening
 from passes.checks.heap.trace import Trace
 from passes.checks.heap.world import World
 from passes.findings import Finding, Verdict
-from passes.ir.instructions import Call
+from passes.ir.instructions import Call, Return
 from passes.ir.module import Function
 
 
@@ -52,7 +52,7 @@ def _leak(fault: Fault, site: Call, world: World, trace: Trace) -> tuple[str, st
     what = f"'{variable.text('name')}'" if variable else "memory"
     return (
         f"{what} from {function_name(site)}() is never freed",
-        f"lost in {trace.function(state.frame.instruction)}{also}",
+        f"lost in {trace.function(trace.end)}{also}",
     )
 
 
@@ -72,6 +72,8 @@ def _misuse(fault: Fault, world: World, trace: Trace) -> tuple[str, str]:
         local = f"{trace.local(site)} of {trace.function(site)}"
         if fault.use is Use.RETURN:
             return f"returns a pointer to {local}", "it ends with this return"
+        if type(fault.state.nodes[fault.datum.node].ended_by) is not Return:
+            return f"{action} after its target's block has ended", f"{subject} points at {local}"
         return f"{action} into a dead stack frame", f"{subject} points at {local}, which has returned"
     if isinstance(fault.untested, Call):
         return (

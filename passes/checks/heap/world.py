@@ -7,6 +7,7 @@ from passes.analysis.alias.oracle import Span
 from passes.analysis.graph import components
 from passes.analysis.program import Program, fits
 from passes.checks.heap.outline import Outline
+from passes.checks.heap.scopes import Scopes
 from passes.ir.instructions import AtomicUpdate, Call, Instruction, Store
 from passes.ir.module import Function
 from passes.ir.types import PointerType
@@ -42,6 +43,7 @@ class World:
         """They change no pointer in memory, and allocate and free nothing."""
         self._followed: dict[Function, set[Function]] = {}
         self._outlines: dict[Function, Outline] = {}
+        self._scopes: dict[Function, Scopes] = {}
         self._clobbered: dict[Call, frozenset[GlobalVariable]] = {}
         limit = MAX_FOLLOWED_IN_PROGRAM if self.main and self.main.blocks else MAX_FOLLOWED
         for group in self.groups:
@@ -52,6 +54,11 @@ class World:
         if function not in self._outlines:
             self._outlines[function] = Outline(function, self._changes_heap, function in self.harmless)
         return self._outlines[function]
+
+    def scopes(self, function: Function) -> Scopes:
+        if function not in self._scopes:
+            self._scopes[function] = Scopes(function, self.module)
+        return self._scopes[function]
 
     def follows(self, call: Call, callee: Function) -> bool:
         return callee in self._followed and not callee.replaceable and fits(call, callee)

@@ -131,3 +131,67 @@ void jumps_into_a_loop(void)
         p = malloc(1); /* BUG: leak */
     } while (getchar());
 }
+
+struct link { struct link *next; };
+int linked_inside_a_block(void)
+{
+    struct link *list = NULL;
+    while (getchar()) {
+        struct link local = { list };
+        list = &local;
+    }
+    return list && list->next; /* BUG: dangling-stack */
+}
+
+static void fill(struct link *out, struct link *next) { out->next = next; }
+int used_inside_their_blocks(void)
+{
+    struct link outer;
+    int count = 0;
+    for (struct link cursor = { &outer }; getchar(); fill(&cursor, &outer)) {
+        struct link inner;
+        fill(&inner, &cursor);
+        count += ({ struct link last; fill(&last, &inner); last; }).next->next->next == &outer;
+    }
+    return count;
+}
+
+int kept_from_a_plain_block(void)
+{
+    struct link *p;
+    {
+        struct link inner;
+        fill(&inner, NULL);
+        p = &inner;
+    }
+    return !p->next; /* BUG: dangling-stack */
+}
+
+int kept_from_the_last_lap(void)
+{
+    struct link *before = NULL;
+    for (int i = 0; i < 2; i++) {
+        struct link current;
+        fill(&current, before ? before->next : NULL); /* BUG: dangling-stack */
+        before = &current;
+    }
+    return 0;
+}
+
+void left_and_entered_in_every_way(void)
+{
+again:
+    for (;;) {
+        struct link a, *p = &a;
+        while (getchar())
+            fill(p, NULL);
+        if (getchar())
+            continue;
+        switch (getchar()) {
+        case 1: { struct link b; fill(&b, &a); fill(b.next, NULL); goto again; }
+        case 2: { struct link c = { &a }; fill(c.next, &c); } /* fall through */
+        case 3: fill(&a, NULL); break;
+        default: return;
+        }
+    }
+}

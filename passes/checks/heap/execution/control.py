@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from passes.analysis.addresses import root_of
-from passes.checks.heap.execution import doubts
-from passes.checks.heap.execution.ownership import collect, end
+from passes.checks.heap.execution import doubts, stack
+from passes.checks.heap.execution.ownership import collect
 from passes.checks.heap.execution.ranges import Ranges, narrowed
 from passes.checks.heap.execution.run import Run
 from passes.checks.heap.execution.stops import Forked, Joined, Returning, Stop
@@ -125,6 +125,8 @@ def go(run: Run, state: State, target: Block) -> list[Stop] | None:
         if target in outline.headers:
             arriving.update(list(_widened(run, state, outline, target, arriving)))
     frame.registers.update(arriving)
+    if target in outline.headers:
+        stack.renew(run, state, run.world.scopes(target.function).renewed.get(target, []))
     keep_only(state, outline.live(target, len(arriving)))
     numbers = collect(run, state)
     frame.block, frame.position = target, len(arriving)
@@ -139,10 +141,8 @@ def keep_only(state: State, live: list[Value]) -> None:
 def leave(run: Run, state: State, instruction: Return) -> list[Stop]:
     frame = state.frame
     result = run.value(state, instruction.operands[0]) if instruction.operands else LOST
-    for number in frame.locals:
-        if number in state.nodes:
-            end(run, state, number)
-    frame.registers, frame.locals = {instruction: result}, ()
+    stack.end_frame(run, state)
+    frame.registers = {instruction: result}
     return [Returning(state, result)]
 
 

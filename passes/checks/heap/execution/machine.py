@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar, cast
 
-from passes.checks.heap.execution import allocation, calls, control, memory, pointers
+from passes.checks.heap.execution import allocation, calls, control, memory, pointers, stack
 from passes.checks.heap.execution.access import access
 from passes.checks.heap.execution.ownership import escape, lose
 from passes.checks.heap.execution.run import Refine, Run
@@ -14,7 +14,7 @@ from passes.checks.heap.faults import PathEnds, Use
 from passes.checks.heap.shapes.cells import filled, read, shifted, written
 from passes.checks.heap.shapes.data import INPUT, LOST, Cell, Datum, Null, Pointer, Record, Uninitialised
 from passes.checks.heap.shapes.materialising import materialise
-from passes.checks.heap.shapes.nodes import Node, Storage
+from passes.checks.heap.shapes.nodes import Storage
 from passes.checks.heap.shapes.state import Frame, State
 from passes.ir import instructions as ir
 from passes.ir.module import Function
@@ -46,12 +46,16 @@ def start(run: Run, function: Function) -> State:
 
 def advance(run: Run, state: State) -> list[Stop]:
     frame, count = state.frame, 0
+    scopes = run.world.scopes(frame.block.function)
     try:
         while True:
             instruction = frame.block.instructions[frame.position]
             frame.position += 1
             if transfer := _TRANSFERS.get(type(instruction)):
                 count += 1
+                if instruction in scopes.ending:
+                    stack.end_block(run, state, scopes.ending[instruction])
+                    stack.renew(run, state, scopes.renewed.get(instruction, []))
                 if (stops := transfer(run, state, instruction)) is not None:
                     break
     except PathEnds:
@@ -73,13 +77,6 @@ def _refined(run: Run, state: State, pointer: Pointer) -> list[State]:
             each.frame.position -= 1
     run.log.spend(len(cases) * (len(state.nodes) + 2))
     return cases
-
-
-def _alloca(run: Run, state: State, instruction: ir.Alloca) -> None:
-    size = instruction.allocated.size * (run.numbers.known(state, run.value(state, instruction.count)) or 0)
-    pointer = run.add(state, Node(Storage.STACK, instruction, Uninitialised(), (), size))
-    state.frame.registers[instruction] = pointer
-    state.frame.locals = (*(each for each in state.frame.locals if each in state.nodes), pointer.node)
 
 
 def _load(run: Run, state: State, instruction: ir.Load) -> None:
@@ -202,7 +199,7 @@ def _entry(
 
 _TRANSFERS = dict(
     [
-        _entry(ir.Alloca, _alloca),
+        _entry(ir.Alloca, stack.allocate),
         _entry(ir.Load, _load),
         _entry(ir.Store, _store),
         _entry(ir.AtomicUpdate, _update),
