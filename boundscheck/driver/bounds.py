@@ -19,6 +19,8 @@ from boundscheck.driver.workers import Workers, forked
 from passes.findings import Access, Finding, Note
 
 MIN_SITES_FOR_WORKERS = 60
+MAX_REPEATS = 3
+AGAIN = "and again here"
 
 
 def check(
@@ -87,7 +89,9 @@ def _findings(answers: dict[int, Answer]) -> list[Finding]:
         lines.add(line)
         earlier = answer.repeats if answer.breach is None else breaches.setdefault(answer.breach, number)
         if earlier is not None and (first := findings.get(earlier)):
-            findings[earlier] = replace(first, trace=(*first.trace, Note(finding.location, "and again here")))
+            again = [note for note in first.trace if note.message == AGAIN]
+            if len(again) < MAX_REPEATS:
+                findings[earlier] = replace(first, trace=(*first.trace, Note(finding.location, AGAIN)))
         else:
             findings[number] = finding
     return list(findings.values())

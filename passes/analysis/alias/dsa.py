@@ -13,7 +13,8 @@ from passes.analysis.alias.slots import Slots
 from passes.analysis.alias.state import OUTSIDE_SITE, State
 from passes.analysis.alias.top_down import Region, TopDown
 from passes.analysis.alias.writes import Writes
-from passes.ir.instructions import Call, Instruction, Load, MemoryAccess
+from passes.analysis.allocations import returned_values
+from passes.ir.instructions import Alloca, Call, Instruction, Load, MemoryAccess
 from passes.ir.module import Function, Module
 from passes.ir.types import IntType, OpaqueType, PointerType, Type
 from passes.ir.values import Argument, GlobalOffset, GlobalVariable, Undefined, Value, Zero
@@ -31,6 +32,7 @@ class DsaOracle:
         self.top_down = TopDown(self.state, flow_sensitive)
         self._flow_sensitive = flow_sensitive
         self._writes = Writes(self.state, self.top_down, self._entered)
+        self._named: dict[Value, tuple[Value, ...]] = {}
         self._regions: dict[Span, Region | None] = {}
 
     def _region(self, span: Span) -> Region | None:
@@ -48,6 +50,9 @@ class DsaOracle:
         one, other = self._region(first), self._region(second)
         if one is None or other is None:
             return not any(isinstance(span.pointer, Zero | Undefined) for span in (first, second))
+        named = self._named_sites(root_of(first.pointer)), self._named_sites(root_of(second.pointer))
+        if all(named) and set(named[0]).isdisjoint(named[1]):
+            return False
         if self.state.strict_aliasing and self._differ_in_type(first, second):
             return False
         if same_call and _home(first.pointer) in (None, _home(second.pointer) or _home(first.pointer)):
@@ -66,20 +71,33 @@ class DsaOracle:
         return any(overlap(written, target) for written in effect.private)
 
     def sites(self, pointer: Value) -> Sites:
-        root = root_of(pointer)
-        if isinstance(root, GlobalVariable | Function) or (self._flow_sensitive and self._allocates(root)):
-            return Sites((root,), False)
+        if named := self._named_sites(root_of(pointer)):
+            return Sites(named, False)
         cell = self.state.cells.get(pointer)
         if cell is None:
             return Sites((), not isinstance(pointer, Zero | Undefined))
         bits = self.top_down.sites[resolve(cell)[0]]
         return Sites(tuple(self.state.allocations(bits)), bool(bits & OUTSIDE_SITE))
 
+    def _named_sites(self, root: Value) -> tuple[Value, ...]:
+        """Where the code names the object, or a callee returns named globals, unification has nothing to add."""
+        if root not in self._named:
+            self._named[root] = ()
+            callee = root.callee if isinstance(root, Call) and self._flow_sensitive else None
+            if isinstance(root, Function) or (
+                self._flow_sensitive and (_is_own_variable(root) or self._allocates(root))
+            ):
+                self._named[root] = (root,)
+            elif isinstance(callee, Function) and not callee.replaceable:
+                returned = tuple(dict.fromkeys(map(root_of, returned_values(callee))))
+                self._named[root] = returned if all(map(_is_own_variable, returned)) else ()
+        return self._named[root]
+
     def _allocates(self, value: Value) -> bool:
-        if isinstance(value, Call):
-            model = self.state.library.lookup(value)
-            return model is not None and model.allocates is not None
-        return value in self.state.site_bits
+        model = self.state.library.lookup(value) if isinstance(value, Call) else None
+        return isinstance(value, Alloca) or (
+            model is not None and model.allocates is not None and model.frees is None
+        )
 
     def targets(self, call: Call) -> Targets:
         facts = self.state.calls[call]
@@ -116,6 +134,11 @@ class DsaOracle:
                         type if plain and types.get(access.pointer, type) is type else None
                     )
         return types
+
+
+def _is_own_variable(value: Value) -> bool:
+    """A declaration may be another name for a definition."""
+    return isinstance(value, GlobalVariable) and value.initializer is not None and not value.replaceable
 
 
 def _home(value: Value) -> Function | None:

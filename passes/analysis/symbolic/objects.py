@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from passes.analysis.markers import module_value
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
-from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction
+from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Store
 from passes.ir.module import Function
 from passes.ir.types import IntType, StructType
 from passes.ir.values import Argument, GlobalVariable, Undefined, Value, Zero
 from passes.models.model import RESULT, Extent
-from solver.formula import implies, non_negative
+from solver.formula import all_of, any_of, implies, non_negative
 from solver.linear import ONE, ZERO, Linear, constant
 from solver.symbols import Selector
 
@@ -202,8 +202,10 @@ class Objects:
     def _from_memory(self, contents: Contents) -> Pointer | None:
         evaluator = self._evaluator
         place, writer = contents.cell.place, contents.state
-        if writer is None and self._argument_count(place.root) is not None:
-            return Pointer(self._outside_string(contents), live=self.flag(contents, Source.LIBRARY))
+        if (count := self._argument_count(place.root)) is not None and (
+            writer is None or self._is_kept(contents)
+        ):
+            return self._argument(contents, count)
         holder = evaluator.calls.model(place.root) if isinstance(place.root, Call) else None
         if holder and holder.pointee_extent and isinstance(place.root, Call):
             return Pointer(self._from_extent(contents, place.root, holder.pointee_extent))
@@ -218,6 +220,27 @@ class Objects:
                 size = evaluator.calls.amount(store.size, writer, writer.arguments, model)
                 return self._if_it_fits(_allocated(contents, size), writer)
         return None
+
+    def _is_kept(self, argument: Contents) -> bool:
+        """On trust, only a call that is handed `argv`, as `getopt` is, moves its entries; and the null stays last."""
+        kept = self._evaluator.trusting and not isinstance(argument.state, Store)
+        if kept:
+            self._evaluator.rely()
+        return kept
+
+    def _argument(self, entry: Contents, count: Linear) -> Pointer:
+        live = Unknown(0, 1, entry, Source.LIBRARY)
+        if entry.cell.exact:
+            before_end = non_negative(
+                count * entry.type.size - self._evaluator.pointers.of(entry.cell.pointer).offset - 1
+            )
+            live.constrain = lambda: all_of(
+                [
+                    implies(before_end, non_negative(live.form - 1)),
+                    any_of([before_end, non_negative(-live.form)]),
+                ]
+            )
+        return Pointer(self._outside_string(entry), live=live.form)
 
     def _outside_string(self, value: Value) -> Base:
         length = Unknown(0, self.largest - 1, value, Source.INPUT)

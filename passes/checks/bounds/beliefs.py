@@ -19,6 +19,7 @@ from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.intent import earlier_tests, tests_of_the_index
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import Provenance, free_values
+from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Formula, all_of, is_zero, non_negative, within
@@ -99,6 +100,17 @@ class _Rules:
         ]
         if not lengths or not self._goal.upper or self._search.question.pointer.base.hopeful:
             return None
+        # Whoever subtracts knows of an order between the values, which we do not.
+        if any(
+            weight < 0 and symbol in lengths
+            for size in leaves(unwrapped(self._size))
+            for symbol, weight in size.terms.items()
+        ) and any(
+            weight < 0 and symbol in lengths
+            for form in leaves(unwrapped(self._goal.form))
+            for symbol, weight in form.terms.items()
+        ):
+            return None
         ordinary = all_of([self._no_wraps(), *(within(symbol.form, *ORDINARY) for symbol in lengths)])
         alike = all_of(is_zero(one.form - other.form) for one, other in pairwise(lengths))
         if self._search.is_impossible(ordinary, alike):
@@ -161,7 +173,11 @@ class _Rules:
         # Where it can, the example leaves alone the loops that we cannot vouch for.
         lost = [symbol for symbol in self._foreign(first) if isinstance(symbol, Variable)]
         unrun = all_of(non_negative(-variable.evolution.counter.form) for variable in lost)
-        example = search.tidied((search.find(unrun) if lost else None) or first)
+        usual = self._nothing_odd(first)
+        found = (search.find(unrun, usual) if lost else None) or search.find(usual)
+        if found is None:
+            return None
+        example = search.tidied(found)
         support = example.support
         slack = wide if self._is_up_to_callers(example) else narrow
         if support.vague or (slack < wide and not search.misses_by_at_most(slack)):
@@ -171,6 +187,16 @@ class _Rules:
         guarded = any(limit.guard is not None for limit in support.limits)
         looped = any(isinstance(symbol, Variable) for symbol in support.free)
         return example if guarded or looped or support.masks else None
+
+    def _nothing_odd(self, example: Counterexample) -> Formula:
+        """No empty buffer and no negative count, which the rest of the program is likely to rule out."""
+        foreign = [each for each in self._foreign(example) if not isinstance(each, Variable)]
+        alone = len(foreign) == 1 and foreign[0].source is Source.PARAMETER and not self._size.terms
+        counts = [each for each in foreign if isinstance(each.value.type, IntType) and not alone]
+        sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
+        return all_of(
+            [*(non_negative(x.form) for x in counts), *(non_negative(x.form - ORDINARY[0]) for x in sizes)]
+        )
 
     def _is_up_to_callers(self, example: Counterexample) -> bool:
         """They pick the parameters, and can take a variable through the range that its writers keep it in."""

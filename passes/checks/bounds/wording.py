@@ -78,8 +78,9 @@ class _Wording:
         if array := indexed_array(self._evidence.question, self._evidence.goal):
             return array.element.size
         stride = self._evidence.question.pointer.offset.stride()
-        if self._check.site.model is None and isinstance(step := self._check.pointer, GetElementPointer):
-            stride = step.source.size if len(step.operands) == 2 and not stride else stride
+        if self._check.site.model is None and not stride and self._offset % self._length == 0:
+            step = self._check.pointer
+            stride = 0 if isinstance(step, GetElementPointer) and len(step.operands) > 2 else self._length
         return stride if stride and self._size % stride == 0 and self._length <= stride else 1
 
     def _buffer_name(self) -> str:
