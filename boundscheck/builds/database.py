@@ -49,10 +49,12 @@ class Build:
 
 def find_build(root: Path) -> Path | None:
     """Where a project's build is described, if it is in one of the usual places."""
-    for folder in (root, root / "build"):
+    here = Path.cwd()
+    for folder in (root, root / "build", here, here / "build"):
         if is_file(folder / DATABASE) or records.record_files(folder / records.FOLDER):
             return folder
-    return None
+    # A recursive make leaves its records only in the folders where it compiles.
+    return here if records.record_files(here) else None
 
 
 def read_build(place: Path) -> Build:

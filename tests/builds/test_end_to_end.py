@@ -41,6 +41,19 @@ def test_make_with_the_wrapper_as_cc(example):
     assert boundscheck().status == 0
 
 
+def test_a_recursive_make_in_a_part_of_a_repository(monkeypatch):
+    write(
+        {
+            "tool/Makefile": "all:\n\t$(MAKE) -C src\n",
+            "tool/src/Makefile": "a.o: a.c\n",
+            "tool/src/a.c": OVERFLOW,
+        }
+    )
+    shell("git init -q; make -C tool CC=boundscheck-cc")
+    monkeypatch.chdir("tool")
+    assert as_json().places == ["src/a.c:3"]
+
+
 def test_build_runs_make_and_keeps_standard_output_for_the_report(example):
     result = shell("boundscheck build --format=json -- make -j4", status=1)
     assert result.places == [BUG]
