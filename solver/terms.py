@@ -11,12 +11,14 @@ from collections.abc import Callable, Iterable
 from enum import Enum, auto
 from functools import cache
 from itertools import count
+from operator import attrgetter
 
 HUGE = 1 << 80
 MAX_CASES = 12
 """An operation on a choice is made on each case, up to this many."""
 
 _creation = count()
+_AGE = attrgetter("order")
 
 
 class Op(Enum):
@@ -110,7 +112,7 @@ def _connect(op: Op, terms: Iterable[Term], decisive: Term) -> Term:
     for term in kept:
         if term.op is Op.NOT and term.parts[0] in kept:
             return decisive
-    return _make(op, tuple(sorted(kept, key=lambda term: term.order)))
+    return _make(op, tuple(sorted(kept, key=_AGE)))
 
 
 def all_of(*terms: Term) -> Term:
@@ -146,11 +148,18 @@ def either(condition: Term, then: Term, otherwise: Term) -> Term:
 def _by_cases(
     operate: Callable[[Term, Term], Term], join: Callable[[Term, Term, Term], Term], left: Term, right: Term
 ) -> Term | None:
-    if right.op is Op.NUMBER and 1 < left.cases <= MAX_CASES:
-        return join(left.parts[0], operate(left.parts[1], right), operate(left.parts[2], right))
-    if left.op is Op.NUMBER and 1 < right.cases <= MAX_CASES:
-        return join(right.parts[0], operate(left, right.parts[1]), operate(left, right.parts[2]))
-    return None
+    split_left = right.op is Op.NUMBER
+    cases = left if split_left else right
+    if not 1 < cases.cases <= MAX_CASES or not (split_left or left.op is Op.NUMBER):
+        return None
+    if cases._users is None:
+        cases._users = {}
+    key = operate, left, right
+    if key not in cases._users:
+        condition, *arms = cases.parts
+        results = [operate(arm, right) if split_left else operate(left, arm) for arm in arms]
+        cases._users[key] = join(condition, *results)
+    return cases._users[key]
 
 
 def split(term: Term) -> tuple[Term, int]:

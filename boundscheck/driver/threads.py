@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from passes.checks.threads.graph import Graph
     from passes.checks.threads.search import Result
 
-LEAST_BUDGET = 120_000_000
-"""For all the searches from one entry point, in Z3's units: some five seconds."""
+LEAST_BUDGET = 80_000_000
+"""For all the searches from one entry point, in Z3's units: a few seconds."""
 BUDGET_PER_INSTRUCTION = 3000
 LEAST_SHARE = 1_000_000
 MIN_GROUPS_FOR_WORKERS = 6

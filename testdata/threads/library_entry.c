@@ -23,3 +23,12 @@ int encode_in_background(const char *input) {
     free(pass.scratch);
     return 0;
 }
+
+static void *count(void *text) { return (void *)strlen(text); } /* BUG: thread-use-after-free */
+
+void count_and_free(char *text) {
+    pthread_t thread;
+    START(thread, count, text);
+    FIX(JOIN(thread);)
+    free(text);
+}

@@ -8,7 +8,17 @@ from support.commands import write
 
 from passes.models import catalog
 from passes.models.library import Library, ModelError
-from passes.models.model import RESULT, Number, Operation, Operator, Parameter, Range, StringLength
+from passes.models.model import (
+    RESULT,
+    Action,
+    Number,
+    Operation,
+    Operator,
+    Parameter,
+    Range,
+    StringLength,
+    Sync,
+)
 
 HEAD = '[[function]]\nprototype = "int f(char *buf, const char *name, size_t n)"\n'
 
@@ -35,6 +45,12 @@ def test_like_inherits_by_parameter_name_and_aliases_keep_their_own_name():
     """)
     assert entries["copy2"].model.name == "copy2"
     assert entries["copy"].model.writes == (Range(2, Parameter(0)),)
+
+
+def test_a_call_that_orders_threads_also_synchronizes():
+    model = entries_of(HEAD + 'sync = { waits = "buf", lock = "name", may_fail = true }')["f"].model
+    assert model.sync == Sync(Action.WAIT, 0, 1, may_fail=True)
+    assert model.synchronizes
 
 
 def test_the_fingerprint_follows_meaning_not_spelling():
@@ -74,6 +90,17 @@ def test_the_index_of_libc_agrees_with_a_full_parse():
         ('inputs = ["buf"]', "'buf' must also be listed under 'writes'"),
         ('printf = "name"', "needs a prototype that ends in '...'"),
         ('like = "memcopy"', "like: unknown function 'memcopy'; did you mean 'memcpy'?"),
+        ("sync = {}", "sync: expected exactly one of: starts, joins"),
+        ('sync = { locks = "buf", unlocks = "buf" }', "expected exactly one of"),
+        ('sync = { lokcs = "buf" }', "unknown key 'lokcs'; did you mean 'locks'?"),
+        ('sync = { locks = "n" }', "sync: locks: 'n' is not a pointer parameter"),
+        ('sync = { posts = "buf", shared = true }', "'shared' does not go with 'posts'"),
+        ('sync = { waits = "buf" }', "sync: 'lock' is missing"),
+        ('sync = { sets = "buf", count = "name" }', "'name' is not an integer parameter"),
+        ('sync = { joins = "result" }', "'result' is not a parameter"),
+        ('sync = { starts = "buf" }', "'starts' needs a 'callback' with deferred = true"),
+        ('sync = { once = "buf" }', "'once' needs a 'callback'"),
+        ('sync = { locks = "buf", success = true }', "success: expected an integer"),
         (HEAD, "'f' has two models in this file"),
     ],
 )

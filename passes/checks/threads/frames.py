@@ -45,7 +45,7 @@ class Frame:
         address = self.value(pointer)
         if address.op is Op.NUMBER and length.op is Op.NUMBER:
             target = self.world.space.object_at(address.low)
-            if target is None or target.storage in (Storage.GLOBAL, Storage.OUTSIDE) or target in self.locals:
+            if target is None or target.storage is Storage.GLOBAL or target in self.locals:
                 return address
         use = self.cursor.emit(Use(address, self.value(root_of(pointer)), length, pointer, writes))
         use.nullable = nullable

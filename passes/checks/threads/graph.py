@@ -11,7 +11,7 @@ from typing import NamedTuple
 from passes.analysis.linkage import entry_points
 from passes.analysis.program import Program
 from passes.checks.threads.interference import Interference
-from passes.checks.threads.plan import EFFORTS, Plan
+from passes.checks.threads.plan import Plan
 from passes.checks.threads.privacy import Privacy
 from passes.checks.threads.summaries import Summaries
 from passes.checks.threads.unroll import Unroller
@@ -40,7 +40,7 @@ class GraphBuilder:
 
     def build(self, entry: Function) -> Graph | None:
         """None if the rounds do not settle within the limits: a read might then have a value that no run gives it."""
-        lessons, efforts = Lessons(), list(EFFORTS)
+        lessons, efforts = Lessons(), self._plan.efforts(entry)
         for _ in range(MAX_ROUNDS):
             known = lessons.size()
             world = World(self._program, self._plan, self._summaries, efforts[0], entry, lessons)

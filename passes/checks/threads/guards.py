@@ -38,7 +38,7 @@ class Guard:
     def excludes(self, other: Guard) -> bool:
         return bool(self.holds & other.denies)
 
-    def decides(self, condition: Term, depth: int = 2) -> bool | None:
+    def decides(self, condition: Term, depth: int = 1) -> bool | None:
         if condition.op is Op.NUMBER:
             return condition is TRUE
         bit = self._bits.get(condition)

@@ -92,7 +92,8 @@ def _operate(op: BinaryOp, left: Term, right: Term, type: IntType) -> Term | Non
         return _bitwise(op, *((left, right) if right.op is Op.NUMBER else (right, left)))
     if op is BinaryOp.UDIV or op is BinaryOp.UREM:
         operate = terms.divide if op is BinaryOp.UDIV else terms.modulo
-        return operate(unsigned(left, type), unsigned(right, type))
+        result = operate(unsigned(left, type), unsigned(right, type))
+        return left if op is BinaryOp.UDIV and right is ONE else result
     if op is BinaryOp.SDIV or op is BinaryOp.SREM:
         operate = terms.divide if op is BinaryOp.SDIV else terms.modulo
         mirrored = subtract(ZERO, operate(subtract(ZERO, left), right))

@@ -118,7 +118,7 @@ class Cursor:
         if len(self.world.threads) == 1:
             return False
         contested = self.world.lessons.contested.get((place.object.key, self.thread.calls), ())
-        return any(place.offsets.meets(offsets) for offsets in contested)
+        return place.offsets in contested or any(map(place.offsets.meets, contested))
 
     def _last_written(self, place: Place, address: Term, type: Type) -> Term:
         world, size = self.world, type.store_size
@@ -128,6 +128,7 @@ class Cursor:
         for written, write in self.visible_writes(target):
             if written.start > offsets.last or offsets.start > written.last or not written.meets(offsets):
                 continue
+            world.steps += 1
             covers = write.covers(address, size)
             applies = FALSE if covers is FALSE else all_of(write.guard.given(self.guard), covers)
             if applies is TRUE:

@@ -17,6 +17,7 @@ from passes.ir.module import Function
 from passes.models.model import Action, Model
 
 SUMMARY_COST = 8
+HOPELESS_COST = 25_000
 NOTABLE_FACTOR = 4
 """A function that locks or frees may cost this many times more than others."""
 
@@ -54,7 +55,7 @@ class Plan:
         self.essential = ordering.keys() | (locking.keys() ^ unlocking.keys())
         self._freeing = self._calling(lambda model: model.frees is not None)
         self._notable = locking.keys() | self._freeing.keys()
-        self._followed: dict[Effort, dict[Function, bool]] = {}
+        self._followed: dict[Effort, dict[Function, int]] = {}
 
     def _doing(self, action: Action) -> dict[Function, None]:
         return self._calling(lambda model: model.sync is not None and model.sync.action is action)
@@ -70,29 +71,38 @@ class Plan:
         models = filter(None, map(self._program.library.lookup, calls))
         return any(call.callee in self._freeing for call in calls) or any(m.frees is not None for m in models)
 
-    def follows(self, function: Function, effort: Effort) -> bool:
-        if effort not in self._followed:
-            self._followed[effort] = self._decide(effort)
-        return self._followed[effort][function]
+    def efforts(self, entry: Function) -> list[Effort]:
+        """Without those that would plainly run out of steps."""
+        return [each for each in EFFORTS[:-1] if self._costs(each).get(entry, 0) <= HOPELESS_COST] + [
+            EFFORTS[-1]
+        ]
 
-    def _decide(self, effort: Effort) -> dict[Function, bool]:
-        followed: dict[Function, bool] = {}
-        costs: dict[Function, int] = {}
-        for component in self._order:
-            for function in component:
-                cost = _cost(function, costs, effort) * len(component) ** 2
-                limit = effort.max_cost * (NOTABLE_FACTOR if function in self._notable else 1)
-                cheap = cost <= limit and (effort.repeats or not function.never_returns)
-                followed[function] = cheap or function in self.essential
-                costs[function] = cost if followed[function] else SUMMARY_COST
-        return followed
+    def follows(self, function: Function, effort: Effort) -> bool:
+        return function in self._costs(effort)
+
+    def _costs(self, effort: Effort) -> dict[Function, int]:
+        """Of the functions that are followed."""
+        if effort not in self._followed:
+            costs = self._followed[effort] = {}
+            for component in self._order:
+                for function in component:
+                    cost = _cost(function, costs, effort)
+                    limit = effort.max_cost * (NOTABLE_FACTOR if function in self._notable else 1)
+                    cheap = cost * len(component) ** 2 <= limit and (
+                        effort.repeats or not function.never_returns
+                    )
+                    if cheap or function in self.essential:
+                        costs[function] = cost
+        return self._followed[effort]
 
 
 def _cost(function: Function, costs: dict[Function, int], effort: Effort) -> int:
     flow, total = control_flow(function), 0
     for block in flow.order:
         callees = [each.callee for each in block.instructions if type(each) is Call]
-        cost = len(block.instructions) + sum(costs.get(f, 0) for f in callees if isinstance(f, Function))
+        cost = len(block.instructions) + sum(
+            costs.get(f, SUMMARY_COST) for f in callees if isinstance(f, Function) and f.blocks
+        )
         loop = flow.innermost_loop.get(block)
         while loop and effort.repeats:
             cost, loop = 2 * cost, loop.parent

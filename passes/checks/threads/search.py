@@ -20,6 +20,7 @@ from solver.smt import Undetermined
 from solver.terms import TRUE, Term, all_of, any_of, equal
 
 MAX_PROPOSALS = 200
+BATCH_GROWTH = 4
 MAX_FINDINGS = 3
 """For one cause. The uses after one free can be many, and one change mends them all."""
 
@@ -39,17 +40,24 @@ class Search:
         self._proposals = 0
 
     def run(self, suspects: list[Suspect]) -> Result:
+        """Those with the shortest paths go first and in small batches, since a large question is slow to answer."""
         location = self._world.program.module.debug.location
-        goals = {suspect: self._goal(suspect) for suspect in suspects}
+        waiting = sorted(
+            suspects, key=lambda each: (each.source.guard.depth + each.sink.guard.depth, each.sink.index)
+        )
         findings: list[Finding] = []
-        while goals and len(findings) < MAX_FINDINGS:
-            found = self._find(goals)
-            if not isinstance(found, Finding):
-                return Result(findings, found is not None and not findings, self._solver.spent)
-            findings.append(found)
-            goals = {
-                s: goal for s, goal in goals.items() if location(s.sink.instruction)[:2] != found.location[:2]
-            }
+        batch = 1
+        while waiting and len(findings) < MAX_FINDINGS:
+            found = self._find({suspect: self._goal(suspect) for suspect in waiting[:batch]})
+            if found is Undetermined.BUDGET:
+                return Result(findings, not findings, self._solver.spent)
+            if found is None:
+                waiting, batch = waiting[batch:], batch * BATCH_GROWTH
+            else:
+                findings.append(found)
+                waiting = [
+                    each for each in waiting if location(each.sink.instruction)[:2] != found.location[:2]
+                ]
         return Result(findings, False, self._solver.spent)
 
     def _goal(self, suspect: Suspect) -> Term:

@@ -75,7 +75,10 @@ def _checks(replay: Replay, event: Event) -> list[Event]:
     found: list[Event] = []
     for read in sorted(own, key=lambda read: read.index)[-MAX_CHECKS:]:
         write = replay.source(read)
-        found += [read, write] if write and not is_inherited(write, read.thread) else [read]
+        if write and not write.size:
+            continue  # A value that the unrolling lost would only puzzle the reader.
+        if write or any(value.op is Op.NUMBER for _, value in read.initial):
+            found += [read, write] if write and not is_inherited(write, read.thread) else [read]
     return found
 
 

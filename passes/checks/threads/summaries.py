@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
 from passes.analysis.cfg import control_flow
 from passes.analysis.effects import model_spans
+from passes.analysis.graph import immediate_dominators, postorder, reachable
 from passes.analysis.program import Program
-from passes.ir.instructions import Call, GetElementPointer, Instruction, Load, MemoryAccess, Return
+from passes.ir.instructions import (
+    Branch,
+    Call,
+    Compare,
+    GetElementPointer,
+    Instruction,
+    Load,
+    MemoryAccess,
+    Predicate,
+    Return,
+)
 from passes.ir.module import Block, Function
-from passes.ir.values import Argument, GlobalVariable, Value
+from passes.ir.values import Argument, GlobalVariable, Value, Zero
 
 MAX_LOADS = 2
 MAX_EFFECTS = 48
@@ -19,7 +30,7 @@ MAX_EFFECTS = 48
 
 class Touch(Enum):
     USES = auto()
-    """On every path that returns."""
+    """On every path that returns, unless a parameter is null."""
     FREES = auto()
     """Likewise."""
     MAY_WRITE = auto()
@@ -43,10 +54,10 @@ class Summaries:
         """Through its parameters and globals, each with the first instruction that has it."""
         if function not in self._effects:
             self._effects[function] = {}  # What a recursive call sees.
-            flow, found = control_flow(function), dict[Effect, Instruction]()
-            exits = [block for block in flow.order if isinstance(block.terminator, Return)]
-            for block in flow.order:
-                certain = all(flow.dominates(block, exit) for exit in exits)
+            found: dict[Effect, Instruction] = {}
+            unavoidable = _unavoidable(function)
+            for block in control_flow(function).order:
+                certain = block in unavoidable
                 for effect, instruction in self._in_block(block):
                     is_global = isinstance(effect.root, GlobalVariable) and len(effect.offsets) == 1
                     if effect.touch is Touch.MAY_WRITE or (certain and not is_global):
@@ -81,6 +92,28 @@ class Summaries:
                     effect._replace(root=arguments[root.index] if isinstance(root, Argument) else root),
                     cause,
                 )
+
+
+def _unavoidable(function: Function) -> set[Block | None]:
+    """The blocks on every path that returns, where no parameter is null. None stands for the return."""
+
+    def successors(block: Block | None) -> Sequence[Block | None]:
+        if block is None or isinstance(exit := block.terminator, Return):
+            return [None] if block else []
+        test = exit.operands[0] if isinstance(exit, Branch) else None
+        if isinstance(test, Compare) and [type(each) for each in test.operands] == [Argument, Zero]:
+            return [exit.targets[test.predicate is Predicate.EQ]]
+        return exit.targets
+
+    entry: list[Block | None] = [function.blocks[0]]
+    order = postorder(entry, successors)[::-1]
+    predecessors: dict[Block | None, list[Block | None]] = {block: [] for block in order}
+    for block in order:
+        for successor in successors(block):
+            predecessors[successor].append(block)
+    dominators = immediate_dominators(order, predecessors)
+    end: list[Block | None] = [None]
+    return set(reachable(end, lambda block: [dominators[block]] if block in dominators else []))
 
 
 def _traced(effect: Effect) -> Effect | None:

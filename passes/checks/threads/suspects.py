@@ -50,8 +50,8 @@ def find_suspects(graph: Graph) -> list[list[Suspect]]:
 
 
 def _freed(free: Free) -> list[MemoryObject]:
-    storage = Storage.STACK if free.is_return else Storage.HEAP
-    return [p.object for p in free.places if p.object.storage is storage and p.offsets.meets(exactly(0))]
+    storages = (Storage.STACK,) if free.is_return else (Storage.HEAP, Storage.OUTSIDE)
+    return [p.object for p in free.places if p.object.storage in storages and p.offsets.meets(exactly(0))]
 
 
 def _after_free(events: list[Event]) -> Iterator[Suspect]:

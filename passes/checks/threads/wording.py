@@ -23,6 +23,7 @@ from passes.models.spellings import source_name
 from solver.substitution import Substitution
 from solver.terms import Term
 
+_BLOCKS = (Storage.HEAP, Storage.OUTSIDE)
 _HIDDEN_READS = {
     Action.JOIN: "has waited for a thread to end",
     Action.TAKE: "takes the semaphore",
@@ -180,14 +181,14 @@ class _Story:
         return self._object(self._target) if self._target else "memory"
 
     def _object(self, target: MemoryObject) -> str:
-        if target.storage is Storage.HEAP:
-            return "the block" if target is self._target else "another block"
+        if target.storage in _BLOCKS:
+            return "the block" if target is self._target else "another block" if self._target else "a block"
         return _quoted(self._names.lvalue, target.site, "memory")
 
     def _shown(self, term: Term, is_pointer: bool) -> str:
         value = self._value(term)
         if target := self._world.space.object_at(value):
-            known = target.storage is Storage.HEAP
+            known = target.storage in _BLOCKS
             return self._object(target) if known else f"the address of {self._object(target)}"
         return "NULL" if is_pointer and value <= UNKNOWN_NULL.low else str(value)
 
