@@ -89,7 +89,14 @@ class Run:
         self._notes += selection.notes
         self._unchecked += [*selection.unchecked, *(str(r) for r in results if isinstance(r, InputError))]
         symbols = symbols_of(parts) if parts else []
-        return sort_into_programs(parts, symbols, selection.complete and not self._unchecked)
+        complete = selection.complete and not self._unchecked
+        programs = sort_into_programs(parts, symbols, complete, self._request.options.effort)
+        if apart := [each.main_without_library.name for each in programs if each.main_without_library]:
+            self._notes.append(
+                f"{len(apart)} of the programs, such as {apart[0]}, are checked apart from the files that they "
+                "share with others; a higher --effort checks more of them together"
+            )
+        return programs
 
     def _assemble(self, programs: Sequence[Program], outcomes: Sequence[Outcome]) -> Report:
         report = assemble(outcomes)

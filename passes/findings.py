@@ -33,6 +33,10 @@ class Reason(StrEnum):
     FAILURE = "internal failure"
 
 
+AGAIN = "and again here"
+"""The note for a later access that fails for the same mistake."""
+
+
 @dataclass(frozen=True)
 class Note:
     """One step of a finding's trace."""

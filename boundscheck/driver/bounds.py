@@ -16,11 +16,10 @@ from boundscheck.driver.setup import Setup, set_up
 from boundscheck.driver.tasks import Answer, Request, Result
 from boundscheck.driver.witness import witnessed
 from boundscheck.driver.workers import Workers, forked
-from passes.findings import Access, Finding, Note
+from passes.findings import AGAIN, Access, Finding, Note
 
 MIN_SITES_FOR_WORKERS = 60
 MAX_REPEATS = 3
-AGAIN = "and again here"
 
 
 def check(

@@ -34,6 +34,7 @@ def prepare(
 ) -> Prepared:
     pipeline, failures = pipeline or Pipeline(options), failures or Failures(options.fatal_failures)
     library = Library.load(options.models)
+    library.notice_streams(module.functions.values())
     functions = module.definitions()
     sites: dict[Function, list[Site]] = {}
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from boundscheck.driver.outcome import Outcome
 from boundscheck.files import display_path, is_file, real_path
 from boundscheck.report.model import Report, severity
-from passes.findings import Access, Explanation, Finding, Note
+from passes.findings import AGAIN, Access, Explanation, Finding, Note
 from passes.ir.source import Location
 
 
@@ -68,6 +68,11 @@ def assemble(outcomes: Sequence[Outcome]) -> Report:
             if other is None or severity(access.verdict) > severity(other.verdict):
                 accesses[*place, seen[place]] = access
         counts.update(outcome.counts)
+    # One program may report by itself what another has as a repetition of an earlier mistake.
+    repeated = {note.location for each in findings.values() for note in each.trace if note.message == AGAIN}
+    findings = {
+        key: each for key, each in findings.items() if each.location not in repeated or each.kind != "bounds"
+    }
     explanations = (relocate.explanation(each) for outcome in outcomes for each in outcome.explanations)
     return Report(
         findings=tuple(findings[key] for key in sorted(findings)),

@@ -212,6 +212,11 @@ def typed_size(step: GetElementPointer) -> int:
     return step.source.size if selects else 0
 
 
+def is_by_byte_distance(pointer: Value) -> bool:
+    """`(char *)p + distance`. Used as anything wider, it may lead from a member to any part of its struct."""
+    return type(pointer) is GetElementPointer and len(pointer.operands) == 2 and pointer.strides == ((1, 1),)
+
+
 def root_of(pointer: Value) -> Value:
     while isinstance(pointer, GetElementPointer):
         pointer = pointer.base

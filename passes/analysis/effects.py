@@ -5,10 +5,18 @@ from __future__ import annotations
 from passes.analysis.alias.oracle import Span
 from passes.analysis.constants import string_at
 from passes.analysis.markers import Elapse, SideEffect
-from passes.ir.instructions import AtomicUpdate, Call, GetElementPointer, Instruction, Opaque, Store
+from passes.ir.instructions import (
+    AtomicUpdate,
+    Call,
+    GetElementPointer,
+    Instruction,
+    Opaque,
+    Store,
+    Unreachable,
+)
 from passes.ir.module import Function, Module
 from passes.ir.types import PointerType
-from passes.ir.values import ConstantInt, GlobalVariable, Value
+from passes.ir.values import ConstantInt, GlobalVariable, OpaqueConstant, Value
 from passes.models.formats import Conversion, ValueKind, parse_print
 from passes.models.library import Library
 from passes.models.model import Expression, FormatStyle, Model, Number, Parameter
@@ -33,6 +41,14 @@ def written_spans(instruction: Instruction, module: Module, library: Library) ->
     if isinstance(instruction, SideEffect):
         return None if instruction.effects else []
     return None if isinstance(instruction, Opaque) and instruction.touches_memory else []
+
+
+def returns_by_assembly(function: Function) -> bool:
+    """As a `naked` function does, whose IR ends in `unreachable`."""
+    match function.blocks[0].instructions[-2:] if len(function.blocks) == 1 else []:
+        case [Call(callee=OpaqueConstant()), Unreachable()]:
+            return not function.never_returns
+    return False
 
 
 def constant_length(length: Expression | None, arguments: list[Value]) -> int | None:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from passes.analysis.alias.build import build_oracle
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.calls import CallGraph
+from passes.analysis.effects import returns_by_assembly
 from passes.analysis.extents import Extent, Extents
 from passes.analysis.fields import Field, Fields
 from passes.analysis.invariants import Invariants
@@ -76,7 +77,7 @@ class Program:
         callee = call.callee
         if not isinstance(callee, Function) or callee.replaceable or self.library.lookup(call):
             return None
-        return callee if fits(call, callee) else None
+        return callee if fits(call, callee) and not returns_by_assembly(callee) else None
 
 
 def fits(call: Call, callee: Function) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from passes.ir.module import Function
 from passes.ir.types import IntType, OpaqueType, Type
 from passes.models.catalog import Entry, built_in, built_in_fortified, read_file
 from passes.models.errors import ModelError
-from passes.models.model import Expression, Model, Operation, Operator, Parameter
+from passes.models.model import Expression, Kind, Model, Operation, Operator, Parameter
 from passes.models.spellings import fortified_name, intrinsic_names, plain_name, source_name
 
 __all__ = ["Library", "ModelError"]
@@ -21,6 +22,7 @@ __all__ = ["Library", "ModelError"]
 class Library:
     def __init__(self, user_entries: Mapping[str, Entry]) -> None:
         self._user_entries = user_entries
+        self._streams_write = False
         self._entries: dict[Function, Entry | None] = {}
         self._fitting: dict[tuple[Function, Type, tuple[Type, ...]], Model | None] = {}
 
@@ -39,6 +41,12 @@ class Library:
 
         described = [(name, e.prototype, e.model) for name, e in sorted(self._user_entries.items())]
         return hashlib.sha256(repr(described).encode()).hexdigest()
+
+    def notice_streams(self, functions: Iterable[Function]) -> None:
+        """Once a program puts a stream over its own memory, any call on a stream may write that memory."""
+        if any(_opens_stream_on_memory(model) for model in map(self.for_function, functions) if model):
+            self._streams_write = True
+            self._fitting.clear()
 
     def lookup(self, call: Call) -> Model | None:
         """The model of a direct call whose arguments and result fit its prototype."""
@@ -86,7 +94,10 @@ class Library:
             fits = entry.prototype.fits(result, arguments, function.type.size) and all(
                 isinstance(type, IntType | OpaqueType) for type in unexplained
             )
-            self._fitting[key] = entry.model if fits else None
+            model = entry.model
+            if self._streams_write and not function.name.startswith("llvm.") and _takes_a_handle(model):
+                model = replace(model, synchronizes=True)
+            self._fitting[key] = model if fits else None
         return self._fitting[key]
 
     def _find(self, function: Function) -> Entry | None:
@@ -101,6 +112,16 @@ class Library:
             return entry if entry and _is_fortify_wrapper(function, name) else None
         guarded = fortified_name(name)
         return built_in(name) or (built_in_fortified(guarded) if guarded else None)
+
+
+def _opens_stream_on_memory(model: Model) -> bool:
+    kept_and_written = any(each.position in model.keeps for each in model.writes)
+    return kept_and_written and model.returns_static and model.returns_into is None
+
+
+def _takes_a_handle(model: Model) -> bool:
+    described = {each.position for each in (*model.reads, *model.writes)} | {model.frees}
+    return any(kind is Kind.POINTER and at not in described for at, kind in enumerate(model.parameters))
 
 
 def _is_fortify_wrapper(function: Function, name: str) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from passes.analysis.addresses import globals_in, root_of
-from passes.analysis.effects import written_spans
+from passes.analysis.effects import returns_by_assembly, written_spans
 from passes.analysis.linkage import open_variables
 from passes.analysis.markers import Check
 from passes.ir.instructions import Call, Compare, GetElementPointer, Instruction, Load, Return
@@ -18,7 +18,7 @@ def infer_attributes(module: Module, library: Library) -> None:
         model = library.for_function(function)
         if model is not None:
             function.never_returns |= model.never_returns
-        elif function.blocks and not function.replaceable:
+        elif function.blocks and not function.replaceable and not returns_by_assembly(function):
             function.never_returns |= not any(type(block.terminator) is Return for block in function.blocks)
 
 

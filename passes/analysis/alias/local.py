@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from passes.analysis.addresses import member_arrays, offset_before, typed_size
+from passes.analysis.addresses import is_by_byte_distance, member_arrays, offset_before, typed_size
 from passes.analysis.alias.masks import LIMIT
 from passes.analysis.alias.nodes import Cell, resolve
 from passes.analysis.alias.state import State, pointer_offsets
@@ -73,7 +73,9 @@ def _step(step: GetElementPointer, state: State) -> None:
     cell = state.cell(step.base) or state.outside
     node = resolve(cell)[0]
     if isinstance(step.source, StructType):
-        turns_back = isinstance(step.base, GetElementPointer) and _goes_back(step.base)
+        turns_back = isinstance(step.base, GetElementPointer) and (
+            _goes_back(step.base) or is_by_byte_distance(step.base)
+        )
         node.reach = max(node.reach, _ENDLESS if turns_back else typed_size(step))
     if _goes_back(step):
         node.steps_back = True
@@ -106,6 +108,8 @@ def _is_zero(value: Value) -> bool:
 def _access(access: MemoryAccess, function: Function, state: State) -> None:
     node, offset = cell = state.cell(access.pointer) or state.outside
     length, stored = access.accessed.store_size, access.operands[1:]
+    if length > 1 and is_by_byte_distance(access.pointer):
+        resolve(cell)[0].reach = _ENDLESS
     if stored:
         state.mark_written(cell, length, function)
     pointers = pointer_offsets(access.accessed)

@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from passes.analysis.addresses import is_by_byte_distance
 from passes.analysis.alias.oracle import Span
 from passes.analysis.effects import written_spans
 from passes.analysis.markers import DummyWrite, Elapse, SideEffect, module_value
-from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place
+from passes.analysis.memory.cells import EVERYWHERE, Cell, Contents, MemoryPhi, Place
 from passes.analysis.program import Program
 from passes.ir.instructions import Alloca, Call, Instruction, MemoryAccess, Store
 from passes.ir.module import Function
@@ -83,6 +84,12 @@ class Clobbers:
         ):
             return False
         written, place = self._place_of(span.pointer), cell.place
+        if (
+            isinstance(writer, MemoryAccess)
+            and writer.accessed.size > 1
+            and is_by_byte_distance(span.pointer)
+        ):
+            written = written._replace(window=EVERYWHERE)
         if written.root is place.root:
             if stable and (distance := written.distance_from(place)) is not None:
                 before = span.length is not None and distance + span.length <= 0

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
-from passes.analysis.addresses import is_trailing, selected_member
+from passes.analysis.addresses import is_by_byte_distance, is_trailing, selected_member
 from passes.analysis.cfg import control_flow
 from passes.analysis.constants import constant_at
 from passes.analysis.effects import constant_length
@@ -58,6 +58,7 @@ class Memory:
         self.flow = control_flow(function)
         self.clobbers = Clobbers(program, trusting, self.place)
         self._program = program
+        self._trusting = trusting
         self._resolved: dict[Value, Value] = {}
         self._places: dict[Value, Place] = {}
         self._numbers: dict[Hashable, Value] = {}
@@ -85,7 +86,11 @@ class Memory:
         if isinstance(value, Load):
             if value.volatile or value.atomic or not isinstance(value.type, IntType | PointerType):
                 return value
-            return self.read(self.cell_at(value.pointer, value.type), value)
+            cell = self.cell_at(value.pointer, value.type)
+            held = self.read(cell, value)
+            return (
+                held if not self._is_the_librarys(cell.place.root) or self._is_trusted(held, cell) else value
+            )
         if isinstance(value, Cast) and value.op is CastOp.COPY and value.type is value.operands[0].type:
             return self.resolve(value.operands[0])
         if isinstance(value, ExtractValue) and isinstance(value.type, IntType | PointerType):
@@ -99,6 +104,17 @@ class Memory:
                 place = self.place(whole.pointer).moved(whole.type.offsets[value.path[0]])
                 return self.read(self.cell(place, value.type, whole.pointer, False), whole)
         return value
+
+    def _is_the_librarys(self, root: Value) -> bool:
+        """Memory such as `errno`, which any call may change."""
+        model = self._program.library.lookup(root) if isinstance(root, Call) else None
+        return model is not None and model.returns_static and not (model.pointee_extent or model.inputs)
+
+    def _is_trusted(self, held: Value, cell: Cell) -> bool:
+        """On trust, a field of the library's struct reads the same twice."""
+        trusted = self._trusting and cell.field is not None and isinstance(held, Contents)
+        self.clobbers.relied |= trusted
+        return trusted
 
     def cell_at(self, pointer: Value, type: Type) -> Cell:
         return self.cell(self.place(pointer), type, pointer, True, self._program.fields.at(pointer))
@@ -286,7 +302,11 @@ class Memory:
         window = base.window
         steps_back = step.offset < 0 and not isinstance(step.source, IntType | ArrayType)
         is_container = isinstance(step.source, StructType) and window.end - window.start < step.source.size
-        if steps_back or is_container:
+        if (
+            steps_back
+            or is_container
+            or (isinstance(step.source, StructType) and is_by_byte_distance(step.base))
+        ):
             window = EVERYWHERE
         elif isinstance(step.source, ArrayType) and window is EVERYWHERE and not base.indices:
             member = selected_member(step.base)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from passes.analysis.symbolic.integers import bits_of
-from passes.ir.instructions import Binary, BinaryOp, Branch, Compare, Phi, Predicate, Select, Switch
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.ir.instructions import AnyJump, Binary, BinaryOp, Branch, Compare, Phi, Predicate, Select, Switch
 from passes.ir.module import Block
 from passes.ir.types import IntType
 from passes.ir.values import Value
@@ -24,6 +25,7 @@ class Conditions:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
         self._formulas: dict[tuple[Value, bool], Formula] = {}
+        self._jumps: dict[AnyJump, Linear] = {}
 
     def holds(self, condition: Value, truth: bool) -> Formula:
         formula = self._formulas.get((condition, truth))
@@ -37,6 +39,12 @@ class Conditions:
         exit = source.terminator
         if isinstance(exit, Branch) and exit.targets[0] is not exit.targets[1]:
             return self.holds(exit.operands[0], target is exit.targets[0])
+        if type(exit) is AnyJump:
+            if exit not in self._jumps:
+                self._jumps[exit] = Unknown(0, len(exit.targets) - 1, exit, Source.LOST).form
+            return any_of(
+                is_zero(self._jumps[exit] - n) for n, each in enumerate(exit.targets) if each is target
+            )
         return self._on_case(exit, target) if isinstance(exit, Switch) else TRUE
 
     def _evaluate(self, condition: Value, truth: bool) -> Formula:

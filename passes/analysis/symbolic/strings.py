@@ -17,8 +17,8 @@ from passes.ir.instructions import Call, GetElementPointer, Instruction, Phi, St
 from passes.ir.module import Block
 from passes.ir.types import ArrayType, IntType
 from passes.ir.values import Argument, GlobalVariable, Value, Zero
-from passes.models.formats import Sizes, ValueKind, parse_scan
-from passes.models.model import RESULT, FormatStyle, Model
+from passes.models.formats import Conversion, Sizes, ValueKind, parse_print, parse_scan
+from passes.models.model import RESULT, Format, FormatStyle, Model
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, implies, is_zero, non_negative, non_zero
 from solver.linear import ONE, ZERO, Linear, constant
 
@@ -382,6 +382,8 @@ class Strings:
             if effect.position == target and effect.wide == wide:
                 length = evaluator.calls.amount(effect.length, call, arguments, model)
                 when = TRUE if effect.when is None else evaluator.calls.condition(effect.when, call)
+                if model.format and self._may_print_zero(call, model.format):
+                    length = self._arithmetic.minimum(self._unknown(call, Source.LOST).form, length)
                 if not effect.exact:
                     some = self._unknown(call, source)
                     # A line of input is empty only if it starts with a zero byte.
@@ -398,6 +400,13 @@ class Strings:
             copied = arguments[model.copies.source]
             return self.length(copied, call, wide), self._is_zero_padded(copied)
         return None if target == RESULT else (self._unknown(call, source).form, FALSE)
+
+    def _may_print_zero(self, call: Call, format: Format) -> bool:
+        text = constant_string(
+            self._memory.resolve(call.arguments[format.position]), format.wide, self._evaluator.program.module
+        )
+        kinds = {each.kind for each in parse_print(text or "") or () if isinstance(each, Conversion)}
+        return not kinds.isdisjoint((ValueKind.CHAR, ValueKind.WIDE_CHAR))
 
     def _is_zero_padded(self, source: Value) -> Formula:
         root = self._memory.place(source).root

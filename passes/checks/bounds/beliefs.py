@@ -20,10 +20,10 @@ from passes.checks.bounds.intent import earlier_tests, tests_of_the_index
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import Provenance, free_values
 from passes.ir.types import IntType
-from passes.ir.values import Argument, ConstantInt
+from passes.ir.values import Argument, ConstantInt, GlobalVariable
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Formula, all_of, is_zero, non_negative, within
-from solver.linear import ONE, ZERO
+from solver.linear import ONE, ZERO, Linear
 from solver.matcher import proves
 from solver.symbols import Modulo, Product
 
@@ -116,7 +116,18 @@ class _Rules:
         if self._search.is_impossible(ordinary, alike):
             alike = all_of([])
         example = self._only_sizing(self._search.find(ordinary, alike))
-        return example and (self._only_sizing(self._search.tidied(example)) or example)
+        if example is None or not self._goes_by(lengths, example):
+            return None
+        return self._only_sizing(self._search.tidied(example)) or example
+
+    def _goes_by(self, lengths: list[Unknown], example: Counterexample) -> bool:
+        """Whether the access depends on them too. If not, it just takes the buffer to have some least size."""
+        question = self._search.question
+        reach = question.pointer.offset + question.length
+        used = closure(
+            [reach, *(limit.form for limit in example.support.limits if _relates(limit.form, reach))]
+        )
+        return any(symbol in used for symbol in lengths) or any(map(_is_given_text, self._foreign(example)))
 
     def wrapped_size(self, first: Counterexample) -> Counterexample | None:
         """Parameters whose product, or whose sum cut to 16 bits, wraps in the size; or wraps in its check too."""
@@ -183,10 +194,18 @@ class _Rules:
         if support.vague or (slack < wide and not search.misses_by_at_most(slack)):
             return None
         if self._goal.form.interval()[0] >= -slack and not any(limit.guard for limit in support.limits):
-            return example if support.masks else None
+            return example if support.masks and not self._decodes_own_state(example) else None
         guarded = any(limit.guard is not None for limit in support.limits)
         looped = any(isinstance(symbol, Variable) for symbol in support.free)
         return example if guarded or looped or support.masks else None
+
+    def _decodes_own_state(self, example: Counterexample) -> bool:
+        """Bits of a field that pick from a constant table are an enumeration, which need not use every value."""
+        table = self._search.question.pointer.base.value
+        from_field = any(
+            isinstance(each.value, Contents) and each.value.cell.field for each in self._foreign(example)
+        )
+        return from_field and isinstance(table, GlobalVariable) and table.constant
 
     def _nothing_odd(self, example: Counterexample) -> Formula:
         """No empty buffer and no negative count, which the rest of the program is likely to rule out."""
@@ -299,6 +318,10 @@ class _Rules:
         others = [symbol for symbol in support.free if symbol not in used and symbol not in counts]
         hidden = any(self._provenance.is_hidden(symbol) for symbol in others)
         return self._search.tidied(first) if counts and not guarded and not hidden else None
+
+
+def _relates(limit: Linear, reach: Linear) -> bool:
+    return bool(reach.terms) and len(closure([limit])) > 1
 
 
 def _is_given_text(symbol: Unknown) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.loops import Evolution, Variable
@@ -131,6 +132,8 @@ class Provenance:
                 symbol.evolution is evolution
                 and (not self._evaluator.loops.moves(symbol) or self.is_real(symbol))
             )
+        if symbol.source is Source.LIBRARY and isinstance(symbol.value, Contents) and symbol.constrain:
+            return False  # A sentinel, such as the null that ends `argv`.
         return self.source(symbol) in (*REAL, Source.LIBRARY) or self._evaluator.contents.is_known_text(
             symbol
         )

@@ -149,6 +149,7 @@ class Support:
         model = self._model
         if isinstance(symbol, Choice):
             way = model.values.get(symbol.selector, symbol.selector.ways)
+            self.vague |= way == symbol.selector.ways and not isinstance(symbol.selector, Join)
             if way < symbol.selector.ways:
                 self.decisions[symbol.selector] = way
                 self._open(symbol.selector, None)

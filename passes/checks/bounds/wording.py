@@ -120,7 +120,12 @@ class _Wording:
         indices = indices_of(self._check.pointer)
         if self._lacks_terminator():
             return f"none of its {_count(self._size, 'byte')} need be zero"
-        if self._check.site.model is None and self._size % self._element == 0 and self._size > 0:
+        if (
+            self._check.site.model is None
+            and self._size % self._element == 0
+            and self._size > 0
+            and self._length <= self._element
+        ):
             position = (self._offset + self._start) // self._element
             written = indices_of((self._check.original or self._check).operands[0])
             name = self._names.expression(written[0]) if indices and len(written) == len(indices) else None

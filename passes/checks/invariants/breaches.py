@@ -14,7 +14,8 @@ from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.support import Support
 from passes.checks.invariants.obligations import Obligation
 from passes.ir.instructions import Compare, Load, Store
-from passes.ir.values import Value
+from passes.ir.types import PointerType
+from passes.ir.values import Argument, Value
 from solver.arithmetic import unwrapped
 from solver.formula import all_of, is_zero, non_negative, within
 from solver.linear import Symbol
@@ -73,7 +74,11 @@ def breach_by(obligation: Obligation, invariant: Invariant) -> Breach | None:
         real = _stores_too_much(obligation, support, provenance)
     else:
         real = not any(provenance.source(s) is Source.LOST for s in support.free)
-    if not real or support.vague:
+    # What lies behind a pointer that the writer is given is for its callers to say.
+    given = any(
+        isinstance(each.value, Argument) and isinstance(each.value.type, PointerType) for each in support.free
+    )
+    if not real or given or support.vague:
         return None
     write = obligation.write
     return Breach(invariant, write.original or write, model.evaluate(goal))
