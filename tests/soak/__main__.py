@@ -5,6 +5,7 @@ import tempfile
 from argparse import ArgumentParser
 from pathlib import Path
 
+from boundscheck.audit.verdicts import verdicts_of
 from soak import sanitizer
 from soak.batch import Batch
 from soak.draft import HEADER
@@ -32,9 +33,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for start in range(0, len(seeds), BATCH):
             known = len(findings.faults)
-            Trial(
-                Batch([generate(seed) for seed in seeds[start : start + BATCH]], Path(folder)), findings
-            ).hold()
+            trial = Trial(Batch([generate(seed) for seed in seeds[start : start + BATCH]], Path(folder)))
+            trial.hold(verdicts_of(trial.subject), findings)
             for fault in findings.faults[known:]:
                 print(f"seed {fault.seed} ({fault.family}): {fault.kind}: {fault.detail}", flush=True)
     for name, count in sorted(findings.counts.items()):

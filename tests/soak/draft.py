@@ -4,14 +4,24 @@ import random
 from typing import NamedTuple
 
 HEADER = """\
+#define _GNU_SOURCE
 #include <alloca.h>
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <pthread.h>
+#include <search.h>
 #include <setjmp.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
+#include <unistd.h>
+#include <wchar.h>
 extern long sink;
 void *outside_same(void *pointer);
 void outside_copy(void *target, const void *source, size_t size);
@@ -38,7 +48,9 @@ class Draft:
         self.top = []
         """Lines at file scope."""
         self.prologue = []
-        """The first lines of the entry function."""
+        """The first lines of the function that is being written."""
+        self.subroutines = []
+        """Each head, prologue and body. They come last at file scope, since they use the rest."""
         self._names = 0
 
     def pick(self, *options):
@@ -66,8 +78,11 @@ class Draft:
         return name
 
     def text(self, body):
-        head = f"void program_{self.seed}(int a, int b, int c) {{"
-        return "\n".join([*self.top, head, *indented([*self.prologue, *body]), "}", ""])
+        entry = f"void program_{self.seed}(int a, int b, int c)", self.prologue, body
+        lines = list(self.top)
+        for head, prologue, rest in *self.subroutines, entry:
+            lines += [f"{head} {{", *indented([*prologue, *rest]), "}"]
+        return "\n".join([*lines, ""])
 
 
 def indented(lines):

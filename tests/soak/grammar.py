@@ -1,19 +1,13 @@
-"""Random programs whose buffers are cut to fit.
-
-The program is first simulated on many inputs. Each buffer then gets exactly the size that those runs need, or
-one element less. So a checker that underestimates an index by any amount calls an overflow safe.
-"""
+"""Random statements over a few integers, with accesses among them."""
 
 from soak import accesses
 from soak.disguises import disguised, store
-from soak.draft import Draft, Program
 from soak.integers import (
     BYTE,
     INT,
     NARROW,
     TYPES,
     UNSIGNED,
-    BadRunError,
     Expression,
     binary,
     cast,
@@ -22,9 +16,8 @@ from soak.integers import (
     number,
 )
 from soak.statements import Statement, assignment, branch, leave, loop, sequence, switch
-from soak.storage import NEAR, Buffer, Variable, parameter
+from soak.storage import Buffer, Variable, parameter
 
-TRIED_INPUTS = 70
 EDGES = (127, 128, 255, 256, 257, -128, -129, -256, 32767, 32768, 65535, 65536, 2**31 - 1, -(2**31), 2**30)
 LOOP_FORMS = (
     *["for"] * 7,
@@ -41,6 +34,8 @@ LOOP_FORMS = (
 
 
 class Writer:
+    family = "integers"
+
     def __init__(self, draft):
         self.draft = draft
         self.constants = [0, 1, -1]
@@ -242,55 +237,3 @@ class Writer:
 
         admitted = self.admitted
         return one(), one(), draft.pick(admitted[-1], draft.pick(*admitted)) if admitted else one()
-
-
-def _simulate(writer, body):
-    """For each set of inputs that runs without undefined arithmetic, what it touches."""
-    runs = {}
-    for _ in range(TRIED_INPUTS):
-        inputs = writer.random_inputs()
-        state = {**dict(zip("abc", inputs, strict=True)), "touched": [], "iterations": 0}
-        try:
-            body.run(state)
-        except BadRunError:
-            continue
-        runs[inputs] = state["touched"]
-    return runs
-
-
-def _attempt(draft, faulty):
-    writer = Writer(draft)
-    body = writer.body()
-    if not 1 <= len(writer.buffers) <= 3:
-        return None
-    runs = _simulate(writer, body)
-    wild = [inputs for inputs, touched in runs.items() if any(f < -NEAR or e > NEAR for _, f, e in touched)]
-    lowest, highest = {}, {}
-    for inputs, touched in runs.items():
-        for buffer, first, end in () if inputs in wild else touched:
-            lowest[buffer] = min(lowest.get(buffer, (first, inputs)), (first, inputs))
-            highest[buffer] = max(highest.get(buffer, (end, inputs)), (end, inputs))
-    if len(highest) < len(writer.buffers) or len(wild) > len(runs) // 2:
-        return None
-    kept = [inputs for _, inputs in (*lowest.values(), *highest.values())]
-    kept += [inputs for inputs in runs if inputs not in wild][:2]
-    short = draft.pick(*writer.buffers) if faulty else None
-    if faulty and wild and draft.chance(0.5):
-        short, kept = None, kept + wild[:2]
-    names = {}
-    for buffer in writer.buffers:
-        start, end = min(lowest[buffer][0], 0), highest[buffer][0]
-        if buffer is short:
-            start, end = (lowest[buffer][0] + 1, end) if draft.chance(0.25) else (start, end - 1)
-        names[buffer.text] = buffer.declare(start, end)
-    text = draft.text(body.lines)
-    for placeholder, name in names.items():
-        text = text.replace(placeholder, name)
-    return Program(draft.seed, "grammar", text, list(dict.fromkeys(kept)))
-
-
-def from_grammar(seed, faulty):
-    attempt = 0
-    while (program := _attempt(Draft(seed, attempt), faulty)) is None:
-        attempt += 1
-    return program

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from soak.batch import HARNESS
 
 _FLAGS = (
-    "-w -O0 -gline-tables-only -no-pie -fno-pie -DSANITIZED -fno-sanitize-address-use-after-scope "
+    "-w -lm -O0 -gline-tables-only -no-pie -fno-pie -DSANITIZED -fno-sanitize-address-use-after-scope "
     "-fsanitize=address,signed-integer-overflow,shift,integer-divide-by-zero,vla-bound "
     "-fsanitize-trap=undefined -fsanitize-address-use-after-return=never"
 )

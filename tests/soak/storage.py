@@ -53,9 +53,11 @@ class Variable:
 class Buffer:
     """Its size is chosen after the program has been simulated: to fit exactly, or to be one short."""
 
-    def __init__(self, draft, base=None):
-        self._draft = draft
-        self.element = draft.pick(*ELEMENTS)
+    def __init__(self, draft, base=None, element=None):
+        self._draft, self._prologue = draft, draft.prologue
+        self.element = element or draft.pick(*ELEMENTS)
+        self.holder = None
+        """Where the program keeps the pointer to it, if that is settled already."""
         self.text = f"<{draft.local('buffer')}>"
         """Stands for the buffer until `declare` names it."""
         self.base = base
@@ -73,6 +75,7 @@ class Buffer:
     def declare(self, start, end):
         """Make the indices from `start` up to `end`, past the base, valid. Gives the buffer's spelling."""
         draft, element, count = self._draft, self.element, end - start
+        draft.prologue, outer = self._prologue, draft.prologue
         if self.base:
             name = self._allocate(binary(cast(LONG, self.base), "+", count).text, constant=False)
         elif count < 1 or draft.chance(0.25):
@@ -80,7 +83,10 @@ class Buffer:
         else:
             name = self._define(count)
         name = f"({name} + {-start})" if start else name
-        return disguised(draft, element, name) if draft.chance(0.25) else name
+        name = disguised(draft, element, name) if draft.chance(0.25) else name
+        draft.prologue += [f"{self.holder} = {name};"] if self.holder else []
+        draft.prologue = outer
+        return self.holder or name
 
     def _allocate(self, count, constant):
         draft, element, name = self._draft, self.element, self._draft.local("heap")
@@ -143,6 +149,16 @@ class Buffer:
             f"*{disguised(draft, f'__typeof__({self.element} *)', f'(&{pointer})')} = {name};"
         )
         return pointer
+
+
+class Field:
+    """An integer that functions share: a member of the struct that they are handed, or a global."""
+
+    addressable = True
+
+    def __init__(self, type, text):
+        self.type, self.key, self.text = type, text, text
+        self.read = Expression(type, text, lambda state: state.get(text, 0))
 
 
 def parameter(name):

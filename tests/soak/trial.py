@@ -10,7 +10,6 @@ from boundscheck.audit.instrument import Plan
 from boundscheck.audit.log import Log, Mode
 from boundscheck.audit.steps import judge, make_program, observe
 from boundscheck.audit.subject import Subject
-from boundscheck.audit.verdicts import verdicts_of
 from boundscheck.driver.options import Options
 from boundscheck.frontend.load import linked_text
 from boundscheck.report.model import severity
@@ -45,18 +44,20 @@ def _run_audited(batch, subject, plan):
 
 
 class Trial:
-    def __init__(self, batch, findings, check=verdicts_of):
-        """`check` gives a subject's verdicts, by site."""
-        self._batch, self._findings = batch, findings
-        subject = Subject(linked_text([batch.source]), Options(fatal_failures=True))
-        self._plan = Plan(Mode.VERDICTS | Mode.OFFLINE, subject.program.oracle, dereferenced_only=True)
+    def __init__(self, batch):
+        self._batch = batch
+        self._spoiled = set()
+        """The programs whose log goes on past an overflow that the audit missed."""
+        subject = self.subject = Subject(linked_text([batch.source]), Options(fatal_failures=True))
+        self._plan = Plan(Mode.VERDICTS | Mode.OFFLINE, subject.program.oracle)
         self._seen = _run_audited(batch, subject, self._plan)
         self._endings = sanitizer.judge(batch)
-        self._verdicts = check(subject)
         debug = subject.program.module.debug
         self._places = [debug.location(site.instruction)[1:3] for site in subject.prepared.sites]
 
-    def hold(self):
+    def hold(self, verdicts, findings):
+        """Adds to `findings`. `verdicts` is by site."""
+        self._verdicts, self._findings = verdicts, findings
         overflowed, clean = self._judge_runs()
         counts = self._findings.counts
         for site, inputs in overflowed.items():
@@ -103,18 +104,19 @@ class Trial:
             overflowed.setdefault(overflow.site, inputs)
         if ending.kind == "overflow":
             self._findings.counts["overflows seen by AddressSanitizer alone"] += 1
+            self._spoiled.add(self._batch.program_at(ending.place[0])[0].seed)
             # It names only a place, and a call has several accesses there.
             sites = [site for site, place in enumerate(self._places) if place == ending.place]
             if sites:
                 overflowed.setdefault(max(sites, key=lambda site: severity(self._verdicts[site])), inputs)
 
     def _hold_aliases(self):
-        # Some programs hand libraries a pointer that is out of bounds, so only accesses count.
-        self._seen.dereferenced = {probe.first for probe in self._seen.probes if probe.span.length}
         audit = judge(self._seen, replace(self._plan, modes=Mode.OFFLINE))
         self._findings.counts["pairs of pointers that did alias"] += audit.counts["aliased_pairs"]
         for item in audit.items:
-            self._fault(f"wrong {item.claim} claim", item.location.line, item.message)
+            lines = [item.location.line, *(note.location.line for note in item.trace)]
+            if self._spoiled.isdisjoint(self._batch.program_at(line)[0].seed for line in lines if line):
+                self._fault(f"wrong {item.claim} claim", item.location.line, item.message)
 
     def _fault(self, kind, line, detail=""):
         program, text = self._batch.program_at(line)
