@@ -37,7 +37,7 @@ class Kind(IntEnum):
     POINTER = 1  # probe; address
     INVOKE = 2  # function; an address that names the invocation
     RETURN = 3  # return instruction
-    RESUME = 4  # -; the invocation in which `setjmp` has returned
+    RESUME = 4  # 0 if `setjmp` has returned, 1 if `swapcontext` has; the invocation that goes on
     CALL = 5  # call instruction
     ALLOCATE = 6  # origin; address; size
     ORIGIN = 7  # origin; the address of a heap block that it made

@@ -23,6 +23,8 @@ class Object:
 class Invocation:
     function: int
     name: int
+    caller: int | None
+    """The name of the invocation that it returns to."""
     call: int | None = None
     """The call that it is making."""
     locals: list[Object] = field(default_factory=list)
@@ -35,6 +37,8 @@ class Process:
         self.number = number
         self.overflowed = False
         """From then on its memory may hold anything."""
+        self.latest: dict[int, Object] = {}
+        """By origin."""
         self._starts: list[int] = []
         self._objects: list[Object] = []
 
@@ -45,6 +49,7 @@ class Process:
 
     def allocate(self, made: Object) -> None:
         """Whatever it overlaps has died without saying so."""
+        self.latest[made.origin] = made
         first = bisect_left(self._starts, made.start)
         first -= first > 0 and self._objects[first - 1].end > made.start
         last = bisect_left(self._starts, max(made.end, made.start + 1))
@@ -60,6 +65,7 @@ class Process:
 
     def forked(self, number: int) -> Process:
         child = Process(number)
+        child.latest = self.latest.copy()
         child.overflowed, child._starts = self.overflowed, self._starts.copy()
         child._objects = [
             Object(o.start, o.end, o.origin, o.version, o.visitors.copy()) for o in self._objects
@@ -72,6 +78,13 @@ class Thread:
     process: Process
     stack: list[Invocation] = field(default_factory=list)
     operands: list[int] = field(default_factory=list)
+
+    def switch_to(self, name: int | None, depth: int = 0) -> None:
+        """Coroutines share the list. This moves an invocation to `depth` places below its top."""
+        for position in range(len(self.stack) - 1 - depth, -1, -1):
+            if self.stack[position].name == name:
+                self.stack.insert(len(self.stack) - 1 - depth, self.stack.pop(position))
+                return
 
     def leave(self) -> None:
         for local in self.stack.pop().locals:

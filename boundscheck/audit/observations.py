@@ -15,6 +15,8 @@ from boundscheck.audit.replay import Replay
 from boundscheck.audit.subject import Subject
 
 MAX_SHARED_SETS = 100_000
+_ADDRESSES = range(4096, 2**64 - 4096)
+"""Outside this lie null, offsets from it, and small numbers that stand for errors."""
 
 
 class Overflow(NamedTuple):
@@ -90,6 +92,8 @@ class Observations(Replay):
             self.targets[first, target.origin] = None
             self.anywhere.visit(target.visitors, address, first)
             address += target.version
+        elif self._offline or address not in _ADDRESSES:
+            return
         self.in_one_call[invocation.function].visit(invocation.visitors, address, first)
 
     def entered(self, thread: Thread) -> None:

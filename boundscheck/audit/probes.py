@@ -10,8 +10,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from boundscheck.audit.subject import Subject
-from passes.analysis.addresses import root_of
+from passes.analysis.addresses import root_of, typed_size
 from passes.analysis.alias.oracle import Span
+from passes.analysis.allocations import arms_of
+from passes.analysis.graph import reachable
+from passes.analysis.markers import Check
 from passes.ir.instructions import Call, GetElementPointer, Instruction, Load, MemoryAccess, Phi
 from passes.ir.module import Function
 from passes.ir.types import PointerType
@@ -50,10 +53,11 @@ def probes_of(subject: Subject) -> list[Probe]:
 def _probes_in(function: Function, subject: Subject) -> Iterator[Probe]:
     surviving = [each for each in function.instructions() if subject.survives(each)]
     handed_on: set[Value] = set()
+    for each in subject.twin(function).instructions():
+        handed_on.update(() if type(each) is Check else each.operands[isinstance(each, MemoryAccess) :])
     variables: dict[Value, Value] = {}
     for each in surviving:
         twin = subject.twin(each)
-        handed_on.update(twin.operands[isinstance(twin, MemoryAccess) :])
         for written, seen in () if type(each) is Phi else zip(each.operands, twin.operands, strict=True):
             # A phi that `promote` made is not in the text, but the loads of its variable are.
             if type(seen) is Phi and type(written) is Load and _is_address(seen):
@@ -82,6 +86,18 @@ def _is_address(value: Value) -> bool:
     return type(value.type) is PointerType and (
         isinstance(root, GlobalVariable) or not isinstance(root, Constant)
     )
+
+
+def may_be_astray(probe: Probe) -> bool:
+    """Whether it is not accessed, and arithmetic in its function may have taken it out of its object or member."""
+    sources = () if probe.span.length else reachable([probe.span.pointer], _made_from)
+    return any(
+        isinstance(each, GetElementPointer) and (each.strides or not typed_size(each)) for each in sources
+    )
+
+
+def _made_from(pointer: Value) -> list[Value]:
+    return [pointer.base] if isinstance(pointer, GetElementPointer) else arms_of(pointer)
 
 
 def fixed_place(pointer: Value) -> tuple[Value, int] | None:

@@ -12,8 +12,6 @@ from passes.ir.instructions import Alloca
 from passes.ir.values import Argument
 
 _KIND_MASK = (1 << KIND_BITS) - 1
-_ADDRESSES = range(4096, 2**64 - 4096)
-"""Outside this lie null, offsets from it, and small numbers that stand for errors."""
 
 
 class _NonsenseError(Exception):
@@ -80,27 +78,26 @@ class Replay:
 
     def _pointer(self, thread: Thread, probe: int, address: int) -> None:
         _require(probe < len(self._homes))
-        # Coroutines and dropped records can put a probe into another function's invocation.
+        # A switch of stacks that the log does not know of can put a probe into another function's invocation.
         if thread.stack and thread.stack[-1].function == self._homes[probe] and not thread.process.overflowed:
-            if not self._offline:
-                if address in _ADDRESSES:
-                    self.pointer(thread, probe, address, None)
-            elif target := thread.process.object_at(address):
-                self.pointer(thread, probe, address, target)
+            self.pointer(thread, probe, address, thread.process.object_at(address))
 
     def _invoke(self, thread: Thread, function: int, name: int) -> None:
         _require(function < len(self._functions))
-        thread.stack.append(Invocation(function, name))
+        thread.stack.append(Invocation(function, name, thread.stack[-1].name if thread.stack else None))
         self.entered(thread)
 
     def _return(self, thread: Thread, instruction: int, _: int) -> None:
         _require(instruction < len(self.subject.transfers))
         if thread.stack:
+            thread.switch_to(thread.stack[-1].caller, depth=1)
             self.returning(thread, instruction)
             thread.leave()
 
-    def _resume(self, thread: Thread, _: int, name: int) -> None:
-        if any(invocation.name == name for invocation in reversed(thread.stack)):
+    def _resume(self, thread: Thread, switches: int, name: int) -> None:
+        if switches:
+            thread.switch_to(name)
+        elif any(invocation.name == name for invocation in reversed(thread.stack)):
             while thread.stack[-1].name != name:
                 thread.leave()
 

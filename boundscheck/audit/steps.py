@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import platform
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from boundscheck.audit.probes import probes_of
 from boundscheck.audit.result import Audit, Status
 from boundscheck.audit.subject import Subject
 from boundscheck.audit.verdicts import audit_verdicts, verdicts_of
-from boundscheck.errors import InputError
+from boundscheck.errors import InputError, UsageError
 from passes.findings import Verdict
 
 
@@ -22,6 +23,13 @@ def make_program(
     subject: Subject, plan: Plan, executable: Path, log: Path, link_flags: Sequence[str] = ()
 ) -> None:
     """`log` is where it writes unless its environment names another file."""
+    triple = subject.written.triple
+    if triple and not (triple.startswith(platform.machine()) and "linux" in triple):
+        raise UsageError(f"the program is for {triple}, and cannot run on this machine")
+    if {"-static", "-static-pie"} & set(link_flags):
+        raise UsageError(
+            "the runtime cannot stand in for the allocator of a static C library; leave out -static"
+        )
     build(instrument(subject, plan, log), executable, link_flags)
 
 
@@ -50,6 +58,8 @@ def judge(seen: Observations, plan: Plan, verdicts: Sequence[Verdict] | None = N
         AliasAudit(seen, plan.oracle, plan.baseline, plan.dereferenced_only).add_to(audit)
         if seen.overflows:
             audit.notes.append("a process's pointers are audited only up to its first overflow")
+    if any(function.name == "malloc" for function in seen.subject.functions):
+        audit.notes.append("the program has a malloc of its own, so its heap is not audited")
     audit.notes += seen.subject.failures.messages
     audit.items.sort(key=lambda item: ([*Status].index(item.status), item.location))
     return audit

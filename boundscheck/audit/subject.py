@@ -12,6 +12,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar, cast
 
+from boundscheck import __version__
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.prepare import prepare
@@ -65,7 +66,7 @@ class Subject:
     def fingerprint(self) -> bytes:
         """Of what decides the numbers in a log. Debug information is left out, since it names folders."""
         code = self.text.partition("\n!0 = ")[0].partition("target triple")[2]
-        shape = [(len(self.prepared.sites), len(self._surviving)), self.library.fingerprint]
+        shape = [__version__, len(self.prepared.sites), len(self._surviving), self.library.fingerprint]
         return hashlib.blake2b(f"{code}{shape}".encode(errors="surrogateescape"), digest_size=16).digest()
 
     @cached_property

@@ -58,21 +58,22 @@ class Wording:
         return (Note(self.location(origin), f"{self.object(origin)} is {verb} here"),)
 
     def slice(self, found: Slice) -> tuple[Note, ...]:
+        origin = self.origin(found.target.origin)
         if found.common:
-            notes = [self._note(found.common, found, "both come from here")]
+            notes = [self._note(found.common, "both come from here: ")]
         else:
-            notes = [*self.allocation(self.origin(found.target.origin))]
-        for which, steps in zip(("first", "second"), found.branches, strict=True):
-            shown = [
-                self._note(step, found, which) for step in steps if not isinstance(step.value, GlobalVariable)
-            ]
+            shown_anyway = any(step.value is origin for steps in found.branches for step in steps)
+            notes = [] if shown_anyway else [*self.allocation(origin)]
+        headings = ("first: ", "second: ") if len(found.branches) == 2 else ("",)
+        for heading, steps in zip(headings, found.branches, strict=True):
+            shown = [self._note(step, heading) for step in steps]
             if len(shown) > MAX_STEPS:
                 gap = slice(MAX_STEPS // 2, -MAX_STEPS // 2)
-                shown[gap] = [Note(shown[gap][0].location, f"{which}: {len(shown[gap])} more steps")]
+                shown[gap] = [Note(shown[gap][0].location, f"{heading}{len(shown[gap])} more steps")]
             notes += shown
         return tuple(notes)
 
-    def _note(self, step: Step, found: Slice, heading: str) -> Note:
+    def _note(self, step: Step, heading: str) -> Note:
         value = step.value
         if isinstance(value, Store):
             place = self._names.lvalue(value.pointer)
@@ -81,7 +82,6 @@ class Wording:
             what = self.allocation(value)[0].message.removesuffix(" here")
         else:
             what = f"{self.pointer(value)} {_VERBS.get(type(value), 'is made')}"
-        details = (
-            f" (offset {step.address - found.target.start}, record {step.record})" if step.address else ""
-        )
-        return Note(self.location(value), f"{heading}: {what}{details}")
+        offset = f"offset {step.address - step.home.start}, " if step.home else ""
+        details = f" ({offset}record {step.record})" if step.record else ""
+        return Note(self.location(value), f"{heading}{what}{details}")

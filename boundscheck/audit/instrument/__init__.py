@@ -17,7 +17,7 @@ from boundscheck.audit.instrument.offline import log_invocations, log_probes
 from boundscheck.audit.instrument.online import MAX_ASSERTIONS, assert_claims
 from boundscheck.audit.instrument.verdicts import check_accesses
 from boundscheck.audit.log import Header, Mode
-from boundscheck.audit.probes import Probe, probes_of
+from boundscheck.audit.probes import Probe, may_be_astray, probes_of
 from boundscheck.audit.subject import Subject
 from passes.analysis.alias.oracle import AliasOracle
 from passes.ir.module import Function
@@ -50,6 +50,8 @@ def instrument(subject: Subject, plan: Plan, default_log: Path) -> str:
     assertions = logged = 0
     for number, (function, probes) in enumerate(_chosen_probes(subject, plan).items()):
         if Mode.ONLINE in plan.modes:
+            # Only an offline log can tell whether such a pointer belongs where it points.
+            probes = [probe for probe in probes if not may_be_astray(probe)]
             count = assert_claims(listing, function, probes, plan.oracle, plan.baseline, plan.max_assertions)
             if count is not None:
                 assertions += count

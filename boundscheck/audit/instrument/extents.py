@@ -24,7 +24,7 @@ from passes.ir.instructions import (
 )
 from passes.ir.module import Function
 from passes.ir.text import unquote
-from passes.ir.types import PointerType, StructType
+from passes.ir.types import ArrayType, PointerType, StructType
 from passes.ir.values import Argument, ConstantInt, GlobalOffset, GlobalVariable, Value
 from passes.models.library import Library
 
@@ -164,7 +164,13 @@ def _steps_back(step: GetElementPointer) -> bool:
     """Whether it subtracts bytes or whole structs, as `container_of` and a header before a payload do."""
     if len(step.operands) != 2 or not (step.source.size == 1 or isinstance(step.source, StructType)):
         return False
-    index = step.operands[1]
+    index, base = step.operands[1], step.base
+    if isinstance(base, GetElementPointer) and _is_row(base.base):
+        return False  # a row has no container
     if isinstance(index, Binary) and index.op is BinaryOp.SUB:
         return isinstance(index.operands[0], ConstantInt) and index.operands[0].unsigned == 0
     return step.offset < 0
+
+
+def _is_row(pointer: Value) -> bool:
+    return isinstance(pointer, GetElementPointer) and isinstance(pointer.source, ArrayType)

@@ -70,10 +70,17 @@ class Listing:
         self._appended: list[str] = []
         self._names = 0
         heads = (number for number, line in enumerate(self.lines) if line.startswith("define "))
+        naked = {
+            line.split()[1] for line in self.lines if line.startswith("attributes #") and " naked " in line
+        }
+        self._untouched: set[int] = set()
+        """The lines of functions that are all assembly."""
         for function, head in zip(module.definitions(), heads, strict=True):
             first = head + 1 if self.lines[head + 1].startswith(" ") else head + 2
             self._bodies[function] = range(first, self.lines.index("}", head))
             self._find_lines(function)
+            if naked and not naked.isdisjoint(self.lines[head].split()):
+                self._untouched.update(range(head, self._bodies[function].stop))
 
     def _find_lines(self, function: Function) -> None:
         named = {each.name: each for each in function.instructions() if each.name}
@@ -121,9 +128,10 @@ class Listing:
     def text(self) -> str:
         lines: list[str] = []
         for number, line in enumerate(self.lines):
-            lines += self._before[number].lines if number in self._before else ()
+            before, after = self._before.get(number), self._after.get(number)
+            lines += before.lines if before and number not in self._untouched else ()
             lines.append(line)
-            lines += self._after[number].lines if number in self._after else ()
+            lines += after.lines if after and number not in self._untouched else ()
         return "\n".join([*lines, *self.declarations.values(), *self._appended, ""])
 
 

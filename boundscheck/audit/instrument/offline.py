@@ -25,6 +25,8 @@ def log_invocations(
             _record(listing.before(each), Kind.CALL, transfers[each])
         if returns_twice(each):
             _record(listing.after(each), Kind.RESUME, 0, invocation)
+        elif type(each) is Call and each.callee.name == "swapcontext":
+            _record(listing.after(each), Kind.RESUME, 1, invocation)
     for code, _ in listing.stack_restores(function) if alone else ():
         _record(code, Kind.FORGET, 0)
 

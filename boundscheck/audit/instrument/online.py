@@ -17,7 +17,8 @@ from passes.ir.module import Block, Function
 
 MAX_ASSERTIONS = 1_000_000
 """In one function."""
-MAX_SLOTS = 2**16 - 1
+MAX_SLOTS = 2**15
+LANES = 8
 
 
 def assert_claims(
@@ -29,9 +30,7 @@ def assert_claims(
     limit: int,
 ) -> int | None:
     """The number of assertions. None, with nothing added, if there would be more than `limit`."""
-    by_span: dict[Span, list[Probe]] = {}
-    for probe in _without_repeats(probes):
-        by_span.setdefault(probe.span, []).append(probe)
+    by_span = _by_span(function, probes)
     partners = _partners(function, by_span, oracle, baseline, limit) if len(by_span) <= MAX_SLOTS else None
     if partners is None:
         return None
@@ -42,34 +41,48 @@ def assert_claims(
     table = f"@{listing.new_name()}"
     numbers = [len(slots), *(by_span[span][0].first for span in slots)]
     listing.append(f"{table} = private constant {_array('i32', numbers)}")
-    entry = listing.entry(function)
-    frame = entry.let(f"alloca [{len(slots) + 1} x i64]")
+    entry, vectors = listing.entry(function), -(-len(slots) // LANES)
+    values = 8 * LANES * vectors
+    memory = entry.let(f"alloca [{values + 16 + 2 * LANES * vectors} x i8], align 16")
+    frame = entry.let(f"getelementptr i8, ptr {memory}, i64 {values}")
     # The next variable-length array may lie where the last one did.
     for code in entry, *(code for code, _ in listing.stack_restores(function)):
         code.call("void", "open_frame", f"ptr {frame}", f"ptr {table}")
     for span, slot in slots.items():
-        claim, numbers = (
-            f"@{listing.new_name()}",
-            [slot, len(partners[span]), *map(slots.__getitem__, partners[span])],
-        )
-        type = f"{{ ptr, [{len(numbers)} x i16] }}"
-        listing.append(f"{claim} = private global {type} {{ ptr {table}, {_array('i16', numbers)} }}")
+        claim = _define_claim(listing, table, slot, [slots[other] for other in partners[span]])
         for probe in by_span[span]:
             arguments = f"ptr {frame}", f"ptr {claim}", f"ptr {spell(probe.pointer)}"
             code_at(listing, probe).call("void", "assert", *arguments)
     return sum(map(len, partners.values()))
 
 
-def _without_repeats(probes: Sequence[Probe]) -> list[Probe]:
-    """A pointer has one value in one run of a block, and an access of it says more than its definition."""
-    accessed = {(_block(probe), probe.span.pointer) for probe in probes if probe.span.length}
-    kept: dict[tuple[Block, Span], Probe] = {}
-    for probe in probes:
-        if spell(probe.pointer) and (
-            probe.span.length or (_block(probe), probe.span.pointer) not in accessed
-        ):
-            kept.setdefault((_block(probe), probe.span), probe)
-    return list(kept.values())
+def _define_claim(listing: Listing, table: str, slot: int, partners: list[int]) -> str:
+    """A `struct claim` of runtime/assertions.c."""
+    first = min(partners, default=0) // LANES
+    count = max(partners, default=-1) // LANES + 1 - first
+    lanes = [0] * LANES * (1 + count)
+    for lane in slot % LANES, *(partner + (1 - first) * LANES for partner in partners):
+        lanes[lane] = -1
+    name, numbers = f"@{listing.new_name()}", [slot, first, count, 0, *lanes]
+    type = f"{{ ptr, [{len(numbers)} x i16] }}"
+    listing.append(f"{name} = private global {type} {{ ptr {table}, {_array('i16', numbers)} }}, align 16")
+    return name
+
+
+def _by_span(function: Function, probes: Sequence[Probe]) -> dict[Span, list[Probe]]:
+    """Without those that repeat a value: an access of a pointer says more than its definition in that block,
+    and a probe says nothing that one which dominates it has not."""
+    flow = control_flow(function)
+    usable = [probe for probe in probes if _block(probe) in flow.number and spell(probe.pointer)]
+    accessed = {(_block(probe), probe.span.pointer) for probe in usable if probe.span.length}
+    by_span: dict[Span, list[Probe]] = {}
+    for probe in sorted(usable, key=lambda probe: flow.number[_block(probe)]):
+        block = _block(probe)
+        if probe.span.length or (block, probe.span.pointer) not in accessed:
+            kept = by_span.setdefault(probe.span, [])
+            if not any(flow.dominates(_block(earlier), block) for earlier in kept):
+                kept.append(probe)
+    return by_span
 
 
 def _partners(
@@ -82,8 +95,8 @@ def _partners(
     """For each pointer, those that may have been set before it and are claimed never to equal it."""
     bits, reaching = _reaching_blocks(function)
     spans = list(by_span)
-    homes = [sum({bits.get(_block(probe), 0) for probe in by_span[span]}) for span in spans]
-    earlier = [_union([reaching.get(_block(probe), 0) for probe in by_span[span]]) for span in spans]
+    homes = [sum({bits[_block(probe)] for probe in by_span[span]}) for span in spans]
+    earlier = [_union([reaching[_block(probe)] for probe in by_span[span]]) for span in spans]
     places = [fixed_place(span.pointer) for span in spans]
     partners: dict[Span, list[Span]] = {span: [] for span in spans}
     count = 0

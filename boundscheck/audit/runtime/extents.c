@@ -44,9 +44,12 @@ static bool holds(extent of, uintptr_t address, uint64_t length) {
     return length <= size_of(of) && address - of.start <= size_of(of) - length;
 }
 
+/* A pointer into the middle of an object may have strayed there from another. */
 extent __bc_guess(uintptr_t pointer) {
     struct object object;
-    return !bc_is_sentinel(pointer) && bc_object_at(pointer, &object) ? whole(object, GUESSED) : UNKNOWN;
+    if (bc_is_sentinel(pointer) || !bc_object_at(pointer, &object))
+        return UNKNOWN;
+    return whole(object, pointer == object.start ? 0 : GUESSED);
 }
 
 /* The result of an allocator, which may have carved it out of a larger block. */

@@ -1,0 +1,35 @@
+"""A short soak. `make soak` is the long one."""
+
+from pathlib import Path
+
+import pytest
+from soak import sanitizer
+from soak.batch import Batch
+from soak.programs import generate
+from soak.trial import Findings, Trial
+
+from boundscheck.audit.verdicts import verdicts_of
+from passes.findings import Verdict
+
+pytestmark = pytest.mark.skipif(sanitizer.find_tools() is None, reason="needs clang and llvm-symbolizer")
+
+
+def test_a_seed_always_gives_the_same_program():
+    assert generate(7) == generate(7) != generate(8)
+
+
+def test_generated_programs_contradict_nothing_and_wrong_verdicts_would():
+    trial = Trial(Batch([generate(seed) for seed in range(60)], Path.cwd()))
+    findings = Findings()
+    trial.hold(verdicts_of(trial.subject), findings)
+    assert findings.faults == []
+    assert 20 <= findings.counts["programs that overflow"] <= 40
+    assert findings.counts["overflows seen by both judges"] > 50
+    for verdict, kind in (
+        (Verdict.SAFE, "safe, but overflowed"),
+        (Verdict.ERROR, "error, but ran and never overflowed"),
+    ):
+        findings = Findings()
+        trial.hold([verdict] * len(trial.subject.prepared.sites), findings)
+        assert {fault.kind for fault in findings.faults} == {kind}
+        assert len(findings.faults) >= 20
