@@ -89,7 +89,15 @@ class Decider:
             checks = {context_of(each): each for each in body.instructions() if type(each) is Check}
             for context in contexts:
                 decision = checker.decide(checks[context], False) if context in checks else Decision()
-                case = self.cases[context] = Case(checker, decision, checker.needs(decision))
+                case = Case(checker, decision)
+                if (earlier := self.cases.get(context)) and case.is_open and not earlier.is_open:
+                    earlier.needs.suppliers = {}
+                    continue
+                self.cases[context] = case
+                if not case.is_open and not self._budget.is_ample:
+                    decision.outlook = Outlook.HOPELESS
+                    continue
+                case.needs = checker.needs(decision)
                 eager = self._budget.is_ample or decision.outlook is Outlook.SUSPECT
                 case.needs.suppliers = {
                     call: direct

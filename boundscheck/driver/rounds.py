@@ -146,7 +146,8 @@ class Rounds:
             if worst.verdict.worse(answer.verdict) is not worst.verdict:
                 worst = answer
         # A caller's evidence has real sizes and values. Without any, the function's own stands unless ruled out.
-        return own if own.finding and worst.verdict is Verdict.UNDECIDED else worst
+        stands = own.finding is not None or own.verdict is Verdict.ASSUMED
+        return own if stands and worst.verdict is Verdict.UNDECIDED else worst
 
 
 def _out_of_budget(answer: Answer) -> Answer:

@@ -93,7 +93,12 @@ class Worker:
             decision, needs = case.decision, replace(case.needs, suppliers={})
             if not case.is_open:
                 statistics.settled_by[decision.means.name.lower() if decision.check else "unreachable"] += 1
-                answers[context] = Answer(decision.verdict)
+                improvable = decision.without_trust and not self._program.oracle.has_unseen_callers(
+                    context.function
+                )
+                answers[context] = Answer(
+                    decision.verdict, None, decision.verdict, needs if improvable else None
+                )
             elif evidence := case.evidence:
                 statistics.settled_by["evidence"] += 1
                 earlier = next((other.site.number for other in found if evidence.repeats(found[other])), None)

@@ -27,5 +27,5 @@ int last_diagonal_of_ten(void)
         start += row;
         total += triangle[row]; // expect: safe
     }
-    return total + triangle[start]; // expect-miss: error "45" fixed-miss: safe
+    return total + triangle[start]; // expect: error "45" fixed: safe
 }

@@ -17,12 +17,12 @@ static int settle(struct ledger *ledger, unsigned entry)
     }
     printf("balance %d\n", balance);
 #ifdef FIXED
-    ledger->entries[ledger->capacity - 1] = balance; // fixed-miss: safe
+    ledger->entries[ledger->capacity - 1] = balance; // fixed: safe
 #else
     ledger->entries[ledger->capacity] = balance; // expect: error "past the end"
 #endif
     if (entry < ledger->capacity)
-        ledger->entries[entry] = 0; // expect-miss: safe
+        ledger->entries[entry] = 0; // expect: safe
     return balance;
 }
 

@@ -24,7 +24,7 @@ from solver import recurrence
 from solver.arithmetic import closure
 from solver.formula import Formula, all_of, implies, is_zero, non_negative
 from solver.linear import ZERO, Linear, Rule, Symbol
-from solver.symbols import Choice, Selector, as_formula
+from solver.symbols import Choice, Modulo, Selector, as_formula
 
 if TYPE_CHECKING:
     from passes.analysis.symbolic.evaluator import Evaluator
@@ -150,6 +150,8 @@ class Loops:
             return Number(evaluator.integers.on_entry(phi, signed), signed)
         signed = signed or bool(step and step.exact)
         start, limits = evaluator.integers.on_entry(phi, signed), type_range(bits_of(phi), signed)
+        if step and step.form is not None and not step.exact:
+            step = replace(step, form=_congruent_step(step.form, bits_of(phi)))
         closed = self._closed_form(loop, start, step)
         if step and closed is not None:
             low, high = closed.interval()
@@ -250,3 +252,15 @@ class Loops:
             variable.learn(Rule(moved - count * step.low))
         if step.high < HUGE:
             variable.learn(Rule(count * step.high - moved))
+
+
+def _congruent_step(step: Linear, bits: int) -> Linear:
+    """A sum that wraps anyway may add what its steps would be if they did not."""
+
+    def plain(symbol: Symbol) -> Linear:
+        if isinstance(symbol, Modulo) and symbol.wraps and symbol.modulus >= 1 << bits:
+            return _congruent_step(symbol.raw, bits)
+        wide = isinstance(symbol, Variable) and bits_of(symbol.value) >= bits
+        return (symbol.closed if wide and isinstance(symbol, Variable) else None) or symbol.form
+
+    return step.replaced(plain)

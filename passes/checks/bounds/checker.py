@@ -49,6 +49,8 @@ class Decision:
     open_goals: list[OpenGoal] = field(default_factory=list)
     unsized: list[Base] = field(default_factory=list)
     """The objects whose size is not known, or not known to be enough."""
+    without_trust: Decision | None = None
+    """The failed attempt that would have made it safe."""
     outlook: Outlook = Outlook.HOPELESS
     """What a thorough attempt may bring."""
 
@@ -83,14 +85,16 @@ class Checker:
             if strict.verdict is Verdict.SAFE:
                 return strict
             decision.lower(Verdict.ASSUMED)
+            decision.without_trust, decision.outlook = strict, strict.outlook
         return decision
 
     def needs(self, decision: Decision) -> Needs:
-        needs = Needs()
+        evaluator = self._strict if decision.without_trust else self.trusting
+        needs, decision = Needs(), decision.without_trust or decision
         for each in decision.open_goals:
             needs.add(needs_of_goal(each.question, each.goal.form))
         for base in decision.unsized:
-            needs.add(needs_of_size(base, self.trusting))
+            needs.add(needs_of_size(base, evaluator))
         return needs
 
     def evidence(self, decision: Decision) -> Evidence | None:

@@ -54,6 +54,11 @@ def decided_by(selector: Selector, way: int) -> list[Unknown]:
     return tested_by(selector.guards(way) if isinstance(selector, Join) else [Guard(selector.guard(way))])
 
 
+def _is_fixed_by(symbol: Symbol, evolution: Evolution) -> bool:
+    """A sum of such amounts reaches few of the values that its bounds allow."""
+    return isinstance(symbol, Variable) and symbol.determined and symbol.evolution is evolution
+
+
 class Provenance:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
@@ -111,6 +116,10 @@ class Provenance:
                 self._is_free(s, evolution) for s in tested
             )
         arms = [leaf for latch in evolution.loop.latches for leaf in leaves(unwrapped(variable.after(latch)))]
+        if any(
+            variable in arm.terms and any(_is_fixed_by(each, evolution) for each in arm.terms) for arm in arms
+        ):
+            return False
         amounts = [symbol for arm in arms for symbol in arm.terms if symbol is not variable]
         if not all(self._is_free(symbol, evolution) for symbol in free_values(amounts)):
             return False
