@@ -6,10 +6,10 @@ it, the tests before the join dominate what follows.
 
 from __future__ import annotations
 
-from collections import Counter
+from typing import cast
 
 from passes.analysis.cfg import control_flow
-from passes.ir.instructions import Branch, Compare, Phi
+from passes.ir.instructions import Branch, Compare, Instruction, Phi
 from passes.ir.layout import DataLayout
 from passes.ir.module import Block, Function
 from passes.ir.values import ConstantInt, Value
@@ -22,21 +22,40 @@ def thread_jumps(function: Function, layout: DataLayout) -> bool:
     if not joins:
         return False
     flow = control_flow(function)
-    uses = Counter(operand for each in function.instructions() for operand in each.operands)
+    uses: dict[Value, list[Block]] = {each: [] for join in joins for each in join.instructions[:-1]}
+    for user in function.instructions():
+        for position, operand in enumerate(user.operands):
+            if operand in uses and (
+                user.block is not cast(Instruction, operand).block or isinstance(user, Phi)
+            ):
+                uses[operand].append(user.sources[position] if isinstance(user, Phi) else user.block)
     touched: set[Block] = set()
     for join in joins:
-        private = all(uses[each] == 1 for each in join.instructions[:-1])
-        in_cycle = any(flow.number[source] >= flow.number[join] for source in flow.predecessors[join])
-        if private and not in_cycle and touched.isdisjoint([join, *flow.predecessors[join]]):
-            for source in flow.predecessors[join]:
-                target = _decided(join, source, layout)
-                if (
-                    target
-                    and target not in source.terminator.targets
-                    and flow.number[target] > flow.number[join]
-                ):
-                    _redirect(source, join, target)
-                    touched.update((join, target))
+        sources = flow.predecessors[join]
+        if any(flow.number[each] >= flow.number[join] for each in sources) or not touched.isdisjoint(
+            [join, *sources]
+        ):
+            continue
+        users = [block for each in join.instructions[:-1] for block in uses[each]]
+        for source in sources:
+            target = _decided(join, source, layout)
+            if (
+                target is None
+                or target in source.terminator.targets
+                or flow.number[target] < flow.number[join]
+            ):
+                continue
+            # The join's values may be used only where the way around it does not lead.
+            others = [
+                each
+                for each in flow.successors[join]
+                if each is not target and flow.predecessors[each] == [join]
+            ]
+            if all(
+                any(flow.dominates(other, user) for other in others) for user in users
+            ) and touched.isdisjoint(others):
+                _redirect(source, join, target)
+                touched.update((join, target))
     return bool(touched)
 
 

@@ -27,14 +27,14 @@ static int speckle(struct canvas *canvas)
     for (unsigned turn = 0; turn < canvas->count; turn++)
         seed += noise(turn);
     render(canvas->dots, canvas->count, seed);
-    canvas->dots[canvas->count - 1] ^= 1; // expect-miss: safe
+    canvas->dots[canvas->count - 1] ^= 1; // expect: safe
     unsigned spot = noise(seed);
 #ifdef FIXED
     if (spot < canvas->count)
 #else
     if (spot <= canvas->count)
 #endif
-        canvas->dots[spot] = 255; // expect: warning "past the end" fixed-miss: safe
+        canvas->dots[spot] = 255; // expect: warning "past the end" fixed: safe
     render(canvas->dots, canvas->count, 0);
     return 0;
 }

@@ -62,6 +62,11 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
                 evolution.explained.append(Guard(earlier_guard, guard.branch))
             elif _may_end_loop(evaluator, guard, loop):
                 evolution.unexplained.append(Guard(part, guard.branch, guard.join))
+    exits = {block for block in loop.blocks if any(to not in loop.blocks for to in block.terminator.targets)}
+    if exits.isdisjoint(guard.block for guard in evolution.unexplained) and exits <= {
+        guard.block for guard in evolution.explained
+    }:
+        evolution.unexplained.clear()
     counter.learn(implies(non_negative(counter.form - 1), all_of(facts)))
 
 
@@ -92,10 +97,8 @@ def _may_end_loop(evaluator: Evaluator, guard: Guard, loop: Loop) -> bool:
     if guard.branch is None:
         return guard.join is not None and guard.join.informative
     inner = evaluator.flow.innermost_loop[guard.branch.block]
-    if inner is loop:
-        return True
     exits = {to for block in inner.blocks for to in block.terminator.targets if to not in inner.blocks}
-    return len(exits) > 1
+    return inner is loop or len(exits) > 1
 
 
 def _guards_for_going_round(evaluator: Evaluator, evolution: Evolution) -> list[Guard]:

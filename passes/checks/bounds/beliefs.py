@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import pairwise, product
 
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.guesses import leaves
@@ -19,6 +19,7 @@ from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.intent import earlier_tests, tests_of_the_index
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import Provenance, free_values
+from passes.checks.bounds.support import UP
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
 from solver.arithmetic import closure, unwrapped
@@ -28,9 +29,13 @@ from solver.matcher import proves
 from solver.symbols import Modulo, Product
 
 ORDINARY = (2, 4096)
+GENEROUS = 1 << 14
+MAX_FOREIGN = 2
 
 
 class Belief(Enum):
+    UNCHECKED_INPUT = auto()
+    """Input takes the access out of bounds whatever the values that we cannot vouch for are."""
     SAME_LENGTH = auto()
     """The allocation is computed from the same values as the access, and falls short."""
     GROWN_TOO_LITTLE = auto()
@@ -51,6 +56,7 @@ def believed(
 ) -> Iterator[tuple[Counterexample, Belief]]:
     rules = _Rules(search, provenance)
     for belief, rule in (
+        (Belief.UNCHECKED_INPUT, rules.unchecked_input),
         (Belief.SAME_LENGTH, rules.same_length),
         (Belief.GROWN_TOO_LITTLE, rules.grown_too_little),
         (Belief.LOOSE_GUARD, rules.loose_guard),
@@ -92,6 +98,28 @@ class _Rules:
     def _no_wraps(self) -> Formula:
         wraps = [s for s in closure(self._search.shown) if isinstance(s, Modulo) and s.wraps]
         return all_of(is_zero(wrap.form - wrap.raw) for wrap in wraps)
+
+    def unchecked_input(self, first: Counterexample) -> Counterexample | None:
+        support, foreign = first.support, self._foreign(first)
+        driven = any(each.source is Source.INPUT and not each.is_length for each in support.free)
+        plain = all(isinstance(x.value.type, IntType) and not isinstance(x, Variable) for x in foreign)
+        if not driven or not plain or support.vague or not 0 < len(foreign) <= MAX_FOREIGN:
+            return None
+        # Each gets the everyday value that helps the counterexample least.
+        least_helpful = [
+            [max(each.low, 0) if way == UP else min(each.high, GENEROUS) for way in support.directions(each)]
+            for each in foreign
+        ]
+        examples = [
+            self._search.find(
+                *(is_zero(each.form - value) for each, value in zip(foreign, values, strict=True))
+            )
+            for values in product(*least_helpful)
+        ]
+        sound = all(
+            each and not each.support.vague and set(self._foreign(each)) <= set(foreign) for each in examples
+        )
+        return self._search.tidied(examples[0]) if sound and examples[0] else None
 
     def same_length(self, first: Counterexample) -> Counterexample | None:
         """Equal values leave no room for an order between them that the callers keep."""
@@ -212,6 +240,7 @@ class _Rules:
         foreign = [each for each in self._foreign(example) if not isinstance(each, Variable)]
         alone = len(foreign) == 1 and foreign[0].source is Source.PARAMETER and not self._size.terms
         counts = [each for each in foreign if isinstance(each.value.type, IntType) and not alone]
+        counts = [each for each in counts if each.source is not Source.LIBRARY]
         sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
         return all_of(
             [*(non_negative(x.form) for x in counts), *(non_negative(x.form - ORDINARY[0]) for x in sizes)]

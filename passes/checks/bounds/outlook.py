@@ -112,6 +112,11 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
         and low >= -8 * size.constant - BYTE_VALUES > goal.form.interval()[0]
     ):
         return Outlook.DOUBTFUL
+    inputs = (
+        each for each in closure([goal.form]) if isinstance(each, Unknown) and each.source is Source.INPUT
+    )
+    if any(not each.is_length for each in inputs):
+        return Outlook.DOUBTFUL
     by_character = low == -128 * goal.form.stride()
     return Outlook.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
 

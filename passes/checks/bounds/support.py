@@ -64,6 +64,9 @@ class Support:
     def pulls(self, symbol: Symbol) -> bool:
         return (symbol, UP) in self._pulled or (symbol, DOWN) in self._pulled
 
+    def directions(self, symbol: Symbol) -> list[int]:
+        return [direction for direction in (UP, DOWN) if (symbol, direction) in self._pulled]
+
     def _pull(self, form: Linear, direction: int) -> None:
         for symbol, coefficient in form.terms.items():
             key = symbol, direction if coefficient > 0 else -direction
