@@ -137,10 +137,9 @@ class LibraryCall:
 
     def _write(self, result: Term) -> None:
         model, cursor, arguments = self.model, self.cursor, self.call.arguments
-        if copy := model.copies:
+        if (copy := model.copies) and (length := self.evaluate(copy.length)):
             ends = [arguments[position] for position in (copy.target, copy.source) if position != RESULT]
             target = result if copy.target == RESULT else self.argument(copy.target)
-            length = self.evaluate(copy.length) or ONE
             types = [type for type in map(pointee_type, ends) if type and type.size == length.value]
             copy_memory(cursor, target, self.argument(copy.source), length, types[0] if types else None)
         elif (fill := model.fills) and fill.target != RESULT and self.evaluate(fill.value) is ZERO:

@@ -12,10 +12,8 @@ from typing import NamedTuple
 
 from passes.analysis.cfg import Loop, control_flow
 from passes.analysis.graph import reachable
-from passes.checks.threads.events import Event, Fill, Free, Read, Signal, Start, Write
-from passes.checks.threads.frames import Frame
+from passes.checks.threads.events import Event, Free, Read, Signal, Start
 from passes.checks.threads.integers import compare
-from passes.checks.threads.objects import REACH
 from passes.ir.instructions import (
     Binary,
     BinaryOp,
@@ -24,13 +22,12 @@ from passes.ir.instructions import (
     Cast,
     Compare,
     Instruction,
-    Load,
     Phi,
     Store,
 )
 from passes.ir.module import Block, Function
 from passes.ir.values import Value
-from solver.terms import TRUE, Op, Term, add, number, subtract
+from solver.terms import TRUE, Op, Term, number
 
 
 @dataclass
@@ -129,39 +126,3 @@ def _only_adds(counter: Value, loop: Loop) -> bool:
 
     steps = (each for each in reachable([counter], made_from) if isinstance(each, Binary))
     return all(step.op in (BinaryOp.ADD, BinaryOp.SUB) or step.block not in loop.blocks for step in steps)
-
-
-def shorten(
-    frame: Frame, counted: Count, first: Iteration, second: Iteration, phis: list[Term]
-) -> list[Term]:
-    """Do what is regular about the iterations after the second, and give the phis that follow them."""
-    skipped, cursor = counted.trips - 2, frame.cursor
-    counter = counted.counter
-    while isinstance(counter, Cast):
-        counter = counter.operands[0]
-    if isinstance(counter, Load):
-        cursor.instruction, address = counter, frame.value(counter.pointer)
-        last = add(cursor.load(address, counter.type, counter.pointer), number(skipped * counted.step))
-        cursor.store(address, last, counter.type, counter.pointer)
-    earlier = {(event.instruction, event.calls): event for event in first.events if type(event) is Write}
-    for write in second.events:
-        if type(write) is Write and (twin := earlier.get((write.instruction, write.calls))):
-            _fill_rest(frame, twin, write, skipped)
-    advanced = []
-    for zeroth, old, new in zip(first.phis, second.phis, phis, strict=True):
-        step = subtract(new, old).value
-        regular = step is not None and abs(step) < REACH and step == subtract(old, zeroth).value
-        advanced.append(add(new, number(step * skipped)) if step and regular else new)
-    return advanced
-
-
-def _fill_rest(frame: Frame, first: Write, second: Write, skipped: int) -> None:
-    """The elements that the skipped iterations would write must not keep their old values."""
-    stride = subtract(second.address, first.address).value
-    if stride and abs(stride) < REACH:
-        start = add(second.address, number(min(stride, stride * skipped)))
-        size = second.size if first.value is second.value else 0
-        fill = Fill(start, second.value, size, number(abs(stride) * skipped), second.pointer)
-        fill.stride = abs(stride)
-        frame.cursor.instruction = second.instruction
-        frame.cursor.write(fill)

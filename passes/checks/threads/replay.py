@@ -29,6 +29,7 @@ class Replay:
         """The hidden conditions that the run depends on."""
         self._times = {thread: self._times_in(thread, rules) for thread in world.threads}
         self._unchecked: list[Read] = []
+        self._promises: list[Term] = []
         self.wrong_reads: list[Read] = []
         self.clashes: list[tuple[Acquire, Acquire]] = []
         self.unsignalled: list[Wake] = []
@@ -81,6 +82,7 @@ class Replay:
     def _value_of(self, variable: Variable) -> int:
         proposed = self._proposal.get(variable)
         if not isinstance(variable, Loaded):
+            self._promises += [variable.constraint] if variable.constraint else []
             return min(max(0, variable.low), variable.high) if proposed is None else proposed
         read = variable.read
         if proposed is not None:
@@ -96,7 +98,10 @@ class Replay:
     def is_run(self) -> bool:
         """Checks the locks and waits, and every read that a value so far has depended on."""
         self._check_locks()
-        while self._unchecked:
+        while self._unchecked or self._promises:
+            if self._promises:
+                self.value(self._promises.pop())  # What a model ensures may be hidden from Z3 too.
+                continue
             read = self._unchecked.pop()
             if self.happens(read) and self._seen_by(read) != self._proposal[read.value]:
                 self.wrong_reads.append(read)

@@ -6,16 +6,16 @@ semaphore or a barrier is a hidden counter that is updated atomically. So the ru
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
-from passes.checks.threads.events import Acquire, Event, Join, Release, Signal, Start, Thread, Wake, Write
+from passes.checks.threads.events import Acquire, Release, Signal, Start, Thread, Wake, Write
 from passes.checks.threads.frames import Frame
+from passes.checks.threads.joins import COUNTER, THREAD_RESULT, join, join_children
 from passes.checks.threads.library import LibraryCall
-from passes.checks.threads.memory import Cursor
 from passes.checks.threads.objects import Storage, Unknown
 from passes.ir.instructions import Call
-from passes.ir.module import Block, Function
-from passes.ir.types import BOOL, IntType
+from passes.ir.module import Function
+from passes.ir.types import BOOL
 from passes.ir.values import Value
 from passes.models.model import RESULT, Action, Model, Sync
 from solver import terms
@@ -23,11 +23,8 @@ from solver.terms import ONE, TRUE, ZERO, Term, add, choice, equal, less, number
 
 MAX_THREADS = 16
 MAX_NESTED_STARTS = 2
-THREAD_RESULT = number(8)
-"""The offset in a thread's state. Whether it has ended is at 0."""
 BARRIER_ARRIVALS = number(4)
 """The offset in a barrier. Its count is at 0, like a semaphore's."""
-COUNTER = IntType(4, 4, 32)
 
 Through = Callable[[Call, Value, Callable[[Function], Term | None]], Term | None]
 Follow = Callable[[Call, Function, list[Term]], Term | None]
@@ -129,8 +126,8 @@ class SyncCall(LibraryCall):
         origins = world.space.origins(handle)
         if not origins.reads and not any(place.object.storage is Storage.THREAD for place in origins.places):
             # We have lost the handle. Waiting for too much can hide a bug, but cannot make one up.
-            return handle is ZERO or _join_children(cursor)
-        if not _join(cursor, handle):
+            return handle is ZERO or join_children(cursor)
+        if not join(cursor, handle):
             return False
         if sync.other is not None and (target := self.argument(sync.other)) is not ZERO:
             sizes = [self.evaluate(each.length) for each in self.model.writes if each.position == sync.other]
@@ -184,65 +181,3 @@ class SyncCall(LibraryCall):
             cursor.merge(outcomes, COUNTER)
             cursor.emit(Release(flag))
         return bool(outcomes)
-
-
-def _join(cursor: Cursor, handle: Term, started: Term = TRUE) -> bool:
-    ended = equal(cursor.shared_read(handle, COUNTER).value, ONE)
-    if not cursor.assume(terms.implies(started, ended)):
-        return False
-    join = cursor.emit(Join(handle), cursor.guard.assuming(ended))
-    for thread in cursor.world.threads:
-        if handle.value == thread.state.address:
-            thread.joins.append(join)
-    return True
-
-
-def _join_children(cursor: Cursor) -> bool:
-    """Those that stand for the threads of a shortened loop, or if there are none, all."""
-    starts = [event for event in cursor.thread.events if isinstance(event, Start)]
-    return all(
-        _join(cursor, number(start.started.state.address), start.guard.given(cursor.guard))
-        for start in [start for start in starts if start.stands_for_more] or starts
-        if not start.guard.excludes(cursor.guard)
-    )
-
-
-def finish(cursor: Cursor) -> None:
-    """End the thread, on all paths that return or exit."""
-    thread = cursor.thread
-    if cursor.exits and thread.start:
-        result = cursor.merge(cursor.exits, thread.function.return_type)
-        cursor.instruction = thread.function.blocks[-1].terminator
-        cursor.store(add(number(thread.state.address), THREAD_RESULT), result, cursor.world.layout.pointer)
-        cursor.store(number(thread.state.address), ONE, COUNTER)
-        thread.end = thread.events[-1]
-
-
-def _is_counter_update(event: Event) -> bool:
-    return isinstance(event, Write) and event.update is not None and event.pointer is None
-
-
-def orders_threads(events: Sequence[Event]) -> bool:
-    return any(
-        isinstance(event, Start | Join | Acquire | Signal) or _is_counter_update(event) for event in events
-    )
-
-
-def skip_iterations(cursor: Cursor, header: Block, trips: int, events: Sequence[Event]) -> bool:
-    """Whether a loop with these events may be shortened without letting its thread run ahead of the others.
-
-    One that waits may, if another loop of the same length that starts or wakes threads is shortened too.
-    """
-    partners = cursor.world.lessons.shortened.setdefault(trips, {})
-    waits = False
-    for event in events:
-        counts = isinstance(event, Write) and _is_counter_update(event)
-        posts = isinstance(event, Write) and counts and terms.split(event.value)[1] > 0
-        if isinstance(event, Start):
-            event.stands_for_more = True
-        if isinstance(event, Start | Signal) or posts:
-            partners[header] = None
-        waits |= isinstance(event, Wake) or (counts and not posts)
-    if waits and all(other is header for other in partners):
-        return False
-    return not any(isinstance(event, Join) for event in events) or _join_children(cursor)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from passes.analysis.cfg import Loop, control_flow
 from passes.analysis.markers import Check
-from passes.checks.threads import loops, sync
+from passes.checks.threads import joins, loops, shortening
 from passes.checks.threads.calls import Caller
 from passes.checks.threads.events import Free, Thread, Write
 from passes.checks.threads.frames import Frame
@@ -43,7 +43,7 @@ class Unroller:
         result = self.enter(cursor.thread.function, cursor.thread.arguments)
         if result is not None:
             cursor.exits.append((cursor.guard, result))
-        sync.finish(cursor)
+        joins.finish(cursor)
 
     def enter(self, function: Function, arguments: list[Term]) -> Term | None:
         """The result, or None if no path returns."""
@@ -177,14 +177,14 @@ class _Activation:
             return
         idle = not any(isinstance(event, Write | Free) for event in first.events)
         idle &= all(edge.values == first.phis for edge in self._arriving[loop.header])
-        ordering = sync.orders_threads(first.events)
+        ordering = shortening.orders_threads(first.events)
         if not idle and (world.effort.repeats or ordering or not self._was_left[loop] or first.may_count):
             first, second = self._until_it_frees(loop, first, self._iteration(loop))
             counted = loops.count(loop, region, first, second) if loop.header in self._arriving else None
             if counted:
                 self._finish_count(loop, counted, first, second, (world.steps - steps) // 2)
                 return
-            if not ordering and not sync.orders_threads(second.events):
+            if not ordering and not shortening.orders_threads(second.events):
                 self._find_way_out(loop, steps + MAX_FULL_STEPS)
         for item in region.items:
             if item is loop.header or loops.only_tests(item):
@@ -223,13 +223,15 @@ class _Activation:
         self, loop: Loop, counted: Count, first: Iteration, second: Iteration, cost: int
     ) -> None:
         cursor = self._cursor
-        cheap = cost * counted.trips <= MAX_FULL_STEPS and not sync.orders_threads(second.events)
+        cheap = cost * counted.trips <= MAX_FULL_STEPS and not shortening.orders_threads(second.events)
         in_full = cheap or counted.trips <= MAX_FULL_TRIPS
         if not in_full:
             cursor.guard, phis = self._gather(loop.header)
-            if not sync.skip_iterations(cursor, loop.header, counted.trips, first.events + second.events):
+            if not shortening.skip_iterations(
+                cursor, loop.header, counted.trips, first.events + second.events
+            ):
                 return
-            phis = loops.shorten(self._frame, counted, first, second, phis)
+            phis = shortening.shorten(self._frame, counted, first, second, phis)
             self._arriving[loop.header] = [_Edge(cursor.guard, phis)]
         for _ in range(counted.trips - 1 if in_full else 1):
             if loop.header in self._arriving:
