@@ -13,9 +13,6 @@ from passes.findings import Verdict
 
 pytestmark = pytest.mark.skipif(sanitizer.find_tools() is None, reason="needs clang and llvm-symbolizer")
 
-KNOWN_UNSOUND = {"printed address"}
-"""The alias analysis does not yet follow a pointer through `%p`."""
-
 
 def test_a_seed_always_gives_the_same_program():
     assert generate(7) == generate(7) != generate(8)
@@ -25,7 +22,7 @@ def test_generated_programs_contradict_nothing_and_wrong_verdicts_would():
     trial = Trial(Batch([generate(seed) for seed in range(60)], Path.cwd()))
     findings = Findings()
     trial.hold(verdicts_of(trial.subject), findings)
-    assert [fault for fault in findings.faults if fault.family not in KNOWN_UNSOUND] == []
+    assert findings.faults == []
     assert 20 <= findings.counts["programs that overflow"] <= 40
     assert findings.counts["overflows seen by both judges"] > 50
     for verdict, kind in (
