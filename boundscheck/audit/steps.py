@@ -56,8 +56,6 @@ def judge(seen: Observations, plan: Plan, verdicts: Sequence[Verdict] | None = N
         audit_verdicts(seen, verdicts_of(seen.subject) if verdicts is None else verdicts, audit)
     if modes & (Mode.ONLINE | Mode.OFFLINE):
         AliasAudit(seen, plan.oracle, plan.baseline, plan.dereferenced_only).add_to(audit)
-        if seen.overflows:
-            audit.notes.append("a process's pointers are audited only up to its first overflow")
     if any(function.name == "malloc" for function in seen.subject.functions):
         audit.notes.append("the program has a malloc of its own, so its heap is not audited")
     audit.notes += seen.subject.failures.messages
