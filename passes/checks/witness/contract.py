@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import reduce
 from operator import or_
 
-from passes.checks.witness.machine.data import Ending, Overflow
+from passes.checks.witness.machine.data import Ending, Overflow, Owner, Region
 from passes.checks.witness.machine.ledger import Ledger
 from passes.checks.witness.plans import Role, changed
 from passes.checks.witness.runs import Run
@@ -56,67 +56,87 @@ class _Suspect:
         self._repeated = any(bit & each.repeated for each in ledger.calls)
         self._capped = any(bit & each.limited.above for each in ledger.calls)
         self._floored = any(bit & each.limited.below for each in ledger.calls)
+        self._is_flag = not self._capped and not any(bit & each.ordered for each in ledger.calls)
+        self._searches = [
+            branch for each in ledger.calls for branch, taint in each.searches.items() if bit & taint
+        ]
+        self._visited = set(trial.best.machine.visits)
         self._is_capacity = self._in_size and position < len(self._plan) - 1
 
     def is_cleared(self) -> bool:
         value = self._choice.value
-        if isinstance(value, bytes):
-            return self._text_is_cleared(value)
-        flows = self._in_offset or self._in_size or self._repeated
-        if (
-            self._choice.role is Role.PARAMETER
-            and not flows
-            and (self._named or (self._capped and self._floored))
-        ):
+        if isinstance(value, int) and self._is_selector(value):
             return True
+        if not (self._text_is_cleared(value) if isinstance(value, bytes) else self._number_is_cleared(value)):
+            return False
+        # A search that no experiment got to succeed may be one that the caller has to make succeed.
+        return all(block in self._visited for branch in self._searches for block in branch.targets)
+
+    def _is_selector(self, value: int) -> bool:
+        """It only picks a case that the code spells out."""
+        if self._choice.role is not Role.PARAMETER or self._in_offset or self._in_size or self._repeated:
+            return False
+        return self._named or (self._capped and self._floored) or (value == 1 and self._is_flag)
+
+    def _number_is_cleared(self, value: int) -> bool:
         for other in self._other_numbers(value):
             run = self._with(other)
-            if self._cures(run) and not self._sizes_by_counting(run) and not self._is_guarded(value, other):
-                return False
+            if self._cures(run) and not self._is_guarded(value, other):
+                larger = [
+                    self._with(each) for each in (4 * value + 4, 4 * value + 5) if each in self._choice.range
+                ]
+                return any(map(self._resizes, [run, *larger])) or self._is_short_at_scale(larger)
         return True
+
+    def _is_short_at_scale(self, larger: list[Run]) -> bool:
+        """The code accepts the value and sizes the buffer by it, and a larger one does not help."""
+        accepted = self._choice.role is Role.PARAMETER and self._capped and not self._is_capacity
+        if not accepted or not self._in_size or not (self._in_offset or self._repeated):
+            return False
+        persists = any(each.culprit is self._trial.culprit for each in larger)
+        return persists and self._is_refused(self._with(self._choice.range[-1]))
 
     def _with(self, value: int | bytes) -> Run:
         plan = changed(self._plan, self._position, self._plan[self._position].having(self._name, value))
-        return self._trial.run(plan + plan[-1:] * REFILLS if self._is_capacity else plan)
+        run = self._trial.run(plan + plan[-1:] * REFILLS if self._is_capacity else plan)
+        self._visited.update(run.machine.visits)
+        return run
 
     def _cures(self, run: Run) -> bool:
         """Or shows that some value would: the overflow follows this one, or the size does and it does not."""
         old, new = self._overflow, run.overflow
         if new is None or run.culprit is not self._trial.culprit:
+            if new and new.region.origin is old.region.origin and not (self._in_offset or self._in_size):
+                return False  # The same buffer overflows at another access.
             passed = self._trial.culprit in run.machine.passed
             return run.ending is Ending.LOST or (passed and run.ending is not Ending.SPENT)
         if self._in_offset and not self._in_size:
             return new.is_upper != old.is_upper or new.excess > 4 * old.size + 64
         return new.size > old.size and new.excess < old.excess and new.offset == old.offset
 
-    def _sizes_by_counting(self, run: Run) -> bool:
-        """The code looks at the value once to size the buffer, and again to fill it."""
-        old, pointer = (
-            self._overflow,
-            run.machine.passed.get(self._trial.culprit) if self._trial.culprit else None,
-        )
-        if (
-            self._in_offset
-            or self._in_size
-            or not pointer
-            or not pointer.region
-            or old.member
-            or not old.size
-        ):
+    def _resizes(self, run: Run) -> bool:
+        """The code counts or grows to make room for this value, so it does not leave that to its caller."""
+        old, new = self._overflow, self._buffer_in(run)
+        if self._in_size or old.member or not old.size or not old.is_upper:
             return False
-        same_call = old.region.made_in == self._position == len(self._plan) - 1
-        return (
-            same_call
-            and pointer.region.origin is old.region.origin
-            and pointer.region.size.number != old.size
-        )
+        if new is None or not new.owner is old.region.owner is Owner.HEAP:
+            return False
+        if not old.region.made_in == self._position == len(self._plan) - 1:
+            return False
+        return new.size.number > old.size or (old.region.is_grown and new.size.number != old.size)
+
+    def _buffer_in(self, run: Run) -> Region | None:
+        if run.overflow and run.overflow.region.origin is self._overflow.region.origin:
+            return run.overflow.region
+        pointer = run.machine.passed.get(self._trial.culprit) if self._trial.culprit else None
+        return pointer.region if pointer else None
 
     def _is_guarded(self, value: int, good: int) -> bool:
         """Whether the code turns away the values that lie a little further from a good one."""
         upper = good < value
-        if self._choice.role is not Role.PARAMETER or self._in_size:
+        if self._choice.role is not Role.PARAMETER:
             return False
-        if not (self._capped if upper else self._floored and self._in_offset):
+        if not (self._capped if upper else self._floored and self._in_offset and not self._in_size):
             return False
         beyond = [
             value + (distance if upper else -distance) for distance in (abs(value) + 8, abs(value) + 101)
@@ -140,16 +160,19 @@ class _Suspect:
         others += [b"%sa%s" % (each, each) for each in words.characters[:MAX_CONSTANTS]]
         if not any(self._cures(self._with(each)) for each in dict.fromkeys(others) if each != text):
             return True
-        return self._outgrows_its_buffer(text)
-
-    def _outgrows_its_buffer(self, text: bytes) -> bool:
-        """The buffer is sized by the text, and some character that the code looks for needs more, at any length."""
-        if not any(each in text for each in self._trial.words.characters + self._trial.words.words):
-            return False
-        longer, plain = self._with(text * 12), self._with(b"a" * len(text))
-        grows = (
-            longer.culprit is self._trial.culprit
-            and longer.overflow
-            and longer.overflow.size > self._overflow.size
+        longer = self._with(text * 12)
+        return (
+            self._resizes(longer) or self._resizes(self._with(b"")) or self._outgrows_its_buffer(text, longer)
         )
-        return bool(grows) and plain.ending is Ending.RETURNED
+
+    def _outgrows_its_buffer(self, text: bytes, longer: Run) -> bool:
+        """The buffer is sized by the text, and some character that the code looks for needs more, at any length."""
+        if self._overflow.member or not any(
+            each in text for each in self._trial.words.characters + self._trial.words.words
+        ):
+            return False
+        plain = self._with(b"a" * len(text))
+        grown = self._buffer_in(longer) if longer.overflow else None
+        return (
+            grown is not None and grown.size.number > self._overflow.size and plain.ending is Ending.RETURNED
+        )

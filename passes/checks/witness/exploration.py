@@ -2,67 +2,117 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from random import Random
 
-from passes.checks.witness.plans import Plan, Step, changed
+from passes.checks.witness.machine.data import Ending
+from passes.checks.witness.plans import Plan, Role, Step, changed
 from passes.checks.witness.runs import Run, Runner
 from passes.checks.witness.starts import Start
 from passes.checks.witness.vocabulary import Vocabulary
+from passes.ir.module import Function
 
-MAX_CALLS = 80
-PATIENCE = 120
+MAX_CALLS = 270
+ATTEMPTS = 3
+REPEATS = 18
+PATIENCE = 150
 """So many runs in a row that show nothing new end the search from a start."""
-FIRST_RUN = 40_000
-LATER_RUN = 8_000
+LONG_RUN = 30_000
+SHORT_RUN = 8_000
 
 
 class Exploration:
     def __init__(self, runner: Runner, start: Start) -> None:
         self.start = start
-        self.words = Vocabulary(start.reach, runner.program.module.layout)
-        self.kept = int(bool(start.makers))
-        """The calls at the head of each plan that make its struct."""
+        self.words = Vocabulary(start.reach)
         self.spent = 0
         self._runner = runner
         self._random = Random(0)
         self._plans: list[Plan] = []
         self._seen: set[object] = set()
         self._idle = 0
+        self._went_far = False
+        self._queued: list[Plan] = []
+
+    @cached_property
+    def _makers(self) -> list[Function]:
+        return self.start.makers or self._initialisers()
+
+    @property
+    def kept(self) -> int:
+        """The calls at the head of each plan that make its struct."""
+        return int(bool(self._makers))
+
+    def _initialisers(self) -> list[Function]:
+        """Those that write most of a caller's struct without reading it."""
+        signature = self._runner.starts.signature
+        wanted, written = signature(self.start.function).takes, dict[Function, int]()
+        for function in self.start.partners:
+            if function is not self.start.function and any(
+                each in wanted for each in signature(function).takes
+            ):
+                for _ in range(ATTEMPTS):
+                    run = self._runner.run([Step(function)], self.words, SHORT_RUN, self._random)
+                    reads = any(
+                        each.role in (Role.CONTENT, Role.LINK) for each in run.plan[0].choices.values()
+                    )
+                    if run.ending is Ending.RETURNED and not reads and run.set_up:
+                        written[function] = max(written.get(function, 0), run.set_up)
+        return [function for function, size in written.items() if size == max(written.values())]
 
     @property
     def is_over(self) -> bool:
         return self._idle > PATIENCE
 
     def advance(self) -> Run:
-        random = self._random
-        if self._plans and random.random() < 0.8:
-            plan = self._varied(self._plans[-1 - int(len(self._plans) * random.random() ** 2)])
-        else:
-            plan = self._fresh()
-        most = LATER_RUN if self.spent else FIRST_RUN
-        run = self._runner.run(plan[:MAX_CALLS], self.words, most, random)
+        plan = self._next_plan()[:MAX_CALLS]
+        most = LONG_RUN if not self.spent or len(plan) == MAX_CALLS else SHORT_RUN
+        run = self._runner.run(plan, self.words, most, self._random)
         self.spent += run.cost
-        known = len(self._seen)
-        self._seen.update((block, count.bit_length()) for block, count in run.machine.visits.items())
-        self._seen.update(
-            (access, ((pointer.member or pointer.region).end - pointer.number).bit_length())
-            for access, pointer in run.machine.passed.items()
-            if pointer.region
-        )
-        self._idle = 0 if len(self._seen) > known else self._idle + 1
-        if not self._idle and run.plan and not run.overflow:
-            self._plans.append(run.plan)
+        self._idle = 0 if self._learn(run) else self._idle + 1
         if not self.start.partners and not any(step.choices or step.input for step in run.plan):
             self._idle = PATIENCE + 1
         return run
 
+    def _learn(self, run: Run) -> bool:
+        """Keep the plan if it showed something new, and queue what might take that further."""
+        plan, seen, known = run.plan, self._seen, len(self._seen)
+        new_blocks = [order for order, block in enumerate(run.machine.visits) if block not in seen]
+        seen.update(run.machine.visits)
+        if len(plan) <= self.kept + 1:
+            seen.update(_counts(run))
+        before_rooms = len(seen)
+        seen.update(_rooms(run))
+        if len(seen) == known or run.overflow:
+            return len(seen) > known
+        if len(seen) > before_rooms and plan[-REPEATS:] == plan[-1:] * REPEATS and not self._went_far:
+            self._went_far = True
+            self._queued.append(plan + plan[-1:] * MAX_CALLS)
+        if new_blocks:
+            plan = plan[: max(bisect_right(run.blocks_seen, new_blocks[-1]), self.kept) + 1]
+        if len(plan) <= 3 * REPEATS:
+            self._plans.append(plan)
+        if self.start.partners and self.kept < len(plan) < REPEATS:
+            self._queued.append(plan + plan[-1:] * REPEATS)
+        return True
+
+    def _next_plan(self) -> Plan:
+        random = self._random
+        if self._queued and random.random() < 0.5:
+            return self._queued.pop()
+        if self._plans and random.random() < 0.7:
+            return self._varied(self._plans[-1 - int(len(self._plans) * random.random() ** 2)])
+        return self._fresh()
+
     def _fresh(self) -> Plan:
         random, start = self._random, self.start
-        plan = [Step(random.choice(start.makers))] if start.makers else []
+        plan = [Step(random.choice(self._makers))] if self._makers else []
         for _ in range(random.randrange(4) if start.partners and self.spent else 0):
             plan += [Step(random.choice(start.partners))] * random.choice((1, 1, 1, 2, 9))
-        return [*plan, *[Step(start.function)] * (random.choice((1, 1, 3, 10)) if plan else 1)]
+        return [*plan, *[Step(start.function)] * (random.choice((1, 2, 4, 10)) if plan else 1)]
 
     def _varied(self, plan: Plan) -> Plan:
         random, start = self._random, self.start
@@ -72,7 +122,7 @@ class Exploration:
         position = max(self.kept, random.choice((position, len(plan) - 1, len(plan))))
         head, tail = plan[:position], plan[position:]
         if tail and random.random() < 0.4:
-            return [*head, *tail[: random.choice((1, 1, 2))] * self.words.length(random), *tail]
+            return [*head, *tail[: random.choice((1, 1, 2))] * min(self.words.length(random), 40), *tail]
         added = [Step(random.choice(start.partners))] * random.choice((1, 1, 1, 3))
         return [*head, *added, *tail, *[Step(start.function)] * random.choice((0, 1, 2, 6))]
 
@@ -101,3 +151,18 @@ class Exploration:
         if kind < 0.3:
             return text[:at] + text[at : at + random.randint(1, 3)] * self.words.length(random) + text[at:]
         return text[:at] + self.words.text(random) + text[at + (kind < 0.6) :]
+
+
+def _counts(run: Run) -> Iterator[object]:
+    return (
+        (block, count if count < 6 else -count.bit_length()) for block, count in run.machine.visits.items()
+    )
+
+
+def _rooms(run: Run) -> Iterator[object]:
+    """Roughly where in which object each access last was."""
+    for access, pointer in run.machine.passed.items():
+        if pointer.region:
+            bounds = pointer.member or pointer.region
+            room, offset = bounds.end - pointer.number, pointer.number - bounds.start
+            yield access, pointer.region.origin, room.bit_length(), offset.bit_length()

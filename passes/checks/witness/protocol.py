@@ -23,6 +23,10 @@ def follows_protocol(overflow: Overflow, ledger: Ledger, site: Site) -> bool:
     last = ledger.calls[-1]
     if overflow.region.made_in < len(ledger.calls) - 1 and _is_downcast(overflow, site):
         return False
+    for each in ledger.calls:
+        if overflow.region.origin in each.allocations:  # It found no room, and made some.
+            each.limited.add(True, each.paired)
+            each.closely.add(True, each.paired)
     position = overflow.offset_taint & ledger.state & ~(ledger.bases if overflow.is_upper else 0)
     relevant = (overflow.offset_taint | overflow.size_taint | last.decisive) & ledger.state
     if any(_unguarded(each, ledger) & relevant for each in ledger.calls):

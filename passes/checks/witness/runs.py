@@ -39,6 +39,10 @@ class Run:
     machine: Machine
     reads: list[Call]
     cost: int
+    blocks_seen: list[int]
+    """How many different blocks had run when each call returned."""
+    set_up: int
+    """For a single call, the bytes that it has touched in the structs that it takes."""
 
     @property
     def culprit(self) -> Instruction | None:
@@ -67,19 +71,21 @@ class Runner:
         machine = Machine(self.program, self._code, memory, tank, ledger, self._watched)
         process = Process(machine, chooser, tank)
         chooser.new_object, machine.library_call = memory.callers_object, partial(call_library, process)
-        ending, overflow = Ending.RETURNED, None
+        ending, overflow, shared = Ending.RETURNED, None, dict[Node, Datum]()
         try:
-            self._call_each(plan, process)
+            self._call_each(plan, process, shared)
         except Stop as stop:
             ending = stop.ending
         except Overflow as found:
             ending, overflow = Ending.OVERFLOWED, found.with_traceback(None)
         cost = allowance - tank.left + RUN_EFFORT + CHOICE_EFFORT * sum(len(e.choices) for e in chooser.taken)
         self.fuel -= cost * (WATCHING_FACTOR if ledger else 1)
-        return Run(chooser.taken, ending, overflow, machine, process.reads, cost)
+        structs = [each.region for each in shared.values() if each.region and len(plan) == 1]
+        set_up = sum(each.filled + sum(cell[0] for cell in each.cells.values()) for each in structs)
+        return Run(chooser.taken, ending, overflow, machine, process.reads, cost, process.blocks_seen, set_up)
 
-    def _call_each(self, plan: Plan, process: Process) -> None:
-        machine, shared = process.machine, dict[Node, Datum]()
+    def _call_each(self, plan: Plan, process: Process, shared: dict[Node, Datum]) -> None:
+        machine = process.machine
         for number, step in enumerate(plan):
             function, balance = step.function, process.heap_balance
             machine.memory.call_number = number
@@ -91,6 +97,7 @@ class Runner:
                 _command_line(function, process) if is_main else self._arguments(function, process, shared)
             )
             result = machine.run(function, arguments)
+            process.blocks_seen.append(len(machine.visits))
             signature = self.starts.signature(function)
             if signature.makes and signature.makes not in shared:
                 if result.region is None:

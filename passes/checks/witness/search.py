@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 
+from passes.analysis.graph import reachable
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
 from passes.checks.witness.contract import is_plainly_callers, keeps_contract
@@ -21,7 +22,7 @@ from passes.ir.instructions import Instruction
 
 RESERVE = 0.3
 """The share of the fuel that only trials may use."""
-MAX_TRIALS = 4
+MAX_TRIALS = 5
 """For one access."""
 
 
@@ -33,10 +34,13 @@ def find_witnesses(program: Program, sites: Iterable[Site], fuel: int) -> dict[S
         return {}
     runner = Runner(program, Starts(program), targets, fuel)
     explorations = _explorations(runner, targets, fuel // 8)
+    indexing = {each.block.function for each, own in targets.items() if any(site.indexed for site in own)}
+    callees = program.calls.callees.__getitem__
+    favoured = [each for each in explorations if indexing & reachable([each.start.function], callees).keys()]
     findings: dict[Site, Finding] = {}
     trials: Counter[Site] = Counter()
     while explorations and runner.fuel > fuel * RESERVE:
-        exploration = min(explorations, key=lambda each: each.spent)
+        exploration = min(explorations, key=lambda each: each.spent * (1 if each in favoured else 8))
         run = exploration.advance()
         failing = _failing_site(run, targets)
         if failing and failing not in findings and trials[failing] < MAX_TRIALS:

@@ -107,7 +107,7 @@ class Starts:
 
     def _shares(self, writer: Function, reader: Function) -> bool:
         fields = self._program.fields
-        if writer.variadic:
+        if writer.variadic or not fields.writes[writer]:
             return False
         if fields.writes[writer] & fields.reads.get(reader, 0):
             return True

@@ -8,11 +8,12 @@ from functools import partial
 from typing import TypeVar
 
 from passes.checks.witness.machine.ledger import Ledger
-from passes.checks.witness.plans import Plan, changed
+from passes.checks.witness.plans import Plan, Role, changed
 from passes.checks.witness.runs import Run, Runner
 from passes.checks.witness.vocabulary import Vocabulary
 
 LEEWAY = 3000
+SPARE_RUNS = 10
 Items = TypeVar("Items", bytes, Plan, list[bytes])
 
 
@@ -38,11 +39,20 @@ class Trial:
 
     def shrink_calls(self, kept: int) -> None:
         """The first `kept` calls stay."""
-        head = self.best.plan[:kept]
-        _thin(self.best.plan[kept:], lambda rest: bool(head + rest) and self._adopts(head + rest))
+        plan, head = self.best.plan, self.best.plan[:kept]
+        if len(plan) > kept + 1:
+            # An earlier call may have done no more than to be the first to look at the caller's memory.
+            seen = {name: each for step in plan for name, each in step.choices.items()}
+            self._adopts([*head, replace(plan[-1], choices=seen)])
+        _thin(
+            self.best.plan[kept:],
+            lambda rest: bool(head + rest) and self._is_rich and self._adopts(head + rest),
+        )
 
     def shrink_choices(self) -> None:
-        position = 0
+        plan, position = self.best.plan, 0
+        if len(plan) > 2:
+            self._adopts([replace(step, choices={}) for step in plan])
         while position < len(self.best.plan):
             step = self.best.plan[position]
             _thin(step.input, partial(self._adopts_input, position))
@@ -54,6 +64,11 @@ class Trial:
                     _lower(choice.value, adopts)
             position += 1
 
+    @property
+    def _is_rich(self) -> bool:
+        """Fewer calls and less input only make the report shorter, so they are not worth the last fuel."""
+        return self._runner.fuel > SPARE_RUNS * self.best.cost
+
     def _adopts(self, plan: Plan) -> bool:
         run, old = self.run(plan), self.best.overflow
         same = run.culprit is self.culprit and run.overflow and old and run.overflow.is_upper == old.is_upper
@@ -62,6 +77,8 @@ class Trial:
         return bool(same)
 
     def _adopts_input(self, position: int, input: list[bytes]) -> bool:
+        if not self._is_rich:
+            return False
         plan = self.best.plan
         return position < len(plan) and self._adopts(
             changed(plan, position, replace(plan[position], input=input))
@@ -69,8 +86,10 @@ class Trial:
 
     def _adopts_choice(self, position: int, name: str, value: int | bytes) -> bool:
         plan = self.best.plan
-        present = position < len(plan) and name in plan[position].choices
-        return present and self._adopts(changed(plan, position, plan[position].having(name, value)))
+        choice = plan[position].choices.get(name) if position < len(plan) else None
+        if choice is None or (choice.role is Role.INPUT and not self._is_rich):
+            return False
+        return self._adopts(changed(plan, position, plan[position].having(name, value)))
 
 
 def _thin(items: Items, adopts: Callable[[Items], bool]) -> None:

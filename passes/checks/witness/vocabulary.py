@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import islice
 from random import Random
 
-from passes.analysis.constants import string_at
+from passes.analysis.addresses import globals_in
 from passes.analysis.naming import function_name
 from passes.checks.witness.machine.data import signed
-from passes.ir.instructions import Alloca, Binary, Call, Compare, Switch
-from passes.ir.layout import DataLayout
+from passes.ir.instructions import Alloca, Binary, Call, Compare, GetElementPointer, Switch
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, IntType
-from passes.ir.values import ConstantInt, GlobalVariable
+from passes.ir.values import Bytes, ConstantInt, Global, GlobalVariable
 
 MAX_RUN = 300
 MAX_WORD = 24
+MAX_ENTRIES = 8
 _READERS = ("str", "mem", "sscanf")
 """The literals that calls of these get are what input is expected to hold."""
 
 
 class Vocabulary:
-    def __init__(self, functions: Iterable[Function], layout: DataLayout) -> None:
+    def __init__(self, functions: Iterable[Function]) -> None:
         compared: dict[int, None] = {}
         others: dict[int, None] = {}
         words: dict[bytes, None] = {}
@@ -30,6 +31,11 @@ class Vocabulary:
                 compared |= dict.fromkeys(signed(each, type.bits) for each in instruction.cases)
             elif isinstance(instruction, Alloca) and isinstance(instruction.allocated, ArrayType):
                 others[instruction.allocated.count] = None
+            elif isinstance(instruction, GetElementPointer) and isinstance(
+                table := instruction.base, GlobalVariable
+            ):
+                for entry in islice(globals_in(table.initializer if table.constant else None), MAX_ENTRIES):
+                    words[_word(entry)] = None
             elif isinstance(instruction, Compare | Binary | Call):
                 reads = isinstance(instruction, Call) and function_name(instruction).startswith(_READERS)
                 for operand in instruction.operands:
@@ -38,11 +44,12 @@ class Vocabulary:
                             operand.signed
                         ] = None
                     elif reads and isinstance(operand, GlobalVariable):
-                        words[(string_at(operand, 0, 1, layout) or "").encode("latin-1")[:MAX_WORD]] = None
+                        words[_word(operand)] = None
         self.compared = list(compared) or [0]
         self.numbers = list(compared | others) or [0]
         self.characters = [bytes([each]) for each in compared if each in (9, 10, 13, 27) or 32 <= each < 127]
         self.words = [each for each in words if each]
+        self.characters += [bytes([byte]) for each in self.words if len(each) < 4 for byte in each]
 
     def number(self, random: Random, within: range) -> int:
         kind = random.random()
@@ -82,3 +89,10 @@ class Vocabulary:
 
     def _digits(self, random: Random) -> bytes:
         return b"%d" % self.number(random, range(-(1 << 31), 1 << 31))
+
+
+def _word(literal: Global) -> bytes:
+    if not isinstance(literal, GlobalVariable) or not isinstance(literal.initializer, Bytes):
+        return b""
+    text = literal.initializer.data.partition(b"\0")[0][:MAX_WORD]
+    return text if text.isascii() else b""

@@ -29,6 +29,7 @@ class Process:
     statics: dict[str, Datum] = field(default_factory=dict)
     reads: list[Call] = field(default_factory=list)
     """The calls that brought input."""
+    blocks_seen: list[int] = field(default_factory=list)
     heap_balance: int = 0
     """Blocks allocated less blocks freed."""
 

@@ -1,4 +1,4 @@
-"""Finds what carries out a call that has a model."""
+"""Finds what carries out a call of a function that the program does not define."""
 
 from __future__ import annotations
 
@@ -68,9 +68,13 @@ def _name(symbol: str) -> str:
 
 
 def call_library(
-    process: Process, call: Call, callee: Function, model: Model, arguments: list[Datum]
+    process: Process, call: Call, callee: Function, model: Model | None, arguments: list[Datum]
 ) -> Datum:
     process.tank.burn(CALL_EFFORT)
     invocation = Invocation(process, call, _name(callee.name), arguments)
+    if model is None:
+        if invocation.name == "strtok_r" and len(arguments) == 3:
+            return _HANDLERS[invocation.name](invocation)
+        return give_up(invocation) if callee.writes_memory else NOTHING
     handler = None if callee.blocks else _HANDLERS.get(invocation.name)
     return handler(invocation) if handler else by_model(invocation, model)

@@ -68,8 +68,11 @@ def _allocate(call: Invocation, model: Model, size: Datum, old: Region | None) -
     if old and not size.number:
         raise Stop(Ending.LOST)
     pointer = call.allocate(size)
+    if ledger := call.process.machine.ledger:
+        ledger.calls[-1].allocations.append(call.call)
     if old and pointer.region:
         call.memory.move(pointer.region, old)
+        pointer.region.is_grown = True
     elif model.zeroed:
         call.memory.fill(pointer, size, ZERO)
     return pointer

@@ -50,7 +50,11 @@ def _line(vocabulary: Vocabulary, random: Random) -> bytes:
 def _get_character(call: Invocation) -> Datum:
     stream = _stream(call, 0 if call.arguments else None)
     if not stream.waiting:
-        _refill(call, stream, lambda words, random: words.text(random) or words.binary(random, 2))
+        _refill(
+            call,
+            stream,
+            lambda words, random: (random.random() < 0.7 and words.text(random)) or words.binary(random, 4),
+        )
     return call.result(_take(stream, 1)[0] if stream.waiting else -1)
 
 

@@ -88,6 +88,8 @@ class Region:
     pristine = False
     """A byte without a cell is what the initialiser or the caller left."""
     live = True
+    is_grown = False
+    """It came from `realloc`."""
     name = ""
     """How the caller reaches it."""
     text: tuple[bytes, int] | None = None

@@ -30,7 +30,7 @@ TRANSLATION_EFFORT = 7
 
 
 Code = dict[Block, tuple[list[ir.Phi], list[tuple[ir.Instruction, Action]]]]
-LibraryCall = Callable[[ir.Call, Function, Model, list[Datum]], Datum]
+LibraryCall = Callable[[ir.Call, Function, Model | None, list[Datum]], Datum]
 
 
 class Machine:
@@ -125,8 +125,8 @@ class Machine:
             return self.library_call(call, callee, model, arguments)
         if callee.never_returns:
             raise Stop(Ending.EXITED)
-        if not callee.blocks and not callee.writes_memory:
-            return NOTHING
+        if not callee.blocks:
+            return self.library_call(call, callee, None, arguments)
         if callee.replaceable or not fits(call, callee) or call.type is not callee.return_type:
             raise Stop(Ending.LOST)
         self.stack.append(call)

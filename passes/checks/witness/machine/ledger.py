@@ -53,10 +53,17 @@ class Conduct:
     """State that it computed from its old value."""
     named: int = 0
     """What it found equal to a constant of its own."""
+    paired: int = 0
+    """What it compared with a limit that is itself a variable."""
+    allocations: list[Instruction] = field(default_factory=list)
+    ordered: int = 0
+    """What it compared by size."""
     decisive: int = 0
     repeated: int = 0
     """What decided one branch several times, as the bound of a loop does."""
     branches: dict[Instruction, int] = field(default_factory=dict)
+    searches: dict[Branch, int] = field(default_factory=dict)
+    """Tests for equality that it repeated."""
     guards: dict[Compare, tuple[int, Datum, Datum]] = field(default_factory=dict)
     """For each limit: what it limited, and its last operands."""
 
@@ -104,6 +111,8 @@ class Ledger:
         conduct.decisive |= taint
         conduct.repeated |= taint & earlier
         conduct.branches[branch] = earlier | taint
+        if taint & earlier and isinstance(branch, Branch) and not _is_ordering(branch.operands[0]):
+            conduct.searches[branch] = conduct.searches.get(branch, 0) | taint
 
     def reduced(self, instruction: Binary, left: Datum, right: Datum, result: Datum) -> None:
         """A remainder or a mask is a guard on the state that goes through it."""
@@ -114,6 +123,8 @@ class Ledger:
 
     def compared(self, test: Compare, values: Mapping[Value, Datum], holds: bool) -> None:
         conduct, bits = self.calls[-1], bits_of(test.operands[0].type)
+        if _is_ordering(test):
+            conduct.ordered |= values[test.operands[0]].taint | values[test.operands[1]].taint
         for side in (0, 1):
             subject, limit = test.operands[side], test.operands[1 - side]
             if not values[subject].taint or _is_counter(limit):
@@ -121,13 +132,14 @@ class Ledger:
             rising, falling = _slopes(subject, values)
             room = signed((values[limit].number - values[subject].number) % (1 << bits), bits)
             varies = bool(values[limit].taint)
-            if test.predicate not in (Predicate.EQ, Predicate.NE):
+            if _is_ordering(test):
                 sides = [((test.predicate.value[1] == "l") == holds) != bool(side)]
             elif room == 0:
                 conduct.named |= rising if isinstance(limit, Constant) and values[limit].number else 0
                 sides = [True, False] if varies else []
             else:
                 sides = [True, False] if varies and _refuses_equal(test) else [room > 0]
+            conduct.paired |= rising | falling if varies else 0
             for upper in sides:
                 conduct.limited.add(upper, rising, falling)
                 if varies or abs(room) <= NEAR:
@@ -137,6 +149,10 @@ class Ledger:
                         values[test.operands[0]],
                         values[test.operands[1]],
                     )
+
+
+def _is_ordering(test: Value) -> bool:
+    return isinstance(test, Compare) and test.predicate not in (Predicate.EQ, Predicate.NE)
 
 
 def _is_counter(value: Value) -> bool:
