@@ -6,7 +6,7 @@ from boundscheck.driver.prepare import Prepared
 from boundscheck.driver.tasks import Answer
 from passes.findings import Finding, Reason, Verdict
 
-FUEL = 160_000
+FUEL = 150_000
 
 
 def witnessed(prepared: Prepared, answers: dict[int, Answer], effort: int) -> dict[int, Answer]:

@@ -60,6 +60,8 @@ class _Suspect:
         self._searches = [
             branch for each in ledger.calls for branch, taint in each.searches.items() if bit & taint
         ]
+        filling = ledger.calls[-1].allocations.get(overflow.region.origin, 0)
+        self._steers_filling = self._in_offset or overflow.region.is_grown or bool(bit & filling)
         self._visited = set(trial.best.machine.visits)
         self._is_capacity = self._in_size and position < len(self._plan) - 1
 
@@ -117,7 +119,7 @@ class _Suspect:
     def _resizes(self, run: Run) -> bool:
         """The code counts or grows to make room for this value, so it does not leave that to its caller."""
         old, new = self._overflow, self._buffer_in(run)
-        if self._in_size or old.member or not old.size or not old.is_upper:
+        if self._in_size or not self._steers_filling or old.member or not old.size or not old.is_upper:
             return False
         if new is None or not new.owner is old.region.owner is Owner.HEAP:
             return False

@@ -14,6 +14,7 @@ from passes.checks.witness.vocabulary import Vocabulary
 
 LEEWAY = 3000
 SPARE_RUNS = 10
+MAX_SHRUNK_PIECES = 3
 Items = TypeVar("Items", bytes, Plan, list[bytes])
 
 
@@ -56,6 +57,8 @@ class Trial:
         while position < len(self.best.plan):
             step = self.best.plan[position]
             _thin(step.input, partial(self._adopts_input, position))
+            for number, piece in enumerate(self._input(position)[:MAX_SHRUNK_PIECES]):
+                _thin(piece, partial(self._adopts_piece, position, number))
             for name, choice in step.choices.items():
                 adopts = partial(self._adopts_choice, position, name)
                 if isinstance(choice.value, bytes):
@@ -83,6 +86,16 @@ class Trial:
         return position < len(plan) and self._adopts(
             changed(plan, position, replace(plan[position], input=input))
         )
+
+    def _input(self, position: int) -> list[bytes]:
+        """A shorter run may not get to that call any more."""
+        return self.best.plan[position].input if position < len(self.best.plan) else []
+
+    def _adopts_piece(self, position: int, number: int, piece: bytes) -> bool:
+        pieces = self._input(position)
+        if not piece or number >= len(pieces):
+            return False
+        return self._adopts_input(position, [*pieces[:number], piece, *pieces[number + 1 :]])
 
     def _adopts_choice(self, position: int, name: str, value: int | bytes) -> bool:
         plan = self.best.plan

@@ -142,7 +142,7 @@ class _Wording:
         arguments = []
         for parameter in self._starts.signature(step.function).parameters:
             choice = step.choices.get(parameter.name) or step.choices.get(f"*{parameter.name}")
-            arguments.append(_spelled(choice) if choice else parameter.name)
+            arguments.append(_spelled(choice) if choice and not parameter.struct else parameter.name)
         return f"{step.function.name}({', '.join(arguments)})"
 
     def _buffer_notes(self) -> Iterator[Note]:

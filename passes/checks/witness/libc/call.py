@@ -65,9 +65,7 @@ class Invocation:
                 break
             text.append(byte.number)
         if ledger := self.process.machine.ledger:
-            # The scan is a loop over these bytes, whose values are not what the caller is handed.
-            ledger.calls[-1].decisive |= self.taint
-            ledger.calls[-1].repeated |= self.taint
+            ledger.scanned(self.call, self.taint)
         return bytes(text)
 
     def text(self, position: int, limit: int | None = None) -> bytes:

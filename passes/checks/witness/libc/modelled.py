@@ -69,7 +69,7 @@ def _allocate(call: Invocation, model: Model, size: Datum, old: Region | None) -
         raise Stop(Ending.LOST)
     pointer = call.allocate(size)
     if ledger := call.process.machine.ledger:
-        ledger.calls[-1].allocations.append(call.call)
+        ledger.calls[-1].allocations[call.call] = 0
     if old and pointer.region:
         call.memory.move(pointer.region, old)
         pointer.region.is_grown = True

@@ -55,7 +55,8 @@ class Conduct:
     """What it found equal to a constant of its own."""
     paired: int = 0
     """What it compared with a limit that is itself a variable."""
-    allocations: list[Instruction] = field(default_factory=list)
+    allocations: dict[Value | None, int] = field(default_factory=dict)
+    """For each, what has decided a branch since."""
     ordered: int = 0
     """What it compared by size."""
     decisive: int = 0
@@ -109,10 +110,17 @@ class Ledger:
         conduct = self.calls[-1]
         earlier = conduct.branches.get(branch, 0)
         conduct.decisive |= taint
+        for allocation in conduct.allocations:
+            conduct.allocations[allocation] |= taint
         conduct.repeated |= taint & earlier
         conduct.branches[branch] = earlier | taint
         if taint & earlier and isinstance(branch, Branch) and not _is_ordering(branch.operands[0]):
             conduct.searches[branch] = conduct.searches.get(branch, 0) | taint
+
+    def scanned(self, call: Instruction, taint: int) -> None:
+        """The library has looped over text."""
+        self.branched(call, taint)
+        self.calls[-1].repeated |= taint
 
     def reduced(self, instruction: Binary, left: Datum, right: Datum, result: Datum) -> None:
         """A remainder or a mask is a guard on the state that goes through it."""
