@@ -77,9 +77,12 @@ class Fields:
         field = self._by_pointer.get(pointer)
         return None if field is None or field.exposed else field
 
+    def stores(self, field: Field) -> list[Store]:
+        return self._stores.get(field, [])
+
     def only_stores(self, field: Field) -> list[Store] | None:
         """The stores to it, if it is otherwise only cleared, or copied with its struct."""
-        return None if field.exposed or field.bit & self._set_otherwise else self._stores.get(field, [])
+        return None if field.exposed or field.bit & self._set_otherwise else self.stores(field)
 
     @cached_property
     def _set_otherwise(self) -> int:

@@ -219,7 +219,9 @@ class Memory:
             return Undefined(cell.type) if self.clobbers.is_fresh(root) else None
         if isinstance(state, Store):
             same = state.accessed is cell.type and self.place(state.pointer).distance_from(place) == 0
-            return self.resolve(state.value) if same and not state.volatile and not state.atomic else None
+            if state.volatile or state.atomic:
+                return None
+            return self.resolve(state.value) if same else self._part_of(state, cell)
         if isinstance(state, PrivateCopy) and not place.indices:
             source = state.operands[1]
             copied = self.place(source).moved(place.offset)._replace(window=EVERYWHERE)
@@ -243,6 +245,16 @@ class Memory:
             copied = self.place(source).moved(distance)._replace(window=EVERYWHERE)
             return self.read(self.cell(copied, cell.type, source, False, cell.field), state)
         return zero if model.fills and constant_length(model.fills.value, arguments) == 0 else None
+
+    def _part_of(self, store: Store, cell: Cell) -> Value | None:
+        """A field of a small struct, which calls pass around as one integer."""
+        whole, distance = store.value, cell.place.distance_from(self.place(store.pointer))
+        if distance is None or not 0 <= distance <= store.accessed.store_size - cell.type.store_size:
+            return None
+        if not isinstance(whole, Load) or whole.volatile or whole.atomic or len(self._pending) > MAX_DEPTH:
+            return None
+        source = self.place(whole.pointer).moved(distance)._replace(window=EVERYWHERE)
+        return self.read(self.cell(source, cell.type, whole.pointer, False, cell.field), whole)
 
     def incoming(self, phi: Phi | MemoryPhi, source: Block) -> Value:
         if isinstance(phi, Phi):

@@ -3,11 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.ir.instructions import AnyJump, Binary, BinaryOp, Branch, Compare, Phi, Predicate, Select, Switch
+from passes.ir.instructions import (
+    AnyJump,
+    Binary,
+    BinaryOp,
+    Branch,
+    Cast,
+    Compare,
+    Phi,
+    Predicate,
+    Select,
+    Switch,
+)
 from passes.ir.module import Block
 from passes.ir.types import IntType
 from passes.ir.values import Value
@@ -26,6 +38,18 @@ class Conditions:
         self._evaluator = evaluator
         self._formulas: dict[tuple[Value, bool], Formula] = {}
         self._jumps: dict[AnyJump, Linear] = {}
+
+    @cached_property
+    def ordered(self) -> set[Value]:
+        """The values that the function tests with `<` or its kin."""
+        tests = (each for each in self._evaluator.function.instructions() if type(each) is Compare)
+        sides = (
+            side
+            for test in tests
+            if test.predicate not in (Predicate.EQ, Predicate.NE)
+            for side in test.operands
+        )
+        return {side.operands[0] if type(side) is Cast else side for side in sides}
 
     def holds(self, condition: Value, truth: bool) -> Formula:
         formula = self._formulas.get((condition, truth))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from passes.analysis.cfg import Loop
+from passes.analysis.markers import Fork
 from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard
@@ -63,6 +64,7 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
             elif _may_end_loop(evaluator, guard, loop):
                 evolution.unexplained.append(Guard(part, guard.branch, guard.join))
     exits = {block for block in loop.blocks if any(to not in loop.blocks for to in block.terminator.targets)}
+    exits = {block for block in exits if not isinstance(block.terminator, Fork)}
     if exits.isdisjoint(guard.block for guard in evolution.unexplained) and exits <= {
         guard.block for guard in evolution.explained
     }:

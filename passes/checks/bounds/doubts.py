@@ -15,8 +15,9 @@ from passes.ir.instructions import Branch, Call, Instruction, Load
 from passes.ir.module import Block, Function
 from passes.ir.types import VOID, PointerType
 from passes.ir.values import Value
-from solver.arithmetic import unwrapped
+from solver.arithmetic import closure, unwrapped
 from solver.formula import negation
+from solver.symbols import Operation
 
 
 class Doubts:
@@ -49,6 +50,12 @@ class Doubts:
 
     def _index_was_examined(self) -> bool:
         """A branch on the way tests something computed from the very values that the counterexample pushes."""
+        for mixed in closure([form for guard in self._guards for form in guard.formula.forms()]):
+            used = depended_on(mixed.parts()) if isinstance(mixed, Operation) else []
+            if any(map(self._support.pulls, used)) and any(
+                self._provenance.is_hidden(x) and not self._support.pulls(x) for x in used
+            ):
+                return True
         for symbol in tested_by(self._guards):
             inputs = [each for each in depended_on(symbol.made_from) if self._support.pulls(each)]
             if symbol.source is Source.LIBRARY and isinstance(symbol.value, Call) and symbol.high > 1:
@@ -67,7 +74,9 @@ class Doubts:
 
     def _terminator_is_lost(self) -> bool:
         """The code reads on only while it finds characters, in a string whose end we do not know."""
-        for symbol in filter(self._is_in_same_object, tested_by(self._guards)):
+        for symbol in filter(
+            self._is_in_same_object, () if self._question.check.site.writes else tested_by(self._guards)
+        ):
             is_character = isinstance(symbol.value, Contents) and not symbol.is_length and symbol.constrain
             if is_character and isinstance(symbol.value, Contents) and self._support.loops:
                 found = self._evaluator.strings.terminator_for(symbol.value)
@@ -149,6 +158,8 @@ class Doubts:
         for evolution in self._support.loops:
             loop = evolution.loop
             irregular = any(self._support.pulls(each) and not each.determined for each in evolution.variables)
+            if irregular and self._is_guarded_cursor(evolution):
+                continue
             if block in loop.blocks:
                 inside = [guard for guard in self._guards if guard.block in loop.blocks]
                 if irregular and self._hidden_in(inside):
@@ -200,6 +211,21 @@ class Doubts:
             return False
         otherwise = [question.given, self._goal.violated, negation(guard.formula)]
         return self._evaluator.prover.solve(question.path, otherwise) is None
+
+    def _is_guarded_cursor(self, evolution: Evolution) -> bool:
+        """The loop checks its write position against the end itself, and otherwise goes by the data."""
+        evaluator, question = self._evaluator, self._question
+        size = self._goal.bounds.high - self._goal.bounds.low
+        cursors = [
+            each
+            for each in self._goal.form.terms
+            if isinstance(each, Variable) and each.evolution is evolution
+        ]
+        if not question.check.site.writes or size.terms or len(cursors) != 1 or cursors[0].determined:
+            return False
+        edges = [evaluator.paths.edge(block, block.terminator.targets[0]) for block in evolution.loop.blocks]
+        checked = any(list(form.terms) == cursors for guard in edges for form in guard.formula.forms())
+        return checked and all(map(_is_data, self._hidden_in(edges)))
 
     def _need_not_run(self, evolution: Evolution) -> bool:
         """The counterexample skips the loop, and running it would only take the access further out."""

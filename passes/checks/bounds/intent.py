@@ -32,11 +32,14 @@ def tests_of_the_index(question: Question, example: Counterexample) -> list[Comp
     ]
 
 
-def earlier_tests(question: Question, about: list[Unknown]) -> Iterator[tuple[Compare, Literal]]:
-    """Each outcome of each ordering test on the way to the access that speaks of all these values."""
+def tests_nearby(question: Question, about: list[Unknown]) -> Iterator[tuple[Compare, Literal]]:
+    """Each outcome of each ordering test before or after the access that speaks of all these values."""
     evaluator, found = question.evaluator, 0
     before = reachable([question.check.block], evaluator.flow.predecessors.__getitem__)
-    for test in (each for block in before for each in block.instructions if isinstance(each, Compare)):
+    after = reachable([question.check.block], evaluator.flow.successors.__getitem__)
+    for test in (
+        each for block in before | after for each in block.instructions if isinstance(each, Compare)
+    ):
         holds = evaluator.conditions.holds(test, True)
         if (
             test.predicate in (Predicate.EQ, Predicate.NE)

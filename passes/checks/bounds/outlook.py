@@ -122,7 +122,9 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
 
 
 def _is_tested(question: Question, symbols: list[Unknown]) -> bool:
-    return all(question.evaluator.prover.speaks_of(question.path, symbol) for symbol in symbols)
+    return all(symbol.value in question.evaluator.conditions.ordered for symbol in symbols) or all(
+        question.evaluator.prover.speaks_of(question.path, symbol) for symbol in symbols
+    )
 
 
 def _is_mask(symbol: Symbol) -> bool:

@@ -59,6 +59,9 @@ class Support:
             while self._pending:
                 self._follow(*self._pending.pop())
             self._apply_limits()
+        for symbol in closure([limit.form for limit in self._pool if limit.guard]):
+            loose = isinstance(symbol, Operation) and symbol.exact is None and not self._is_right(symbol)
+            self.vague |= loose and any(map(self.pulls, closure(symbol.parts())))
         self.vague |= any(self.pulls(symbol) and symbol.definition() for symbol in model.untold)
 
     def pulls(self, symbol: Symbol) -> bool:

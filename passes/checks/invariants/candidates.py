@@ -138,7 +138,7 @@ class Candidates:
                 ] = None
 
     def _wraps_around(self, field: Field) -> bool:
-        values = [_plain(store.value) for store in self._fields.only_stores(field) or ()]
+        values = [_plain(store.value) for store in self._fields.stores(field)]
         return any(isinstance(value, Binary) and value.op in _WRAPPING for value in values)
 
     def _from_constants(self, function: Function) -> None:

@@ -1,0 +1,155 @@
+"""Beliefs that a guard or mask shows: which values the programmer expects."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.guesses import leaves
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.beliefs.rules import ORDINARY, Rules
+from passes.checks.bounds.counterexamples import Counterexample
+from passes.checks.bounds.intent import tests_nearby, tests_of_the_index
+from passes.checks.bounds.outlook import BYTE_VALUES
+from passes.checks.bounds.support import Limit
+from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Predicate
+from passes.ir.types import IntType
+from passes.ir.values import Argument, ConstantInt, GlobalVariable
+from solver.arithmetic import unwrapped
+from solver.formula import Formula, all_of, non_negative, within
+from solver.linear import ONE, ZERO
+from solver.matcher import proves
+
+
+class GuardRules(Rules):
+    def loose_guard(self, first: Counterexample) -> Counterexample | None:
+        """A guard or mask keeps the access close to the bounds, and so was meant to keep it inside."""
+        search = self._search
+        narrow = search.element_size
+        wide = max(narrow, 8 * self._size.constant + BYTE_VALUES if not self._size.terms else 0)
+        if not search.misses_by_at_most(wide):
+            return None
+        # Where it can, the example leaves alone the loops that we cannot vouch for.
+        lost = [symbol for symbol in self._foreign(first) if isinstance(symbol, Variable)]
+        unrun = all_of(non_negative(-variable.evolution.counter.form) for variable in lost)
+        usual = self._nothing_odd(first)
+        found = (search.find(unrun, usual) if lost else None) or search.find(usual)
+        if found is None:
+            return None
+        example = search.tidied(found)
+        support = example.support
+        slack = wide if self._is_up_to_callers(example) else narrow
+        if support.vague or (slack < wide and not search.misses_by_at_most(slack)):
+            return None
+        guarded = any(map(_sets_a_limit, support.limits))
+        if self._goal.form.interval()[0] >= -slack and not guarded:
+            return example if support.masks and not self._decodes_own_state(example) else None
+        looped = any(isinstance(symbol, Variable) for symbol in support.free)
+        return example if guarded or looped or support.masks else None
+
+    def _decodes_own_state(self, example: Counterexample) -> bool:
+        """Bits of a field that pick from a constant table are an enumeration, which need not use every value."""
+        table = self._search.question.pointer.base.value
+        from_field = any(
+            isinstance(each.value, Contents) and each.value.cell.field for each in self._foreign(example)
+        )
+        return from_field and isinstance(table, GlobalVariable) and table.constant
+
+    def _nothing_odd(self, example: Counterexample) -> Formula:
+        """No empty buffer and no negative count, which the rest of the program is likely to rule out."""
+        foreign = [each for each in self._foreign(example) if not isinstance(each, Variable)]
+        alone = len(foreign) == 1 and foreign[0].source is Source.PARAMETER and not self._size.terms
+        counts = [each for each in foreign if isinstance(each.value.type, IntType) and not alone]
+        counts = [each for each in counts if each.source is not Source.LIBRARY]
+        sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
+        return all_of(
+            [*(non_negative(x.form) for x in counts), *(non_negative(x.form - ORDINARY[0]) for x in sizes)]
+        )
+
+    def _is_up_to_callers(self, example: Counterexample) -> bool:
+        """They pick the parameters, and can take a variable through the range that its writers keep it in."""
+        foreign, contents = self._foreign(example), self._search.question.evaluator.contents
+        state = [symbol for symbol in foreign if symbol.source is not Source.PARAMETER]
+        return not state or (
+            len(state) < len(foreign)
+            and all(isinstance(s.value, Contents) and contents.has_invariants(s.value) for s in state)
+        )
+
+    def wrong_limit(self, first: Counterexample) -> Counterexample | None:
+        search, evaluator = self._search, self._search.question.evaluator
+        index = unwrapped(self._goal.form).tightened()
+        counter = next(iter(index.terms), None)
+        if (
+            self._size.terms
+            or len(index.terms) > 1
+            or not self._goal.upper
+            or not isinstance(counter, Unknown)
+        ):
+            return None
+        if isinstance(counter, Variable):
+            steps = [
+                arm - counter.form
+                for each in evaluator.loops.next_values(counter)
+                for arm in leaves(unwrapped(each))
+            ]
+            counts = ONE in steps and ZERO in steps
+        else:
+            counts = self._is_kept_count(counter)
+        tests = tests_of_the_index(search.question, first) if counts else []
+        by_constant = any(isinstance(side, ConstantInt) for test in tests for side in test.operands)
+        near = by_constant and search.misses_by_at_most(8 * self._size.constant + BYTE_VALUES)
+        return search.tidied(first) if near else None
+
+    def _is_kept_count(self, symbol: Unknown) -> bool:
+        evaluator, held = self._search.question.evaluator, symbol.value
+        if (
+            not isinstance(held, Contents)
+            or held.cell.field is None
+            or not evaluator.contents.has_invariants(held)
+        ):
+            return False
+        stored = [store.value for store in evaluator.program.fields.stores(held.cell.field)]
+        stored = [each.operands[0] if isinstance(each, Cast) else each for each in stored]
+        return any(isinstance(each, Binary) and each.op is BinaryOp.ADD for each in stored)
+
+    def idle_guard(self, first: Counterexample) -> Counterexample | None:
+        search, goal = self._search, self._goal
+        foreign = self._foreign(first)
+        picked = [
+            symbol for symbol in foreign if symbol.source is Source.PARAMETER and symbol not in self._sizing
+        ]
+        if (
+            not picked
+            or first.support.vague
+            or any(s not in picked and s not in self._sizing for s in foreign)
+        ):
+            return None
+        for test, outcome in tests_nearby(search.question, picked):
+            # As the programmer reads it: nothing wraps.
+            meant = [non_negative(unwrapped(outcome.form)), self._no_wraps()]
+            last_valid = within(goal.form, 0, search.element_size - 1)
+            if search.is_impossible(*meant, goal.violated) and not search.is_impossible(*meant, last_valid):
+                return replace(search.tidied(first), test=test)
+        return None
+
+    def one_sided_guard(self, first: Counterexample) -> Counterexample | None:
+        """A parameter is checked against the end of the array, and not against zero."""
+        question, form = self._search.question, self._goal.form
+        index = form.tightened().only_symbol()
+        if self._goal.upper or not isinstance(index, Unknown) or not isinstance(index.value, Argument):
+            return None
+        upper = question.goals(self._goal.bounds)[0].form
+        exactly = proves(question.facts, upper) and not proves(
+            question.facts, upper - self._search.element_size
+        )
+        pinned = question.facts.range_of(index)[0] > index.low or first.support.limits
+        return self._search.tidied(first) if exactly and not pinned else None
+
+
+def _sets_a_limit(limit: Limit) -> bool:
+    """That two variables are equal says nothing about either's range."""
+    branch = limit.guard.branch if limit.guard else None
+    test = branch.operands[0] if isinstance(branch, Branch) else None
+    equates = isinstance(test, Compare) and test.predicate in (Predicate.EQ, Predicate.NE)
+    return limit.guard is not None and not (equates and len(limit.form.terms) > 1)
