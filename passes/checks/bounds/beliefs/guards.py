@@ -45,7 +45,10 @@ class GuardRules(Rules):
         guarded = any(map(_sets_a_limit, support.limits))
         if self._goal.form.interval()[0] >= -slack and not guarded:
             return example if support.masks and not self._decodes_own_state(example) else None
-        looped = any(isinstance(symbol, Variable) for symbol in support.free)
+        loops = [each for each in support.free if isinstance(each, Variable)]
+        looped = any(not each.determined for each in loops) or (
+            loops and all(map(self._provenance.is_real, loops))
+        )
         return example if guarded or looped or support.masks else None
 
     def _decodes_own_state(self, example: Counterexample) -> bool:
@@ -138,6 +141,8 @@ class GuardRules(Rules):
         question, form = self._search.question, self._goal.form
         index = form.tightened().only_symbol()
         if self._goal.upper or not isinstance(index, Unknown) or not isinstance(index.value, Argument):
+            return None
+        if not question.evaluator.program.oracle.has_unseen_callers(index.value.function):
             return None
         upper = question.goals(self._goal.bounds)[0].form
         exactly = proves(question.facts, upper) and not proves(
