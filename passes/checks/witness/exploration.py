@@ -35,6 +35,11 @@ class Exploration:
         self._seen: set[object] = set()
         self._idle = 0
         self._went_far = False
+        others = [each for each in start.partners if each is not start.function]
+        self._pairs = [
+            (first, second) for first in start.partners for second in others if first is not second
+        ]
+        self._random.shuffle(self._pairs)
         self._queued: list[Plan] = []
 
     @cached_property
@@ -101,6 +106,11 @@ class Exploration:
 
     def _next_plan(self) -> Plan:
         random = self._random
+        if self._pairs and self.spent and random.random() < 0.4:
+            # One function builds up state, another may undo only part of it, and then the state is used.
+            first, second = self._pairs.pop()
+            uses = [Step(self.start.function)] * REPEATS
+            return [*self._fresh()[: self.kept], *[Step(first)] * 3, Step(second), *uses]
         if self._queued and random.random() < 0.5:
             return self._queued.pop()
         if self._plans and random.random() < 0.7:
