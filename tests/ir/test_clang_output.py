@@ -1,5 +1,7 @@
 """All that clang emits for C is read, verifies, prints and goes through the passes."""
 
+import shutil
+
 import pytest
 from support.fixtures import TESTDATA
 from support.ir import instructions_of, module_of_c
@@ -79,6 +81,15 @@ def test_sizes_are_clangs(target):
     variables = module_of_c(source, *_flags(target)).variables
     ours = {type_: variables[f"v{n}"].content_type.size for n, type_ in enumerate(TYPES)}
     assert ours == {type_: variables[f"size{n}"].initializer.unsigned for n, type_ in enumerate(TYPES)}
+
+
+@pytest.mark.skipif(not shutil.which("clang-14"), reason="needs clang-14")
+@pytest.mark.parametrize("flags", ["-O0 -g", "-O2"])
+def test_bitcode_from_before_opaque_pointers(flags):
+    module = module_of_c(CONSTRUCTS, *flags.split(), compiler=["clang-14"])
+    outcome = analyse(module, Options(verify=True, fatal_failures=True))
+    verdicts = {(each.location.function, each.verdict) for each in outcome.accesses}
+    assert {("atomics", Verdict.SAFE), ("vectorised", Verdict.UNDECIDED)} <= verdicts
 
 
 def test_a_pointer_has_the_size_of_its_address_space():

@@ -14,9 +14,9 @@ def module_of_assembly(text):
     return read_module(link([Code(Unit(Path("input.ll")), text.encode())]))
 
 
-def module_of_c(source, *flags):
+def module_of_c(source, *flags, compiler=None):
     """Unlike the front end, this obeys -O."""
-    command = [*built_in_clang(), "-w", *flags, "-c", "-emit-llvm", "-o", "-", "-x", "c", "-"]
+    command = [*(compiler or built_in_clang()), "-w", *flags, "-c", "-emit-llvm", "-o", "-", "-x", "c", "-"]
     bitcode = subprocess.run(command, input=source.encode(), stdout=subprocess.PIPE, check=True).stdout
     return read_module(link([Code(Unit(Path("input.bc")), bitcode)]))
 
