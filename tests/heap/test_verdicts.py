@@ -85,6 +85,19 @@ def test_switch_for_unchecked_allocations():
     assert as_json("--checks=heap", "--no-unchecked-allocations", "tested.c").places == ["tested.c:7"]
 
 
+def test_constructor_that_passes_a_failure_on_is_one_unchecked_allocation():
+    source = """static struct n *make(void) { struct n *p = malloc(sizeof *p); if (!p) return NULL; return p; }
+        void f(void) { struct n *p = make();
+            if (getchar()) p->next = p;
+            else p->next = NULL;
+            free(p); }
+    """
+    write({"a.c": HEADERS + source})
+    (finding,) = as_json("--checks=heap", "a.c").json["findings"]
+    assert finding["message"] == "write through 'p', the unchecked result of make()"
+    assert as_json("--checks=heap", "--no-unchecked-allocations", "a.c").places == []
+
+
 @pytest.mark.parametrize(("setting", "status"), [("false", 0), ("true", 1), ('"no"', 2)])
 def test_setting_for_unchecked_allocations(setting, status):
     write(

@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable
 from heapq import heappop, heappush
 
 from passes.checks.heap.execution import doubts
+from passes.checks.heap.execution.allocation import passed_up
 from passes.checks.heap.execution.control import finish, keep_only
 from passes.checks.heap.execution.machine import advance, start
 from passes.checks.heap.execution.ownership import collect
@@ -78,8 +79,9 @@ class Search:
             return
         collect(self._run, state)
         state.path = state.path._replace(doubts=doubts.returned(state.path.doubts, len(state.callers)))
+        result = passed_up(state, stop.result)
         state.callers, state.frame = state.callers[:-1], state.callers[-1].copy()
-        state.frame.registers[state.frame.instruction] = stop.result
+        state.frame.registers[state.frame.instruction] = result
         self._go_on(state)
 
     def _is_new(self, stop: Joined) -> bool:

@@ -31,10 +31,12 @@ def describe(fault: Fault, world: World) -> Finding:
 
 
 def _level(fault: Fault) -> Verdict:
-    """An error follows from its cause with no branch that could have gone the other way."""
+    """An error needs no allocation to fail, and follows from its cause with no turn that could avoid it."""
     cause = cause_time(fault)
-    turns = (e for e in fault.state.path.events() if e.what in (Happening.CHOSE, Happening.FAILED))
-    is_certain = not any(event.time >= cause - 1 for event in turns)
+    is_certain = not any(
+        event.what is Happening.FAILED or (event.what is Happening.CHOSE and event.time >= cause - 1)
+        for event in fault.state.path.events()
+    )
     return (
         Verdict.ERROR
         if is_certain and fault.kind is not FaultKind.LEAK and not fault.untested

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
+
 from passes.checks.heap.execution.access import access
 from passes.checks.heap.execution.ownership import end
 from passes.checks.heap.execution.run import Run
@@ -11,6 +13,7 @@ from passes.checks.heap.shapes.nodes import Life, Node, Storage
 from passes.checks.heap.shapes.path import Happening
 from passes.checks.heap.shapes.state import State
 from passes.ir.instructions import Call
+from passes.ir.module import Function
 from passes.ir.values import Value
 
 FAILURE_COST = 2
@@ -64,6 +67,16 @@ def decide(run: Run, state: State, number: int) -> list[State]:
     del failed.nodes[number]
     failed.redirect({number}, lambda _: null)
     return [state, failed]
+
+
+def passed_up(state: State, result: Datum) -> Datum:
+    """A function that returns null because an allocation has failed is itself an allocation to its caller."""
+    call = state.callers[-1].instruction
+    if type(result) is not Null or type(call) is not Call or not isinstance(call.callee, Function):
+        return result
+    own = takewhile(lambda event: event.time > state.frame.entered, state.path.events())
+    failure = next((event for event in own if event.what is Happening.FAILED), None)
+    return Null(call, failure.time, call) if failure else result
 
 
 def _failure(run: Run, state: State, call: Call, number: int) -> Null:
