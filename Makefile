@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-slow lint bench soak fuzz
+.PHONY: install example test test-slow lint bench soak fuzz
 
 install: .venv/.installed
 
@@ -10,6 +10,10 @@ install: .venv/.installed
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	$(BIN)/python -m compileall -q boundscheck passes solver
 	touch $@
+
+# The example has a bug, so exit status 1 is what is wanted.
+example: install
+	cd examples/ring && { ../../$(BIN)/boundscheck main.c ring.c -- -DSLOTS=8; test $$? = 1; }
 
 test: install
 	$(BIN)/pytest -n auto

@@ -211,7 +211,11 @@ class _Wording:
                         place,
                         f"input comes from {origin}" + (f"; it goes wrong when {subject}" if subject else ""),
                     )
-            elif subject and symbol.source is not Source.GARBAGE:
+            elif (
+                subject
+                and symbol.source is not Source.GARBAGE
+                and not self._label().startswith(f"{subject},")
+            ):
                 others.append(subject)
         if others:
             yield Note(self._where(self._check), f"it goes wrong when {' and '.join(dict.fromkeys(others))}")
