@@ -47,7 +47,11 @@ def add_analysis_arguments(parser: ArgumentParser) -> None:
     """What to look for, and how hard."""
     add = parser.add_argument_group("analysis").add_argument
     add("--checks", type=_names, metavar="LIST", help=f"any of {', '.join(CHECKS)} (bounds)")
-    add("--no-unchecked-allocations", action="store_true", help="for heap: take malloc to succeed")
+    add(
+        "--no-unchecked-allocations",
+        action="store_true",
+        help="for heap: allow the use of an untested allocation",
+    )
     add("--effort", type=_at_least(1), default=1, metavar="N", help="allow N times the work on hard accesses")
     add("--rounds", type=_at_least(0), default=Options.rounds, metavar="N", help="of inlining (%(default)s)")
     add(

@@ -63,7 +63,9 @@ def pointee_type(pointer: Value) -> Type | None:
 def globals_in(constant: Constant | None) -> Iterator[Global]:
     """Those whose address is part of the constant."""
     roots = [] if constant is None else [constant]
-    for part in reachable(roots, lambda each: each.elements if isinstance(each, Aggregate) else ()):
+    for part in reachable(
+        roots, lambda each: dict.fromkeys(each.elements) if isinstance(each, Aggregate) else ()
+    ):
         if isinstance(part, GlobalOffset):
             yield part.base
         elif isinstance(part, OpaqueConstant):

@@ -55,11 +55,16 @@ def string_at(variable: GlobalVariable, offset: int, width: int, layout: DataLay
     return None if characters is None else "".join(chr(min(each, 0x10FFFF)) for each in characters)
 
 
+@lru_cache(maxsize=256)
+def is_plain_data(table: Aggregate) -> bool:
+    return set(map(type, table.elements)) <= {ConstantInt}
+
+
 def pointers_in(constant: Constant, offset: int = 0) -> Iterator[tuple[int, Constant]]:
     """The parts of a constant that are not plain data, each with its offset."""
     if isinstance(constant, Aggregate):
         type = constant.type
-        for position, element in enumerate(constant.elements):
+        for position, element in enumerate(constant.elements) if not is_plain_data(constant) else ():
             start = type.offsets[position] if isinstance(type, StructType) else position * element.type.size
             yield from pointers_in(element, offset + start)
     elif not isinstance(constant, ConstantInt | Bytes | Zero):

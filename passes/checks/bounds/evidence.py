@@ -12,7 +12,7 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief, believed
 from passes.checks.bounds.counterexamples import Counterexample, Search
-from passes.checks.bounds.doubts import Doubts
+from passes.checks.bounds.doubts import is_doubtful
 from passes.checks.bounds.intent import tests_of_the_index
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
@@ -87,7 +87,7 @@ def _is_credible(search: Search, example: Counterexample, provenance: Provenance
     question = search.question
     if question.check.site.at_most and not any(each.source is Source.INPUT for each in example.support.free):
         return False
-    return Doubts(question, search.goal, example.support, provenance).first(plain_slip) is None
+    return not is_doubtful(question, search.goal, example.support, provenance, plain_slip)
 
 
 def _is_plain_slip(search: Search, example: Counterexample) -> bool:

@@ -76,6 +76,17 @@ class ConstantReader:
     def _aggregate(self, bracket: str, tokens: Tokens, type: Type) -> Constant:
         packed = bracket == "<" and isinstance(type, StructType) and tokens.accept("{")
         elements: list[Constant] = []
+        if (
+            isinstance(type, ArrayType)
+            and isinstance(element := type.element, IntType)
+            and element.bits <= 64
+        ):
+            # Tables of millions of numbers are common enough: "i32", "7", "," and so on.
+            words = tokens.words[tokens.position + 1 : tokens.position + 3 * type.count : 3]
+            if words and all(word[0] in "-0123456789" for word in set(words)):
+                numbers = {word: self._layout.constant(element, int(word)) for word in set(words)}
+                tokens.position += 3 * type.count
+                return Aggregate(type, list(map(numbers.__getitem__, words)))
         while tokens.peek() not in "]}>":
             elements.append(self.typed(tokens))
             tokens.accept(",")

@@ -96,7 +96,10 @@ class GuardRules(Rules):
                 for each in evaluator.loops.next_values(counter)
                 for arm in leaves(unwrapped(each))
             ]
-            counts = ONE in steps and ZERO in steps
+            # A read that stops at a sentinel may well have a generous limit; a write may not.
+            counts = (
+                search.question.check.site.writes if counter.determined else ONE in steps and ZERO in steps
+            )
         else:
             counts = self._is_kept_count(counter)
         tests = tests_of_the_index(search.question, first) if counts else []

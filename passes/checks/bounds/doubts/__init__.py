@@ -1,0 +1,28 @@
+"""Reasons to think that the program rules out a counterexample by means that we did not follow."""
+
+from __future__ import annotations
+
+from passes.checks.bounds.doubts.steering import Steering
+from passes.checks.bounds.doubts.tests import Tests
+from passes.checks.bounds.provenance import Provenance
+from passes.checks.bounds.question import Goal, Question
+from passes.checks.bounds.support import Support
+
+
+def is_doubtful(
+    question: Question, goal: Goal, support: Support, provenance: Provenance, plain_slip: bool
+) -> bool:
+    """A guard that plainly admits too much is a mistake whichever way the rest of the program steers."""
+    tests, steering = (
+        Tests(question, goal, support, provenance),
+        Steering(question, goal, support, provenance),
+    )
+    by_position = not (plain_slip and question.check.site.writes)
+    if tests.index_was_examined(by_position) or tests.input_was_examined() or tests.a_call_may_not_return():
+        return True
+    return not plain_slip and (
+        steering.decisions_may_be_related()
+        or steering.callee_chose_by_state()
+        or steering.loop_is_steered_by_state()
+        or tests.terminator_is_lost()
+    )
