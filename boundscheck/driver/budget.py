@@ -14,7 +14,7 @@ from passes.transform.clone import COPY_EFFORT
 FOR_PROOFS = 1 << 19
 """Shared by the open checks of a program, though each gets at least `LEAST_PER_CHECK`."""
 LEAST_PER_CHECK = 1 << 11
-MOST_PER_FUNCTION = 1 << 17
+MOST_PER_FUNCTION = 1 << 16
 LEAST_FOR_Z3 = 1 << 14
 """With less it would hardly get started."""
 PER_SUSPECT = 1 << 16
@@ -44,22 +44,23 @@ class Budget:
         return self.per_check > 4 * LEAST_PER_CHECK
 
     def for_invariants(self) -> int:
-        return self.effort * (FOR_PROOFS if self.is_ample else FOR_PROOFS // 4 + 150 * self.open_checks)
+        return self.effort * (FOR_PROOFS if self.is_ample else FOR_PROOFS // 4 + 100 * self.open_checks)
 
     def for_callers(self) -> int:
-        return self.effort * (2 * FOR_PROOFS if self.is_ample else FOR_PROOFS // 2 + 500 * self.open_checks)
+        return self.effort * (2 * FOR_PROOFS if self.is_ample else FOR_PROOFS // 2 + 300 * self.open_checks)
 
     def for_suppliers(self, checks: int) -> int:
-        return self.per_check * (4 + checks)
+        return self.per_check * (4 + checks) if self.is_ample else self.per_check * (4 + min(checks, 64))
 
-    def for_solving(self, outlook: Outlook, checks: int) -> int:
+    def for_solving(self, outlook: Outlook, checks: int, lifted: bool = False) -> int:
+        """`lifted` says that the checks have had their turn in a callee."""
         if outlook is Outlook.SUSPECT:
             return max(self.effort * PER_SUSPECT * min(checks, MOST_SUSPECTS), self.per_check * (checks + 4))
-        head_start = 2 * (self.is_ample and outlook is Outlook.DOUBTFUL)
-        share = (
-            self.per_check
-            * (checks + head_start)
-            * (1 if self.is_ample else 4 if outlook is Outlook.DOUBTFUL else 2)
+        if self.is_ample:
+            return self.per_check * min(checks + 2 * (outlook is Outlook.DOUBTFUL), 8)
+        share = min(
+            self.per_check * checks * (3 if outlook is Outlook.DOUBTFUL else 2),
+            self.effort * MOST_PER_FUNCTION,
         )
-        limit = max(self.effort * MOST_PER_FUNCTION, 4 * self.per_check)
-        return min(share, limit) if share >= LEAST_FOR_Z3 else 0
+        share >>= 2 * lifted
+        return share if share >= LEAST_FOR_Z3 else 0

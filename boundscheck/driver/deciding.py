@@ -117,7 +117,9 @@ class Decider:
         cases = [case for case in cases if not case.decision.thorough]
         if outlook is Outlook.PROVABLE and not self._budget.is_ample:
             cases = [case for case in cases if case.decision.is_about_a_fixed_size]
-        allowance = self._budget.for_solving(outlook, len(cases))
+        allowance = self._budget.for_solving(
+            outlook, len(cases), any(context.calls for context in self.cases)
+        )
         # A proof that goes nowhere must leave room to look for evidence.
         share = allowance if outlook is Outlook.PROVABLE else allowance * 2 // 3
         with meter.allowing(allowance):

@@ -65,7 +65,7 @@ class Rounds:
         for request in wave:
             tasks.setdefault(self._worker.context(request).function, []).append(request)
         total, effort = RoundStatistics(), 0
-        for result in self._execute(list(tasks.values())):
+        for result in self._execute(sorted(tasks.values(), key=len, reverse=True)):
             self._answers |= result.answers
             self.results.append(result)
             effort += result.effort

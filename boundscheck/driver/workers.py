@@ -54,8 +54,10 @@ def forked(
 
 
 def in_chunks(tasks: Sequence[Task], workers: int) -> list[Sequence[Task]]:
-    size = max(len(tasks) // (workers * CHUNKS_PER_WORKER), 1)
-    return [tasks[start : start + size] for start in range(0, len(tasks), size)]
+    """The first tasks, which callers make the long ones, go singly."""
+    size, singles = max(len(tasks) // (workers * CHUNKS_PER_WORKER), 1), 4 * workers
+    rest = [tasks[start : start + size] for start in range(singles, len(tasks), size)]
+    return [*([task] for task in tasks[:singles]), *rest]
 
 
 class _Forked(Workers[Task, Result]):
