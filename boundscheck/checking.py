@@ -66,8 +66,10 @@ class Run:
         return programs
 
     def outcomes(self, programs: Sequence[Program]) -> list[Outcome]:
-        outcomes = []
+        outcomes: list[Outcome] = []
         for program in programs:
+            if outcomes:
+                gc.collect()  # The last module is garbage now, and must not be frozen with the next.
             try:
                 outcomes.append(self._analyse(program))
             except LinkError as error:

@@ -20,6 +20,11 @@ class Meter:
         """Costly steps then give up. Cheap ones go on, and are still counted."""
         return self.spent >= self._limit
 
+    @property
+    def left(self) -> int:
+        """Inside an allowance."""
+        return max(int(self._limit) - self.spent, 0)
+
     def affords(self, units: int) -> bool:
         return self.spent + units < self._limit
 

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from dataclasses import replace
 
 from boundscheck.driver.failures import Failures
+from boundscheck.driver.mistakes import one_per_mistake
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome, Progress
 from boundscheck.driver.pipeline import Pipeline
 from boundscheck.driver.prepare import Prepared
 from boundscheck.driver.rounds import Rounds
 from boundscheck.driver.setup import Setup, set_up
-from boundscheck.driver.tasks import Answer, Request, Result
+from boundscheck.driver.tasks import Request, Result
 from boundscheck.driver.witness import witnessed
 from boundscheck.driver.workers import Workers, forked
-from passes.findings import AGAIN, Access, Finding, Note
+from passes.findings import Access
 
 MIN_SITES_FOR_WORKERS = 60
-MAX_REPEATS = 3
 
 
 def check(
@@ -50,7 +49,7 @@ def check(
         for site in prepared.sites
         for answer in [answers[site.number]]
     ]
-    outcome = Outcome(_findings(answers), accesses, rounds=rounds.statistics)
+    outcome = Outcome(one_per_mistake(answers, prepared.sites), accesses, rounds=rounds.statistics)
     if options.explain:
         from boundscheck.driver.explain import explanations, is_on
 
@@ -72,25 +71,3 @@ def _workers(
         return on_cluster(setup.worker, prepared, options)
     jobs = options.jobs if len(setup.open_sites) >= MIN_SITES_FOR_WORKERS else 1
     return forked(setup.worker.run, jobs, setup.worker.lost)
-
-
-def _findings(answers: dict[int, Answer]) -> list[Finding]:
-    """One for each mistake: a later access that fails for the same values becomes a note on the first."""
-    findings: dict[int, Finding] = {}
-    lines: set[tuple[str, int]] = set()
-    breaches: dict[int, int] = {}
-    for number, answer in sorted(answers.items()):
-        if (finding := answer.finding) is None:
-            continue
-        line = finding.location.file, finding.location.line
-        if line in lines and finding.location.line:
-            continue
-        lines.add(line)
-        earlier = answer.repeats if answer.breach is None else breaches.setdefault(answer.breach, number)
-        if earlier is not None and (first := findings.get(earlier)):
-            again = [note for note in first.trace if note.message == AGAIN]
-            if len(again) < MAX_REPEATS:
-                findings[earlier] = replace(first, trace=(*first.trace, Note(finding.location, AGAIN)))
-        else:
-            findings[number] = finding
-    return list(findings.values())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from boundscheck.driver.budget import Budget, cost_of_copy
+from boundscheck.driver.budget import MOST_SUSPECTS, Budget, cost_of_copy
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import RoundStatistics
 from boundscheck.driver.pipeline import Pipeline
@@ -120,20 +120,27 @@ class Decider:
         allowance = self._budget.for_solving(
             outlook, len(cases), any(context.calls for context in self.cases)
         )
-        # A proof that goes nowhere must leave room to look for evidence.
-        share = allowance if outlook is Outlook.PROVABLE else allowance * 2 // 3
         with meter.allowing(allowance):
-            for case in cases:
+            for number, case in enumerate(cases):
                 if meter.exhausted:
                     return
-                assert case.decision.check is not None
-                with meter.allowing(share):
-                    decision = case.checker.decide(case.decision.check, True)
-                # Running out of budget halfway takes back nothing that was proved.
-                if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
-                    case.decision = decision
-                if case.is_open and outlook is not Outlook.PROVABLE:
-                    case.evidence = case.checker.evidence(decision)
+                # A proof that goes nowhere must leave room to look for evidence, and for the other suspects.
+                rivals = min(len(cases) - number, MOST_SUSPECTS) if outlook is Outlook.SUSPECT else 1
+                self._try(
+                    case,
+                    outlook,
+                    meter.left if outlook is Outlook.PROVABLE else meter.left * 2 // (1 + 2 * rivals),
+                )
             for case in cases:
                 if case.is_open and not meter.exhausted and outlook is Outlook.PROVABLE:
                     case.evidence = case.checker.evidence(case.decision)
+
+    def _try(self, case: Case, outlook: Outlook, share: int) -> None:
+        assert case.decision.check is not None
+        with meter.allowing(share):
+            decision = case.checker.decide(case.decision.check, True)
+        # Running out of budget halfway takes back nothing that was proved.
+        if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
+            case.decision = decision
+        if case.is_open and outlook is not Outlook.PROVABLE:
+            case.evidence = case.checker.evidence(decision)

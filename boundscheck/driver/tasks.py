@@ -20,6 +20,7 @@ from passes.checks.bounds.outlook import Outlook
 from passes.checks.bounds.wording import describe
 from passes.checks.invariants.wording import describe_breach
 from passes.findings import Finding, Reason, Verdict
+from passes.ir.source import Location
 from solver.effort import meter
 
 
@@ -40,8 +41,8 @@ class Answer:
     finding: Finding | None = None
     repeats: int | None = None
     """An earlier site that fails for the very same values."""
-    breach: int | None = None
-    """The broken invariant that it relies on."""
+    cause: int | Location | None = None
+    """What other findings may share: the number of a broken invariant, or the place of a guard."""
 
 
 @dataclass
@@ -103,8 +104,9 @@ class Worker:
                 statistics.settled_by["evidence"] += 1
                 earlier = next((other.site.number for other in found if evidence.repeats(found[other])), None)
                 found[context] = evidence
+                finding, guard = describe(evidence)
                 answers[context] = Answer(
-                    evidence.level, None, evidence.level, needs, describe(evidence), earlier
+                    evidence.level, None, evidence.level, needs, finding, earlier, guard
                 )
             else:
                 answers[context] = self._by_breach(context, case) or Answer(
@@ -119,4 +121,4 @@ class Worker:
             return None
         finding = describe_breach(breach, context.site, self._program)
         number = self._program.invariants.breaches.index(breach)
-        return Answer(Verdict.WARNING, None, Verdict.WARNING, None, finding, breach=number)
+        return Answer(Verdict.WARNING, None, Verdict.WARNING, None, finding, cause=number)

@@ -45,7 +45,7 @@ def summary_line(report: Report) -> str:
     functions = {
         name: others.pop(f"functions_{name}") for name in _CLEANNESS if f"functions_{name}" in others
     }
-    if report.accesses or not functions:
+    if report.accesses or not report.counts:
         parts.append(_accesses(report.summary))
     if functions:
         shares = ", ".join(f"{count} {_CLEANNESS[name]}" for name, count in functions.items())

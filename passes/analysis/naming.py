@@ -13,7 +13,7 @@ from passes.analysis.source_types import element_of, member_at, pointee_of, stri
 from passes.ir.debug import Node
 from passes.ir.instructions import Alloca, Binary, BinaryOp, Call, Cast, GetElementPointer, Load
 from passes.ir.module import Function, Module
-from passes.ir.types import ArrayType, StructType, Type
+from passes.ir.types import ArrayType, IntType, PointerType, StructType, Type
 from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value, Zero
 from passes.models.spellings import plain_name, source_name
 
@@ -95,7 +95,11 @@ class Names:
         if isinstance(value, Cast):
             return self._value(value.operands[0], depth - 1)
         if isinstance(value, Load):
-            return self._place(value.pointer, depth - 1)
+            place = self._place(value.pointer, depth - 1)
+            # A struct and its first member have one address.
+            return (
+                self._descend(place, 0, None) if isinstance(value.type, IntType | PointerType) else None
+            ) or place
         if isinstance(value, Binary):
             return self._arithmetic(value, depth - 1)
         if isinstance(value, Call) and isinstance(value.callee, Function):

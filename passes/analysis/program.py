@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from passes.analysis.addresses import globals_in
 from passes.analysis.alias.build import build_oracle
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.calls import CallGraph
@@ -14,6 +15,7 @@ from passes.analysis.effects import returns_by_assembly
 from passes.analysis.extents import Extent, Extents
 from passes.analysis.fields import Field, Fields
 from passes.analysis.invariants import Invariants
+from passes.analysis.linkage import entry_points
 from passes.analysis.naming import Names
 from passes.analysis.texts import Texts
 from passes.ir.instructions import Call
@@ -57,6 +59,20 @@ class Program:
     @cached_property
     def texts(self) -> Texts:
         return Texts(self.module, self.extents)
+
+    @cached_property
+    def starts_at_main(self) -> bool:
+        """Whether `main` runs once, and before any other code of the program."""
+        module, main = self.module, self.module.functions.get("main")
+        if main is None or not module.whole_program:
+            return False
+        # Constructors are listed in `llvm.global_ctors`, and the entries of `.init_array` in `llvm.used`.
+        marked = any(name.startswith("llvm.") for name in module.variables)
+        named = any(
+            main in each.operands for function in module.definitions() for each in function.instructions()
+        )
+        held = any(main in globals_in(each.initializer) for each in module.variables.values())
+        return not (marked or named or held) and entry_points(module) == [main]
 
     def extent(self, pointer: Value) -> Extent | None:
         """What is valid around a value of the module in every allocation that we see reach it, if that is known."""

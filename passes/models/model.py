@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
+
+from passes.ir.layout import DataLayout
 
 RESULT = -1
 """Stands for the call's result wherever a parameter's position is expected."""
@@ -28,6 +32,15 @@ class Operator(Enum):
     NE = "!="
     AND = "and"
     OR = "or"
+
+
+ARITHMETIC: dict[Operator, Callable[[int, int], int]] = {
+    Operator.ADD: operator.add,
+    Operator.SUB: operator.sub,
+    Operator.MUL: operator.mul,
+    Operator.MIN: min,
+    Operator.MAX: max,
+}
 
 
 @dataclass(frozen=True)
@@ -60,6 +73,9 @@ class SizeOf:
     """The target's size in bytes of `wchar_t`, `long` or `pointer`."""
 
     name: str
+
+    def on(self, layout: DataLayout) -> int:
+        return {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(self.name, layout.pointer.size)
 
 
 @dataclass(frozen=True)

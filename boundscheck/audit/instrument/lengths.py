@@ -52,10 +52,8 @@ class Lengths:
         match expression:
             case Number(value):
                 return str(value)
-            case SizeOf(name):
-                return str(
-                    {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(name, layout.pointer.size)
-                )
+            case SizeOf():
+                return str(expression.on(layout))
             case Parameter(position):
                 return None if position == RESULT else self._argument(position)
             case StringLength(position, wide):

@@ -22,6 +22,8 @@ from passes.ir.values import (
 from passes.models.library import Library
 
 OUTSIDE_SITE = 1
+MAX_POINTERS_IN_VALUE = 1 << 16
+"""Clang makes no such value from C. The run says so, and goes on with the basic oracle."""
 
 
 @dataclass(eq=False)
@@ -165,5 +167,7 @@ def pointer_offsets(type: Type) -> tuple[int, ...]:
             for inner in pointer_offsets(part)
         )
     if isinstance(type, ArrayType | VectorType) and (inner := pointer_offsets(type.element)):
+        if type.count * len(inner) > MAX_POINTERS_IN_VALUE:
+            raise OverflowError(f"a value of type {type} holds too many pointers to follow")
         return tuple(n * type.element.size + at for n in range(type.count) for at in inner)
     return (0,) if isinstance(type, PointerType) else ()

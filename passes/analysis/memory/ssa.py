@@ -1,4 +1,4 @@
-"""Finds the value of a cell at a point of one function, and the place that a pointer names.
+"""Finds the value of a cell at a point of one function.
 
 A walk goes back from the point to the nearest instruction that may change the cell. At a join it steps
 straight to the dominator when nothing in between may; otherwise it stops with a `MemoryPhi`, whose incoming
@@ -7,9 +7,8 @@ values are looked up only if somebody asks. Nothing is computed for loads that n
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 
-from passes.analysis.addresses import is_by_byte_distance, is_trailing, selected_member
 from passes.analysis.cfg import control_flow
 from passes.analysis.constants import constant_at
 from passes.analysis.effects import constant_length
@@ -17,16 +16,15 @@ from passes.analysis.fields import Field
 from passes.analysis.markers import DummyWrite, PrivateCopy
 from passes.analysis.memory.cells import (
     EVERYWHERE,
-    FAR,
     Cell,
     Contents,
     MemoryPhi,
     Place,
     State,
-    Window,
     address_varies,
 )
 from passes.analysis.memory.clobbers import Clobbers
+from passes.analysis.memory.places import Places
 from passes.analysis.program import Program
 from passes.ir.instructions import (
     Binary,
@@ -43,25 +41,23 @@ from passes.ir.instructions import (
     Store,
 )
 from passes.ir.module import Block, Function
-from passes.ir.types import ArrayType, IntType, PointerType, StructType, Type
-from passes.ir.values import ConstantInt, GlobalOffset, GlobalVariable, Undefined, Value, Zero
+from passes.ir.types import IntType, PointerType, StructType, Type
+from passes.ir.values import GlobalVariable, Undefined, Value, Zero
 
 MAX_DEPTH = 60
 """Loads that depend on loads, followed this deep; beyond, a load is simply its own value."""
-MAX_WEB = 200
-MEMORY_PHI_WEIGHT = 12
-"""Each takes walks through memory."""
 
 
 class Memory:
     def __init__(self, function: Function, program: Program, trusting: bool) -> None:
         self.flow = control_flow(function)
+        places = Places(self, program)
+        self.place, self.sources = places.of, places.sources
         self.clobbers = Clobbers(program, trusting, self.place)
         self._program = program
         self._trusting = trusting
+        self._runs_first = function.name == "main" and program.starts_at_main
         self._resolved: dict[Value, Value] = {}
-        self._places: dict[Value, Place] = {}
-        self._numbers: dict[Hashable, Value] = {}
         self._cells: dict[Hashable, Cell] = {}
         self._values: dict[tuple[Cell, State], Value] = {}
         self._states: dict[tuple[Cell, Block], State] = {}
@@ -208,12 +204,7 @@ class Memory:
         place, module = cell.place, self._program.module
         root = place.root
         if state is None:
-            if (
-                isinstance(root, GlobalVariable)
-                and root.constant
-                and not root.replaceable
-                and not place.indices
-            ):
+            if isinstance(root, GlobalVariable) and self._is_as_initialised(root) and not place.indices:
                 return constant_at(root, place.offset, cell.type, module.layout)
             # Only a way on which the pointer was never made leads past its allocation.
             return Undefined(cell.type) if self.clobbers.is_fresh(root) else None
@@ -246,6 +237,11 @@ class Memory:
             return self.read(self.cell(copied, cell.type, source, False, cell.field), state)
         return zero if model.fills and constant_length(model.fills.value, arguments) == 0 else None
 
+    def _is_as_initialised(self, variable: GlobalVariable) -> bool:
+        """When the function starts."""
+        unchanged = variable.constant or (self._runs_first and not variable.exported)
+        return unchanged and not variable.replaceable
+
     def _part_of(self, store: Store, cell: Cell) -> Value | None:
         """A field of a small struct, which calls pass around as one integer."""
         whole, distance = store.value, cell.place.distance_from(self.place(store.pointer))
@@ -274,115 +270,6 @@ class Memory:
         if isinstance(value, Phi | MemoryPhi):
             return [self.incoming(value, source) for source in self.flow.predecessors[value.block]]
         return [self.resolve(arm) for arm in value.operands[1:]] if isinstance(value, Select) else None
-
-    def place(self, pointer: Value) -> Place:
-        pointer = self.resolve(pointer)
-        place = self._places.get(pointer)
-        if place is None:
-            if pointer in self._pending or len(self._pending) > MAX_DEPTH:
-                return Place(pointer)
-            self._pending.add(pointer)
-            place = self._places[pointer] = self._find_place(pointer)
-            self._pending.discard(pointer)
-        return place
-
-    def _find_place(self, pointer: Value) -> Place:
-        if isinstance(pointer, GetElementPointer):
-            return self._step(self.place(pointer.base), pointer)
-        if isinstance(pointer, GlobalOffset):
-            return Place(pointer.base, pointer.offset)
-        if isinstance(pointer, Call):
-            model = self._program.library.lookup(pointer)
-            if model and model.returns_argument is not None:
-                return self.place(pointer.arguments[model.returns_argument])
-            if model and model.returns_into is not None:
-                inside = self.place(pointer.arguments[model.returns_into])
-                return Place(inside.root, 0, ((pointer, 1),), inside.window)
-        if isinstance(pointer, Contents) and isinstance(writer := pointer.state, Call):
-            model = self._program.library.lookup(writer)
-            for store in model.stores if model and not model.keeps else ():
-                at = self.place(writer.arguments[store.target])
-                if store.into is not None and at.distance_from(pointer.cell.place) == 0:
-                    inside = self.place(writer.arguments[store.into])
-                    if not isinstance(inside.root, Zero):
-                        return Place(inside.root, 0, ((pointer, 1),), inside.window)
-        return (
-            self._merged_place(pointer) if isinstance(pointer, Phi | MemoryPhi | Select) else Place(pointer)
-        )
-
-    def _step(self, base: Place, step: GetElementPointer) -> Place:
-        window = base.window
-        steps_back = step.offset < 0 and not isinstance(step.source, IntType | ArrayType)
-        is_container = isinstance(step.source, StructType) and window.end - window.start < step.source.size
-        if (
-            steps_back
-            or is_container
-            or (isinstance(step.source, StructType) and is_by_byte_distance(step.base))
-        ):
-            window = EVERYWHERE
-        elif isinstance(step.source, ArrayType) and window is EVERYWHERE and not base.indices:
-            member = selected_member(step.base)
-            if member is not None and not member[0].is_union and member[0].fields[member[1]] is step.source:
-                window = Window(base.offset, FAR if is_trailing(*member) else base.offset + step.source.size)
-        offset, indices = base.offset + step.offset, base.indices
-        for position, stride in step.strides:
-            index = self._number(step.operands[position])
-            if isinstance(index, ConstantInt):
-                offset += index.signed * stride
-            else:
-                indices += ((index, stride),)
-        if not indices and not window.start <= offset <= window.end:
-            window = EVERYWHERE
-        return Place(base.root, offset, indices, window)
-
-    def _number(self, value: Value) -> Value:
-        """One value for all that are computed alike from the same memory."""
-        value = self.resolve(value)
-        if isinstance(value, Cast) or (isinstance(value, Binary) and type(value.operands[1]) is ConstantInt):
-            first = self.resolve(value.operands[0])
-            first = self._number(first) if isinstance(first, Cast) or isinstance(value, Cast) else first
-            return self._numbers.setdefault((value.op, value.type, first, *value.operands[1:]), value)
-        return value
-
-    def _merged_place(self, merge: Value) -> Place:
-        """Pointers that all lead back to one object keep it as their root."""
-        sources = list(self.sources(merge))
-        if not sources or merge in sources:
-            return Place(merge)
-        places = [self.place(source) for source, _ in zip(sources, range(MAX_WEB), strict=False)]
-        root = places[0].root
-        if any(place.root is not root for place in places):
-            return Place(merge)
-        if isinstance(merge, Phi | MemoryPhi):
-            region = self.region(merge.block)
-            # An object that is made anew in a loop is a different one each time round.
-            if merge.block in region and address_varies(Place(root), region):
-                return Place(merge)
-        arms = [arm for arm in self.alternatives(merge) or () if not isinstance(arm, Zero | Undefined)]
-        if len(arms) == 1 and arms[0] in sources:
-            return self.place(arms[0])
-        same_window = all(place.window == places[0].window for place in places)
-        return Place(root, 0, ((merge, 1),), places[0].window if same_window else EVERYWHERE)
-
-    def sources(self, merge: Value) -> Iterator[Value]:
-        """The pointers from which a web of phis and arithmetic starts; the merge itself if it is too large."""
-        seen, size = {merge}, 0
-        pending = [merge]
-        while pending:
-            for arm in self.alternatives(pending.pop()) or ():
-                start = arm
-                while isinstance(start, GetElementPointer):
-                    start = self.resolve(start.base)
-                if not isinstance(start, Phi | MemoryPhi | Select):
-                    if not isinstance(start, Zero | Undefined):
-                        yield arm
-                elif size >= MAX_WEB:
-                    yield merge
-                    return
-                elif start not in seen:
-                    seen.add(start)
-                    size += MEMORY_PHI_WEIGHT if isinstance(start, MemoryPhi) else 1
-                    pending.append(start)
 
 
 _HARMLESS = frozenset({Load, GetElementPointer, Binary, Cast, Phi, Select})

@@ -153,11 +153,8 @@ class Calls:
                 return self._parameter(position, scope)
             case spec.StringLength(position, wide):
                 return evaluator.strings.length(scope.arguments[position], scope.point, wide)
-            case spec.SizeOf(name):
-                layout = evaluator.layout
-                return constant(
-                    {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(name, layout.pointer.size)
-                )
+            case spec.SizeOf():
+                return constant(expression.on(evaluator.layout))
             case spec.Printed():
                 if scope.point not in self._printed:
                     self._printed[scope.point] = printed_length(

@@ -5,22 +5,20 @@ Each write moves that position by what it is known to put down. Positions count 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from passes.analysis.addresses import selected_member
 from passes.analysis.constants import first_terminator
-from passes.analysis.effects import constant_string
 from passes.analysis.memory.cells import EVERYWHERE, FAR, Cell, Contents, MemoryPhi, State, Window
 from passes.analysis.symbolic.objects import USUAL_STRING_LIMIT, Kind, Pointer
+from passes.analysis.symbolic.string_writes import Anchor, StringWrites, in_units
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
-from passes.ir.instructions import Call, GetElementPointer, Instruction, Phi, Store
+from passes.ir.instructions import GetElementPointer, Instruction, Phi
 from passes.ir.module import Block
-from passes.ir.types import ArrayType, IntType
-from passes.ir.values import Argument, GlobalVariable, Value, Zero
-from passes.models.formats import Conversion, Sizes, ValueKind, parse_print, parse_scan
-from passes.models.model import RESULT, Format, FormatStyle, Model
+from passes.ir.types import ArrayType
+from passes.ir.values import Argument, GlobalVariable, Value
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, implies, is_zero, non_negative, non_zero
-from solver.linear import ONE, ZERO, Linear, constant
+from solver.linear import ZERO, Linear, constant
 
 if TYPE_CHECKING:
     from passes.analysis.symbolic.evaluator import Evaluator
@@ -31,20 +29,6 @@ DEPTH_PER_MERGE = 40
 _NATURAL = (0, HUGE**4)
 
 
-class _Anchor(NamedTuple):
-    cell: Cell
-    pointer: Pointer
-
-
-class _Write(NamedTuple):
-    """`length` characters from `start` on, of which the first zero is number `zero`, or none if that is no less."""
-
-    start: Linear
-    length: Linear
-    zero: Linear
-    all_zero: Formula = FALSE
-
-
 class Strings:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
@@ -52,7 +36,7 @@ class Strings:
         self._arithmetic = evaluator.arithmetic
         self._terminators: dict[tuple[Cell, State], Linear] = {}
         self._measured: set[Cell] = set()
-        self._writes: dict[tuple[Cell, Instruction], _Write | None] = {}
+        self._writes = StringWrites(evaluator)
 
     def length(self, string: Value, point: Instruction, wide: bool) -> Linear:
         """What `strlen` would return just before the point."""
@@ -78,9 +62,9 @@ class Strings:
                 return self._arithmetic.choose(pointer.base.selector, lengths)
         anchor = self._anchor(string, unit)
         self._measured.add(anchor.cell)
-        start = self._position(anchor, pointer)
+        start = self.position(anchor, pointer)
         if start is None:
-            return self._unknown(point, Source.LOST).form
+            return self.unknown(point, Source.LOST).form
         return self._from(
             start, self._terminator(anchor, self._memory.state_before(anchor.cell, point)), point
         )
@@ -104,7 +88,7 @@ class Strings:
             return None
         pointer = evaluator.pointers.of(cell.pointer)
         anchor = self._anchor(cell.pointer, unit)
-        position = self._position(anchor, pointer)
+        position = self.position(anchor, pointer)
         sized = unit == 1 and (pointer.base.kind is Kind.ALLOCATED or pointer.members)
         if position is None or not (sized or anchor.cell in self._measured):
             return None
@@ -145,7 +129,7 @@ class Strings:
         end = first_terminator(variable, offset, unit, self._evaluator.layout)
         return None if end is None else (end - offset) // unit
 
-    def _anchor(self, string: Value, unit: int) -> _Anchor:
+    def _anchor(self, string: Value, unit: int) -> Anchor:
         """The start of the array that the string lies in, or else of its object."""
         memory, pointers = self._memory, self._evaluator.pointers
         pointer = pointers.of(string)
@@ -171,28 +155,28 @@ class Strings:
         cell = memory.cell(
             place._replace(window=window), self._evaluator.layout.integer(8 * unit), string, False, None, unit
         )
-        return _Anchor(cell, pointers.of(start))
+        return Anchor(cell, pointers.of(start))
 
-    def _position(self, anchor: _Anchor, pointer: Pointer) -> Linear | None:
+    def position(self, anchor: Anchor, pointer: Pointer) -> Linear | None:
         if pointer.base is not anchor.pointer.base:
             return None
-        return _in_units(pointer.offset - anchor.pointer.offset, anchor.cell.unit)
+        return in_units(pointer.offset - anchor.pointer.offset, anchor.cell.unit)
 
     def _from(self, start: Linear, end: Linear, point: Instruction) -> Linear:
         """The length of the string at `start`. Past the first terminator lies another string."""
         inside = all_of([non_negative(start), non_negative(end - start)])
         if inside is TRUE:
             return end - start
-        return self._arithmetic.select(inside, end - start, self._unknown(point, Source.LOST).form, _NATURAL)
+        return self._arithmetic.select(inside, end - start, self.unknown(point, Source.LOST).form, _NATURAL)
 
-    def _unknown(self, value: Value, source: Source) -> Unknown:
+    def unknown(self, value: Value, source: Source) -> Unknown:
         symbol = Unknown(0, self._evaluator.objects.largest - 1, value, source)
         symbol.usual = non_negative(-symbol.form + USUAL_STRING_LIMIT)
         symbol.is_length = True
         symbol.supplier = self._evaluator.contents.supplier_of(value)
         return symbol
 
-    def _terminator(self, anchor: _Anchor, state: State) -> Linear:
+    def _terminator(self, anchor: Anchor, state: State) -> Linear:
         key = anchor.cell, state
         if key not in self._terminators:
             evaluator = self._evaluator
@@ -200,10 +184,10 @@ class Strings:
             evaluator.depth += 1
             found = None if evaluator.too_deep else self._find_terminator(anchor, state, held)
             evaluator.depth -= 1
-            self._terminators.setdefault(key, found or self._unknown(held, self._source(anchor, state)).form)
+            self._terminators.setdefault(key, found or self.unknown(held, self._source(anchor, state)).form)
         return self._terminators[key]
 
-    def _source(self, anchor: _Anchor, state: State) -> Source:
+    def _source(self, anchor: Anchor, state: State) -> Source:
         root = anchor.cell.place.root
         if state is root and self._memory.clobbers.is_fresh(root):
             return Source.GARBAGE
@@ -212,7 +196,7 @@ class Strings:
         source = self._evaluator.contents.source_in(anchor.cell, state)
         return Source.LOST if source is Source.INPUT else source
 
-    def _find_terminator(self, anchor: _Anchor, state: State, held: Value) -> Linear | None:
+    def _find_terminator(self, anchor: Anchor, state: State, held: Value) -> Linear | None:
         base = anchor.pointer.base
         if base.text_length is not None and anchor.cell.unit == 1 and self.is_untouched(base.value, state):
             return base.text_length.form if anchor.pointer.offset == ZERO else None
@@ -221,7 +205,7 @@ class Strings:
             return None if fixed is None else constant(fixed)
         if isinstance(state, Block):
             return self._at_join(anchor, state, held) if isinstance(held, MemoryPhi) else None
-        write = self._write(anchor, state)
+        write = self._writes.of(anchor, state)
         if write is None:
             return None
         select = self._arithmetic.select
@@ -231,7 +215,7 @@ class Strings:
             return zero
         fresh = state is anchor.cell.place.root
         earlier = None if fresh else self._memory.state_before(anchor.cell, state)
-        old = self._unknown(held, Source.GARBAGE).form if fresh else self._terminator(anchor, earlier)
+        old = self.unknown(held, Source.GARBAGE).form if fresh else self._terminator(anchor, earlier)
         end = start + count
         if terminated is TRUE:
             moved = start + zero
@@ -239,9 +223,9 @@ class Strings:
             unterminated = select(non_negative(old - end), old, self._next_zero(anchor, earlier, end, held))
             moved = select(terminated, start + zero, unterminated)
         moved = select(non_negative(start - old - 1), old, moved)
-        return select(non_negative(start), moved, self._unknown(held, Source.LOST).form, _NATURAL)
+        return select(non_negative(start), moved, self.unknown(held, Source.LOST).form, _NATURAL)
 
-    def _at_join(self, anchor: _Anchor, block: Block, phi: MemoryPhi) -> Linear | None:
+    def _at_join(self, anchor: Anchor, block: Block, phi: MemoryPhi) -> Linear | None:
         evaluator = self._evaluator
         root = anchor.cell.place.root
         if not evaluator.paths.can_tell_ways(block) or self._begins_at(root, block):
@@ -260,7 +244,7 @@ class Strings:
         """Before this join the root did not exist, so the ways into it say nothing of its string."""
         return isinstance(root, Phi | MemoryPhi) and root.block is block
 
-    def _next_zero(self, anchor: _Anchor, state: State, position: Linear, held: Value) -> Linear:
+    def _next_zero(self, anchor: Anchor, state: State, position: Linear, held: Value) -> Linear:
         """The first terminator from `position` on, once a write has covered all before it."""
         select = self._arithmetic.select
         is_zero_there, only_garbage = self._look_at(anchor, state, position)
@@ -270,18 +254,18 @@ class Strings:
             room = constant(member.end - anchor.cell.place.offset)
         garbage = any_of([only_garbage, non_negative(position * anchor.cell.unit - room)])
         further = select(
-            garbage, self._unknown(held, Source.GARBAGE).form, self._unknown(held, Source.LOST).form
+            garbage, self.unknown(held, Source.GARBAGE).form, self.unknown(held, Source.LOST).form
         )
         return position + select(is_zero_there, ZERO, further)
 
-    def _look_at(self, anchor: _Anchor, state: State, position: Linear) -> tuple[Formula, Formula]:
+    def _look_at(self, anchor: Anchor, state: State, position: Linear) -> tuple[Formula, Formula]:
         """When the character is known to be zero, and when nothing has been written there or further on."""
         missed: list[Formula] = []
         short: list[Formula] = []
         zero: list[Formula] = []
         for _ in range(MAX_WRITES_BACK):
             fresh = state is anchor.cell.place.root
-            write = self._write(anchor, state) if isinstance(state, Instruction) else None
+            write = self._writes.of(anchor, state) if isinstance(state, Instruction) else None
             if write is None or not isinstance(state, Instruction):
                 return any_of(zero), all_of(short) if fresh else FALSE
             start, count, first_zero, all_zero = write
@@ -295,126 +279,3 @@ class Strings:
                 return any_of(zero), all_of(short)
             state = self._memory.state_before(anchor.cell, state)
         return any_of(zero), FALSE
-
-    def _write(self, anchor: _Anchor, writer: Instruction) -> _Write | None:
-        key = anchor.cell, writer
-        if key not in self._writes:
-            model = self._evaluator.calls.model(writer) if isinstance(writer, Call) else None
-            if isinstance(writer, Store):
-                self._writes[key] = self._stored(anchor, writer)
-            else:
-                self._writes[key] = (
-                    self._modelled(anchor, writer, model) if isinstance(writer, Call) and model else None
-                )
-        return self._writes[key]
-
-    def _stored(self, anchor: _Anchor, store: Store) -> _Write | None:
-        evaluator = self._evaluator
-        start = self._position(anchor, evaluator.pointers.of(store.pointer))
-        count = _in_units(constant(store.accessed.store_size), anchor.cell.unit)
-        if start is None or count is None:
-            return None
-        if count != ONE or not isinstance(store.accessed, IntType):
-            return _Write(start, count, self._unknown(store, Source.LOST).form)
-        character = evaluator.integers.natural(store.value)
-        return _Write(start, ONE, self._arithmetic.flag(non_zero(character)), is_zero(character))
-
-    def _modelled(self, anchor: _Anchor, call: Call, model: Model) -> _Write | None:
-        evaluator, unit = self._evaluator, anchor.cell.unit
-        arguments = call.arguments
-        if call is anchor.cell.place.root and model.allocates is not None:
-            target, length = RESULT, model.allocates
-        else:
-            spans = self._memory.clobbers.spans(call) or ()
-            hits = [
-                span for span in spans if self._memory.clobbers.span_may_change(call, span, anchor.cell, True)
-            ]
-            ranges = [
-                each
-                for each in model.writes
-                if len(hits) == 1 and arguments[each.position] is hits[0].pointer
-            ]
-            if len(hits) == 1 and not ranges and unit == 1:
-                return self._scanned(anchor, call, model, hits[0].pointer)
-            if len(ranges) != 1 or ranges[0].length is None:
-                return None
-            target, length = ranges[0].position, ranges[0].length
-        start = self._position(anchor, evaluator.pointers.of(call if target == RESULT else arguments[target]))
-        count = _in_units(evaluator.calls.amount(length, call, arguments, model), unit)
-        if start is None or count is None:
-            return None
-        if start.interval()[1] < 0:
-            cleared = self._first_zero(call, model, target, count, unit)
-            covers = cleared and cleared[1] is TRUE and (start + count).interval()[0] > 0
-            return _Write(ZERO, start + count, ZERO, TRUE) if covers else None
-        found = self._first_zero(call, model, target, count, unit)
-        return None if found is None else _Write(start, count, *found)
-
-    def _scanned(self, anchor: _Anchor, call: Call, model: Model, target: Value) -> _Write | None:
-        """The word that `%s` or `%[` stores, if the call gets that far."""
-        evaluator, format = self._evaluator, model.format
-        module, start = evaluator.program.module, self._position(anchor, evaluator.pointers.of(target))
-        if format is None or format.style is not FormatStyle.SCAN or format.wide or start is None:
-            return None
-        text = constant_string(self._memory.resolve(call.arguments[format.position]), False, module) or ""
-        given = call.arguments[len(model.parameters) :]
-        for number, each in enumerate(parse_scan(text, Sizes.of(module), False) or ()):
-            if each.kind is ValueKind.STRING and given[each.argument : each.argument + 1] == [target]:
-                word = self._unknown(call, Source.INPUT)
-                word.high = word.high if each.size is None else max(each.size - 1, 1)
-                word.usual = all_of([word.usual, non_negative(word.form - 1)])
-                stored = non_negative(evaluator.integers.view(call, True) - number - 1)
-                length = self._arithmetic.select(stored, word.form, self._unknown(call, Source.LOST).form)
-                # A zero byte in the input ends the string, but not the word.
-                return _Write(start, length + 1 + self._unknown(call, Source.LOST).form, length)
-        return None
-
-    def _first_zero(
-        self, call: Call, model: Model, target: int, count: Linear, unit: int
-    ) -> tuple[Linear, Formula] | None:
-        """Where the first zero is among the characters that the call writes, and when all are zero."""
-        evaluator, arguments = self._evaluator, call.arguments
-        wide = unit > 1
-        source = Source.INPUT if target in model.inputs and target != RESULT else Source.LOST
-        if target == RESULT and model.zeroed:
-            return ZERO, TRUE
-        for effect in model.strings:
-            if effect.position == target and effect.wide == wide:
-                length = evaluator.calls.amount(effect.length, call, arguments, model)
-                when = TRUE if effect.when is None else evaluator.calls.condition(effect.when, call)
-                if model.format and self._may_print_zero(call, model.format):
-                    length = self._arithmetic.minimum(self._unknown(call, Source.LOST).form, length)
-                if not effect.exact:
-                    some = self._unknown(call, source)
-                    # A line of input is empty only if it starts with a zero byte.
-                    some.usual = all_of([some.usual, non_negative(some.form - 1)])
-                    length = self._arithmetic.minimum(some.form, self._arithmetic.maximum(length, ZERO))
-                return self._arithmetic.select(when, length, self._unknown(call, Source.LOST).form), FALSE
-        if model.fills and model.fills.target == target:
-            value = evaluator.calls.amount(model.fills.value, call, arguments, model)
-            if model.fills.wide and not wide:
-                return None
-            cleared = is_zero(value if model.fills.wide else self._arithmetic.wrap(value, 8, False))
-            return self._arithmetic.select(cleared, ZERO, count), cleared
-        if model.copies and model.copies.target == target and not model.strings and model.frees is None:
-            copied = arguments[model.copies.source]
-            return self.length(copied, call, wide), self._is_zero_padded(copied)
-        return None if target == RESULT else (self._unknown(call, source).form, FALSE)
-
-    def _may_print_zero(self, call: Call, format: Format) -> bool:
-        text = constant_string(
-            self._memory.resolve(call.arguments[format.position]), format.wide, self._evaluator.program.module
-        )
-        kinds = {each.kind for each in parse_print(text or "") or () if isinstance(each, Conversion)}
-        return not kinds.isdisjoint((ValueKind.CHAR, ValueKind.WIDE_CHAR))
-
-    def _is_zero_padded(self, source: Value) -> Formula:
-        root = self._memory.place(source).root
-        zero = isinstance(root, GlobalVariable) and root.constant and isinstance(root.initializer, Zero)
-        return TRUE if zero else FALSE
-
-
-def _in_units(offset: Linear, unit: int) -> Linear | None:
-    if unit == 1:
-        return offset
-    return offset.floor_divided(unit) if offset.stride() % unit == 0 and offset.constant % unit == 0 else None

@@ -41,7 +41,7 @@ class Search:
         evaluator = question.evaluator
         self._z3 = evaluator.prover.z3
         self.shown = [question.pointer.offset, question.length, *goal.bounds, goal.form]
-        self.shown += [evaluator.integers.natural(index) for index in indices_of(question.check.pointer)[:1]]
+        self.shown += [evaluator.integers.natural(index) for index in indices_of(question.check.pointer)]
         self.guards = evaluator.prover.related(
             question.path, [*goal.form.terms, *symbols_in([question.given])]
         )

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.beliefs import Belief, believed
+from passes.checks.bounds.beliefs import Belief, believed, slips
 from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.doubts import is_doubtful
 from passes.checks.bounds.intent import tests_of_the_index
@@ -60,34 +60,63 @@ def find_evidence(question: Question, goal: Goal, studied: bool) -> Evidence | N
     first = search.find()
     if first is None:
         return None
-    always = question.only_case and search.always_fails()
-    for candidate, belief in _candidates(search, first, provenance, always):
+    could_always_fail = studied or proves(question.facts, -goal.form - 1)
+    always = could_always_fail and question.only_case and search.always_fails()
+    candidates = (
+        _candidates(search, first, provenance, always)
+        if studied or always
+        else slips(search, first, provenance)
+    )
+    for candidate, belief in candidates:
         plain = belief is Belief.WRONG_LIMIT or (
             belief is Belief.LOOSE_GUARD and _is_plain_slip(search, candidate)
         )
-        if not (studied or always or plain) or not _is_credible(search, candidate, provenance, plain):
+        if not (studied or always or plain):
             continue
-        example = (
-            reached(search, candidate) if studied and belief is not Belief.UNTRUNCATED_COUNT else candidate
-        )
-        if example is None or not all(
-            s in candidate.support.free or provenance.is_real(s) for s in example.support.free
-        ):
-            continue
-        if search.is_on_real_path(example) and not meter.exhausted:
-            certain = always or (belief is None and _reached_by_loop(question, example))
-            narrowly = shortfall(question.facts, goal.form, search.element_size) is not None
-            return Evidence(
-                question, goal, example, Verdict.ERROR if certain else Verdict.WARNING, belief, narrowly
+        # Few get this far, and half a vetting would be worse than none.
+        with meter.free_of_charge():
+            example = _vetted(
+                search,
+                candidate,
+                provenance,
+                plain,
+                always,
+                studied and belief is not Belief.UNTRUNCATED_COUNT,
             )
+            if example is not None:
+                certain = always or (belief is None and _reached_by_loop(question, example))
+                narrowly = shortfall(question.facts, goal.form, search.element_size) is not None
+                level = Verdict.ERROR if certain else Verdict.WARNING
+                return Evidence(question, goal, example, level, belief, narrowly)
     return None
 
 
-def _is_credible(search: Search, example: Counterexample, provenance: Provenance, plain_slip: bool) -> bool:
+def _vetted(
+    search: Search,
+    candidate: Counterexample,
+    provenance: Provenance,
+    plain_slip: bool,
+    always: bool,
+    walk_back: bool,
+) -> Counterexample | None:
+    if not _is_credible(search, candidate, provenance, plain_slip, always):
+        return None
+    example = reached(search, candidate) if walk_back else candidate
+    if example is None or not search.is_on_real_path(example):
+        return None
+    no_worse = all(
+        each in candidate.support.free or provenance.is_real(each) for each in example.support.free
+    )
+    return example if no_worse else None
+
+
+def _is_credible(
+    search: Search, example: Counterexample, provenance: Provenance, plain_slip: bool, always: bool
+) -> bool:
     question = search.question
     if question.check.site.at_most and not any(each.source is Source.INPUT for each in example.support.free):
         return False
-    return not is_doubtful(question, search.goal, example.support, provenance, plain_slip)
+    return not is_doubtful(question, search.goal, example.support, provenance, plain_slip, always)
 
 
 def _is_plain_slip(search: Search, example: Counterexample) -> bool:

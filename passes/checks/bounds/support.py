@@ -160,6 +160,11 @@ class Support:
                 self.decisions[symbol.selector] = way
                 self._open(symbol.selector, None)
                 self._pull(symbol.values[way], direction)
+                if direction == DOWN and not symbol.values[way].terms:
+                    # The 1 of `size ? size : 1` is only as real as that the size is 0.
+                    tested = closure(symbol.selector.guard(way).forms())
+                    for value in symbol.values:
+                        self._pull(value if any(each in tested for each in closure([value])) else ZERO, DOWN)
         elif isinstance(symbol, Variable):
             self._follow_variable(symbol, direction)
         elif isinstance(symbol, TableEntry) and symbol.determined:

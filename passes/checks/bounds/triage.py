@@ -9,7 +9,7 @@ from passes.analysis.texts import Text
 from passes.findings import Verdict
 from passes.ir.instructions import Call
 from passes.ir.types import StructType
-from passes.ir.values import Value
+from passes.ir.values import Argument, Value
 from passes.models.model import Number, Operation, Operator, StringLength
 
 _BY_TEXT = {Text.LITERAL: Verdict.SAFE, Text.OUTSIDE: Verdict.ASSUMED}
@@ -28,7 +28,12 @@ def settle_by_extent(site: Site, program: Program) -> Verdict | None:
         return None
     if not extent.outside:
         return Verdict.SAFE
-    return Verdict.ASSUMED if 0 <= place.offset <= max(place.typed, whole_size(site)) - length else None
+    promised = place.root.promised_bytes if isinstance(place.root, Argument) else 0
+    return (
+        Verdict.ASSUMED
+        if 0 <= place.offset <= max(place.typed, whole_size(site), promised) - length
+        else None
+    )
 
 
 def _reads_one_string(site: Site) -> bool:

@@ -34,8 +34,11 @@ _BELIEFS = {
 }
 
 
-def describe(evidence: Evidence) -> Finding:
-    return _Wording(evidence).finding()
+def describe(evidence: Evidence) -> tuple[Finding, Location | None]:
+    """The finding, and the guard that it blames."""
+    wording = _Wording(evidence)
+    blamed = next(wording.guard_notes(), None)
+    return wording.finding(), blamed.location if blamed and blamed.location.line else None
 
 
 class _Wording:
@@ -57,7 +60,7 @@ class _Wording:
 
     def finding(self) -> Finding:
         overrun = Overrun(self._buffer.strip("'"), self._size, self._offset, self._length, self._element)
-        notes = [*self._guard_notes(), *self._value_notes(), *self._buffer_notes(), *self._caller_notes()]
+        notes = [*self.guard_notes(), *self._value_notes(), *self._buffer_notes(), *self._caller_notes()]
         if text := self._evidence.belief and _BELIEFS.get(self._evidence.belief):
             notes.insert(0, Note(self._where(self._check), text))
         trace = tuple(note for note in dict.fromkeys(notes) if note.location.line)
@@ -117,7 +120,6 @@ class _Wording:
         return garbage and not self._check.site.writes
 
     def _label(self) -> str:
-        indices = indices_of(self._check.pointer)
         if self._lacks_terminator():
             return f"none of its {_count(self._size, 'byte')} need be zero"
         if (
@@ -127,9 +129,7 @@ class _Wording:
             and self._length <= self._element
         ):
             position = (self._offset + self._start) // self._element
-            written = indices_of((self._check.original or self._check).operands[0])
-            name = self._names.expression(written[0]) if indices and len(written) == len(indices) else None
-            value = value_of(self._evaluator.integers.natural(indices[0]), self._model) if indices else None
+            name, value = self._index_named(position)
             subject = f"{name} = {value}" if name and value == position else f"this is index {position}"
             if name and value not in (None, position):
                 subject = f"with {name} = {value} {subject}"
@@ -140,7 +140,21 @@ class _Wording:
         at = f" at offset {self._offset}" if self._offset else ""
         return f"{_count(self._length, 'byte')}{at}, but it holds {_count(self._size, 'byte')}"
 
-    def _guard_notes(self) -> Iterator[Note]:
+    def _index_named(self, position: int) -> tuple[str | None, int | None]:
+        """Of the indices in the address, the one that has this value, or else the innermost."""
+        written = indices_of((self._check.original or self._check).operands[0])
+        values = [
+            value_of(self._evaluator.integers.natural(x), self._model)
+            for x in indices_of(self._check.pointer)
+        ]
+        if not values or len(written) > len(values):
+            return None, None
+        named = [
+            (self._names.expression(index), value) for index, value in zip(written, values, strict=False)
+        ]
+        return next((each for each in named if each[1] == position), named[0] if named else (None, None))
+
+    def guard_notes(self) -> Iterator[Note]:
         guards = {
             limit.guard.branch: limit.guard
             for limit in self._support.limits
@@ -151,6 +165,15 @@ class _Wording:
             yield Note(self._where(idle), f"this check does not keep such a value from the access{wraps}")
             return
         binding = [guard for guard in guards.values() if self._is_binding(guard)]
+        # A guard that the values only just pass is the one to look at.
+        limits = self._support.limits
+        binding = [
+            g
+            for g in binding
+            if any(
+                x.guard and x.guard.branch is g.branch and value_of(x.form, self._model) == 0 for x in limits
+            )
+        ] or binding
         for guard in binding[:2]:
             branch = guard.branch
             test = branch.operands[0] if isinstance(branch, Branch) else None

@@ -133,7 +133,8 @@ class _Houdini:
         program = replace(self._program, invariants=Invariants(self._alive, () if trusting else self._alive))
         with meter.allowing(self._effort):
             trial = self._writer(function).try_on(relevant, program, trusting)
-        if any(len(each.terms) > 1 for each in trial.failed) and self._absorb(function):
+        # The variants with room to spare mostly fail for good, and are not worth a harder task for the callers.
+        if any(len(each.terms) > 1 and not each.constant for each in trial.failed) and self._absorb(function):
             trial.failed = {each: failure for each, failure in trial.failed.items() if len(each.terms) == 1}
         if forgiving:
             sizes = (each for each in relevant if each.is_size and len(each.terms) == 2)

@@ -67,10 +67,8 @@ class LibraryCall:
         match expression:
             case models.Number(amount):
                 return number(amount)
-            case models.SizeOf(name):
-                layout = self.frame.world.layout
-                sizes = {"wchar_t": layout.wchar_size, "long": layout.long_size}
-                return number(sizes.get(name, layout.pointer.size))
+            case models.SizeOf():
+                return number(expression.on(self.frame.world.layout))
             case models.Parameter(position):
                 value = self.call if position == RESULT else self.call.arguments[position]
                 term = result if position == RESULT else self.argument(position)

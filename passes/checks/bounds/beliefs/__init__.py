@@ -55,3 +55,13 @@ def believed(
     ):
         if (example := rule(first)) is not None:
             yield example, belief
+
+
+def slips(
+    search: Search, first: Counterexample, provenance: Provenance
+) -> Iterator[tuple[Counterexample, Belief]]:
+    """The beliefs that can stand without the invariants of the loops around the access."""
+    guards = GuardRules(search, provenance)
+    for belief, rule in ((Belief.LOOSE_GUARD, guards.loose_guard), (Belief.WRONG_LIMIT, guards.wrong_limit)):
+        if (example := rule(first)) is not None:
+            yield example, belief

@@ -17,7 +17,7 @@ from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Pred
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
 from solver.arithmetic import unwrapped
-from solver.formula import Formula, all_of, non_negative, within
+from solver.formula import TRUE, Formula, all_of, non_negative, within
 from solver.linear import ONE, ZERO
 from solver.matcher import proves
 
@@ -33,7 +33,9 @@ class GuardRules(Rules):
         # Where it can, the example leaves alone the loops that we cannot vouch for.
         lost = [symbol for symbol in self._foreign(first) if isinstance(symbol, Variable)]
         unrun = all_of(non_negative(-variable.evolution.counter.form) for variable in lost)
-        usual = self._nothing_odd(first)
+        usual = all_of(
+            [self._nothing_odd(first), non_negative(self._size - narrow) if self._size.terms else TRUE]
+        )
         found = (search.find(unrun, usual) if lost else None) or search.find(usual)
         if found is None:
             return None

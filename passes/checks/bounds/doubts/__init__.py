@@ -10,15 +10,19 @@ from passes.checks.bounds.support import Support
 
 
 def is_doubtful(
-    question: Question, goal: Goal, support: Support, provenance: Provenance, plain_slip: bool
+    question: Question, goal: Goal, support: Support, provenance: Provenance, plain_slip: bool, always: bool
 ) -> bool:
-    """A guard that plainly admits too much is a mistake whichever way the rest of the program steers."""
+    """A guard that plainly admits too much is a mistake whichever way the rest of the program steers.
+
+    Where the access `always` fails, no test of its values can help.
+    """
     tests, steering = (
         Tests(question, goal, support, provenance),
         Steering(question, goal, support, provenance),
     )
     by_position = not (plain_slip and question.check.site.writes)
-    if tests.index_was_examined(by_position) or tests.input_was_examined() or tests.a_call_may_not_return():
+    examined = not always and (tests.index_was_examined(by_position) or tests.input_was_examined())
+    if examined or tests.a_call_may_not_return():
         return True
     return not plain_slip and (
         steering.decisions_may_be_related()

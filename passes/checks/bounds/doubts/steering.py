@@ -49,11 +49,11 @@ class Steering(Scene):
         if any(symbol.source is Source.INPUT for symbol in self._support.free):
             return False
         program, calls = self._evaluator.program, self._question.check.frames[depth:]
-        targets = [program.oracle.targets(call).functions for call in calls]
+        targets = [[each for each in program.oracle.targets(call).functions if each.blocks] for call in calls]
         if any(len(each) > 1 for each in targets) and not self._knows_targets():
             return True
         if self._question.only_case and all(
-            len(program.calls.callers.get(each[0], ())) == 1 for each in targets
+            len(program.calls.callers[callee]) == 1 for each in targets for callee in each
         ):
             return False
         deeper = [

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Hashable, Iterator
 
 from passes.analysis.constants import string_at
 from passes.checks.heap.execution.memory import origin_at
@@ -13,6 +12,7 @@ from passes.checks.heap.shapes.state import State
 from passes.ir.instructions import Call
 from passes.ir.types import IntType
 from passes.models.model import (
+    ARITHMETIC,
     RESULT,
     Expression,
     Kind,
@@ -27,13 +27,6 @@ from passes.models.model import (
 
 _RESULT = Parameter(RESULT)
 _NOT_NULL = Operation(Operator.NE, _RESULT, Number(0))
-_ARITHMETIC: dict[Operator, Callable[[int, int], int]] = {
-    Operator.ADD: operator.add,
-    Operator.SUB: operator.sub,
-    Operator.MUL: operator.mul,
-    Operator.MIN: min,
-    Operator.MAX: max,
-}
 _PURE = ("str", "wcs", "ato")
 """Of a function that only reads: its result follows from the strings that it is given."""
 
@@ -44,13 +37,10 @@ def evaluate(run: Run, state: State, call: Call, expression: Expression | None) 
     if isinstance(expression, Parameter) and expression.position != RESULT:
         return run.numbers.known(state, run.value(state, call.arguments[expression.position]))
     if isinstance(expression, SizeOf):
-        layout = run.world.module.layout
-        return {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(
-            expression.name, layout.pointer.size
-        )
-    if isinstance(expression, Operation) and expression.operator in _ARITHMETIC:
+        return expression.on(run.world.module.layout)
+    if isinstance(expression, Operation) and expression.operator in ARITHMETIC:
         left, right = (evaluate(run, state, call, each) for each in (expression.left, expression.right))
-        return None if left is None or right is None else _ARITHMETIC[expression.operator](left, right)
+        return None if left is None or right is None else ARITHMETIC[expression.operator](left, right)
     return None
 
 

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
-
 from passes.checks.witness.libc.call import Invocation
 from passes.checks.witness.machine.data import NOTHING, ZERO, Datum, Ending, Owner, Region, Stop
 from passes.models.model import (
+    ARITHMETIC,
     RESULT,
     Expression,
     FormatStyle,
@@ -15,19 +13,10 @@ from passes.models.model import (
     Model,
     Number,
     Operation,
-    Operator,
     Parameter,
     SizeOf,
     StringLength,
 )
-
-_OPERATORS: dict[Operator, Callable[[int, int], int]] = {
-    Operator.ADD: operator.add,
-    Operator.SUB: operator.sub,
-    Operator.MUL: operator.mul,
-    Operator.MIN: min,
-    Operator.MAX: max,
-}
 
 
 def by_model(call: Invocation, model: Model) -> Datum:
@@ -100,12 +89,9 @@ def _amount(call: Invocation, model: Model, expression: Expression) -> Datum:
             return Datum(call.integer(position), value_.taint) if is_signed else value_
         case StringLength(position, wide=False):
             return Datum(len(call.text(position)), call.taint)
-        case SizeOf(name):
-            layout = call.memory.layout
-            return Datum(
-                {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(name, layout.pointer.size)
-            )
-        case Operation(op, left, right) if op in _OPERATORS:
+        case SizeOf():
+            return Datum(expression.on(call.memory.layout))
+        case Operation(op, left, right) if op in ARITHMETIC:
             first, second = _amount(call, model, left), _amount(call, model, right)
-            return Datum(_OPERATORS[op](first.number, second.number), first.taint | second.taint)
+            return Datum(ARITHMETIC[op](first.number, second.number), first.taint | second.taint)
     raise Stop(Ending.LOST)
