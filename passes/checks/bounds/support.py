@@ -153,7 +153,9 @@ class Support:
 
     def _follow(self, symbol: Symbol, direction: int) -> None:
         model = self._model
-        if isinstance(symbol, Choice):
+        if not all(map(model.covers, symbol.parts())):
+            self.vague = True
+        elif isinstance(symbol, Choice):
             way = model.values.get(symbol.selector, symbol.selector.ways)
             self.vague |= way == symbol.selector.ways and not isinstance(symbol.selector, Join)
             if way < symbol.selector.ways:

@@ -17,7 +17,7 @@ from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Pred
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
 from solver.arithmetic import unwrapped
-from solver.formula import TRUE, Formula, all_of, non_negative, within
+from solver.formula import TRUE, Formula, all_of, is_zero, non_negative, within
 from solver.linear import ONE, ZERO
 from solver.matcher import proves
 
@@ -67,9 +67,14 @@ class GuardRules(Rules):
         alone = len(foreign) == 1 and foreign[0].source is Source.PARAMETER and not self._size.terms
         counts = [each for each in foreign if isinstance(each.value.type, IntType) and not alone]
         counts = [each for each in counts if each.source is not Source.LIBRARY]
+        unwrapped_size = is_zero(self._size - unwrapped(self._size))
         sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
         return all_of(
-            [*(non_negative(x.form) for x in counts), *(non_negative(x.form - ORDINARY[0]) for x in sizes)]
+            [
+                unwrapped_size,
+                *(non_negative(x.form) for x in counts),
+                *(non_negative(x.form - ORDINARY[0]) for x in sizes),
+            ]
         )
 
     def _is_up_to_callers(self, example: Counterexample) -> bool:
