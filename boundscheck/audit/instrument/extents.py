@@ -167,6 +167,8 @@ def _steps_back(step: GetElementPointer) -> bool:
     index, base = step.operands[1], step.base
     if isinstance(base, GetElementPointer) and _is_row(base.base):
         return False  # a row has no container
+    if step.offset == -1 and isinstance(base, GetElementPointer) and any(bounded_arrays(base)):
+        return False  # `s->name - 1` means the element before
     if isinstance(index, Binary) and index.op is BinaryOp.SUB:
         return isinstance(index.operands[0], ConstantInt) and index.operands[0].unsigned == 0
     return step.offset < 0

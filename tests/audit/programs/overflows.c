@@ -63,6 +63,7 @@ int main(int argc, char **argv) {
     heap[4 + OVER] = 1;                                             // overflows 5 1 5
     ((char *)allocate(2))[1 + OVER] = 1;                            // overflows 2 1 2
     record->name[7 + OVER] = 1;                                     // overflows 8 1 8
+    *(record->name - 1 + !OVER) = 1;                                // overflows -1 1 8
     record->rest[5 + OVER] = 1;                                     // overflows 30 1 30
     fill(record->name, 7 + OVER);
     second = first;
