@@ -8,7 +8,7 @@ first one after the format. Printed lengths are in characters of the output.
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
 
@@ -120,14 +120,6 @@ class Conversion:
         """The value decides the length: no `*` is left, and the locale adds no separators or digits."""
         stars = isinstance(self.width, Star) or isinstance(self.precision, Star)
         return not stars and "'" not in self.flags and "I" not in self.flags
-
-    def with_width(self, width: int) -> Conversion:
-        """With a `*` replaced by its argument. A negative one pads on the other side."""
-        return replace(self, width=abs(width))
-
-    def with_precision(self, precision: int) -> Conversion:
-        """With a `.*` replaced by its argument. A negative one counts as absent."""
-        return replace(self, precision=precision if precision >= 0 else None)
 
     def lengths(self) -> Lengths:
         """Over all values of the argument."""

@@ -65,7 +65,6 @@ def test_literals_stars_and_argument_numbers():
     literal, text, errno, number = parse_print("a%%b%*.*s%m%d\0%d")
     assert literal == Literal(3)
     assert (text.width, text.precision, text.argument, text.lengths().most) == (Star(0), Star(1), 2, None)
-    assert text.with_width(-9).with_precision(4).lengths() == Lengths(9, 9)
     assert (errno.argument, number.argument) == (None, 3)
     assert [piece.argument for piece in parse_print("%2$s%1$d")] == [1, 0]
 

@@ -12,6 +12,7 @@ from passes.analysis.symbolic.paths import Guard
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.module import Block
 from solver import recurrence
+from solver.arithmetic import unwrapped
 from solver.formula import (
     TRUE,
     AnyOf,
@@ -22,11 +23,12 @@ from solver.formula import (
     any_of,
     conjuncts,
     implies,
+    is_zero,
     literals,
     non_negative,
     rewritten,
 )
-from solver.linear import Linear, Symbol
+from solver.linear import ZERO, Linear, Symbol
 from solver.symbols import Choice, Modulo, Product, Quotient
 
 if TYPE_CHECKING:
@@ -38,6 +40,7 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
     guards = _guards_for_going_round(evaluator, evolution)
     before: dict[Symbol, Linear] = {counter: counter.form - 1}
     facts: list[Formula] = []
+    steady: list[Formula] = []
     for variable in list(evolution.variables)[1:]:
         if variable.closed is not None:
             closed = evaluator.arithmetic.substitute(variable.closed, {counter: counter.form - 1})
@@ -59,6 +62,7 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
             if guard.join is None and _can_restate(evaluator, evolution, part, before):
                 earlier_guard = _restated(evaluator, part, before)
                 facts += [earlier_guard, _restated(evaluator, part, first)]
+                steady += [_in_one_lap(evaluator, each.form, first, before) for each in literals(part)]
                 facts.append(_never_met(part, evolution, evaluator))
                 evolution.explained.append(Guard(earlier_guard, guard.branch))
             elif _may_end_loop(evaluator, guard, loop):
@@ -69,7 +73,16 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
         guard.block for guard in evolution.explained
     }:
         evolution.unexplained.clear()
+    counter.usual = implies(non_negative(counter.form - 1), all_of(steady))
     counter.learn(implies(non_negative(counter.form - 1), all_of(facts)))
+
+
+def _in_one_lap(
+    evaluator: Evaluator, test: Linear, first: dict[Symbol, Linear], last: dict[Symbol, Linear]
+) -> Formula:
+    """A test that held in the first iteration and in the last held in between, unless it wrapped on the way."""
+    ends = [evaluator.arithmetic.substitute(test, values) or ZERO for values in (first, last)]
+    return is_zero(ends[0] - unwrapped(ends[0]) - ends[1] + unwrapped(ends[1]))
 
 
 def _never_met(guard: Formula, evolution: Evolution, evaluator: Evaluator) -> Formula:
