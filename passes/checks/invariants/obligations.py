@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 from passes.analysis.graph import reachable
 from passes.analysis.invariants import Invariant, Quantity
@@ -15,9 +16,12 @@ from passes.ir.instructions import AtomicUpdate, Call, Instruction, Return, Stor
 from passes.ir.module import Block
 from passes.ir.values import Value
 from solver.arithmetic import unwrapped
+from solver.effort import meter
 from solver.formula import FALSE, TRUE, all_of, negation, non_negative
 from solver.linear import Linear
 from solver.symbols import Operation
+
+BLOCK_EFFORT = 10
 
 
 @dataclass(eq=False)
@@ -37,11 +41,8 @@ def obligations(invariant: Invariant, evaluator: Evaluator) -> Iterator[Obligati
                 write.block.instructions[write.block.instructions.index(write) + 1]: write for write in writes
             }
         else:
-            points = {
-                point: write
-                for write in writes
-                for point in _boundaries(write, writes, cell, invariant, evaluator)
-            }
+            boundaries = _Boundaries(writes, cell, invariant, evaluator)
+            points = {point: write for write in writes for point in boundaries.after(write)}
         for point, write in points.items():
             yield from _at(point, invariant, cell, write, evaluator)
 
@@ -96,59 +97,51 @@ def _writes(invariant: Invariant, evaluator: Evaluator) -> Iterator[tuple[Instru
                     yield instruction, memory.cell(place, first.type, span.pointer, False, first)
 
 
-def _boundaries(
-    write: Instruction, writes: list[Instruction], cell: Cell, invariant: Invariant, evaluator: Evaluator
-) -> Iterator[Instruction]:
+class _Boundaries:
     """Returns, calls that use the fields, and the points from which the struct's address is no longer the same."""
-    flow = evaluator.flow
-    looks = _looks_at(invariant, evaluator)
-    parts = [cell.place.root, *(index for index, _ in cell.place.indices)]
-    homes = [each.block for each in parts if isinstance(each, Instruction)]
 
-    def goes_stale(source: Block, target: Block) -> bool:
-        loop = flow.loops.get(target)
-        if (
-            loop is not None
-            and not any(each.block in loop.blocks for each in writes)
-            and any(looks(each) for block in loop.blocks for each in block.instructions)
-        ):
-            return True
-        return not all(flow.dominates(home, target) for home in homes) or (
-            loop is not None and source in loop.blocks and address_varies(cell.place, loop.blocks)
+    def __init__(
+        self, writes: list[Instruction], cell: Cell, invariant: Invariant, evaluator: Evaluator
+    ) -> None:
+        self._program, self._flow = evaluator.program, evaluator.flow
+        self._place, self._bits = cell.place, invariant.bits
+        parts = [cell.place.root, *(index for index, _ in cell.place.indices)]
+        self._homes = [each.block for each in parts if isinstance(each, Instruction)]
+        self._writing = {each.block for each in writes}
+        self._first_look = cache(lambda block: next(filter(self._looks, block.instructions), None))
+        self._onward = cache(
+            lambda block: [to for to in self._flow.successors[block] if not self._ends(block, to)]
         )
 
-    def onward(block: Block) -> list[Block]:
-        return [target for target in flow.successors[block] if not goes_stale(block, target)]
+    def after(self, write: Instruction) -> Iterator[Instruction]:
+        """A callee that finds the invariant true leaves it so, so nothing after it is this write's concern."""
+        rest = write.block.instructions[write.block.instructions.index(write) + 1 :]
+        near = next(filter(self._looks, rest), None)
+        start = [] if near else self._onward(write.block)
+        later = reachable(start, lambda block: () if self._first_look(block) else self._onward(block))
+        meter.spent += BLOCK_EFFORT * len(later)
+        for block, look in [(write.block, near), *((block, self._first_look(block)) for block in later)]:
+            if look:
+                yield look
+            elif len(self._onward(block)) < len(self._flow.successors[block]):
+                yield block.terminator
 
-    def first_look(instructions: list[Instruction]) -> Instruction | None:
-        return next(filter(looks, instructions), None)
+    def _ends(self, source: Block, target: Block) -> bool:
+        if not all(self._flow.dominates(home, target) for home in self._homes):
+            return True
+        loop = self._flow.loops.get(target)
+        if loop is None:
+            return False
+        only_calls = self._writing.isdisjoint(loop.blocks) and any(map(self._first_look, loop.blocks))
+        return only_calls or (source in loop.blocks and address_varies(self._place, loop.blocks))
 
-    # A callee that finds the invariant true leaves it so, so nothing after it is this write's concern.
-    rest = write.block.instructions[write.block.instructions.index(write) + 1 :]
-    start = [] if first_look(rest) else onward(write.block)
-    later = reachable(start, lambda block: () if first_look(block.instructions) else onward(block))
-    for block, instructions in [(write.block, rest), *((block, block.instructions) for block in later)]:
-        if look := first_look(instructions):
-            yield look
-        elif len(onward(block)) < len(flow.successors[block]):
-            yield block.terminator
-
-
-def _looks_at(invariant: Invariant, evaluator: Evaluator) -> Callable[[Instruction], bool]:
-    program = evaluator.program
-    bits = invariant.bits
-
-    def looks(instruction: Instruction) -> bool:
-        call = instruction.original or instruction
+    def _looks(self, instruction: Instruction) -> bool:
+        call, fields = instruction.original or instruction, self._program.fields
         if not isinstance(call, Call):
             return isinstance(instruction, Return)
-        callees = [
-            callee
-            for callee in program.oracle.targets(call).functions
-            if callee.blocks and not callee.never_returns
-        ]
-        return any(
-            (program.fields.reads[callee] | program.fields.writes[callee]) & bits for callee in callees
+        callees = (
+            each
+            for each in self._program.oracle.targets(call).functions
+            if each.blocks and not each.never_returns
         )
-
-    return looks
+        return any((fields.reads[callee] | fields.writes[callee]) & self._bits for callee in callees)

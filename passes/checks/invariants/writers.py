@@ -60,6 +60,9 @@ class Writer:
         return all(self._can_inline(call, program) for call in calls) and self._inline(calls, program)
 
     def _try(self, invariant: Invariant, evaluator: Evaluator, trial: Trial, needs: Needs) -> None:
+        if meter.exhausted and self._body.instruction_count() > MAX_CALLEE:
+            trial.failed[invariant] = None
+            return
         for count, obligation in enumerate(obligations(invariant, evaluator)):
             if count == MAX_OBLIGATIONS:
                 trial.failed[invariant] = None
