@@ -6,9 +6,11 @@ verdicts, and never a `safe` one.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 from passes.analysis.addresses import globals_in, pointee_type
 from passes.analysis.alias.oracle import Span
@@ -23,6 +25,8 @@ from passes.ir.values import ConstantInt, GlobalVariable, Value, Zero
 from passes.models.library import Library
 
 CALLER_LEVELS = 2
+SET_WIDTH = 4096
+"""Beyond so many, fields share bits. A set then holds too much, but does not grow with the program."""
 
 
 @dataclass(eq=False)
@@ -38,6 +42,14 @@ class Field:
     """Its address is passed around, so it may be written under another name."""
 
 
+def set_of(fields: Iterable[Field]) -> int:
+    return reduce(or_, (field.bit for field in fields), 0)
+
+
+Group = StructType | int | None
+"""Fields that lie together: those of a struct, of all structs of one size, or the global scalars."""
+
+
 class Fields:
     def __init__(self, module: Module, library: Library, calls: CallGraph) -> None:
         self._module = module
@@ -46,9 +58,10 @@ class Fields:
         self._library = library
         self._fields: dict[tuple[StructType | GlobalVariable, int], Field] = {}
         self._by_pointer: dict[Value, Field | None] = {}
-        self._by_struct_size: dict[int, dict[StructType, int]] = {}
+        self._groups: dict[Group, list[Field]] = defaultdict(list)
+        self._writers: dict[Field | Group, dict[Function, None]] = defaultdict(dict)
         self._stores: dict[Field, list[Store]] = {}
-        self._copied = 0
+        self._set_opaquely: set[Field | Group] = set()
         self.stored: dict[Function, int] = {}
         """The fields that each function's own instructions write."""
         self.loaded: dict[Function, int] = {}
@@ -57,18 +70,18 @@ class Fields:
         """With those of all that it calls."""
         block_writes = {function: self._scan(function) for function in module.definitions()}
         for field in self._fields.values():
-            if isinstance(field.owner, StructType):
-                structs = self._by_struct_size.setdefault(field.owner.size, {})
-                structs[field.owner] = structs.get(field.owner, 0) | field.bit
+            for group in _groups_of(field):
+                self._groups[group].append(field)
+        self._group_sets = {group: set_of(fields) for group, fields in self._groups.items()}
         for function, spans in block_writes.items():
             for span, clears in spans:
                 self.stored[function] |= self.overwritten_by(span)
-                self._copied |= 0 if clears else self.overwritten_by(span)
+                for group in _filled_by(span):
+                    self._writers[group][function] = None
+                    if not clears:
+                        self._set_opaquely.add(group)
         self.reads |= self.loaded
         self._close_over_calls(calls)
-
-    def __iter__(self) -> Iterator[Field]:
-        return iter(self._fields.values())
 
     def at(self, pointer: Value) -> Field | None:
         """The field that the pointer names, unless it is exposed."""
@@ -80,20 +93,46 @@ class Fields:
     def stores(self, field: Field) -> list[Store]:
         return self._stores.get(field, [])
 
-    def only_stores(self, field: Field) -> list[Store] | None:
-        """The stores to it, if it is otherwise only cleared, or copied with its struct."""
-        return None if field.exposed or field.bit & self._set_otherwise else self.stores(field)
+    def writers(self, field: Field) -> list[Function]:
+        """The functions whose own instructions write it."""
+        keys: list[Field | Group] = [field, *_groups_of(field)]
+        return list({function: None for key in keys for function in self._writers.get(key, ())})
+
+    def set_beside(self, field: Field) -> list[Field]:
+        """The other fields of its struct; for a global, the globals that share a writer with it."""
+        if isinstance(field.owner, StructType):
+            near = self._groups[field.owner]
+        else:
+            found = (each for function in self.writers(field) for each in self._globals_stored[function])
+            near = list(dict.fromkeys(found))
+        return [each for each in near if each is not field]
 
     @cached_property
-    def _set_otherwise(self) -> int:
-        filled = [
-            variable
-            for variable in self._module.variables.values()
-            if not isinstance(variable.initializer, Zero)
-        ]
-        inner = reachable((variable.content_type for variable in filled), _parts)
-        owners = {*filled, *inner}
-        return self._copied | sum(field.bit for field in self if field.owner in owners)
+    def _globals_stored(self) -> dict[Function, list[Field]]:
+        stored = defaultdict(list)
+        for field in self._groups[None]:
+            for function in self.writers(field):
+                stored[function].append(field)
+        return stored
+
+    def only_stores(self, field: Field) -> list[Store] | None:
+        """The stores to it, if it is otherwise only cleared, or copied with its struct."""
+        opaque = not self._set_opaquely.isdisjoint([field, *_groups_of(field)])
+        return None if field.exposed or opaque or self.initialised(field.owner) else self.stores(field)
+
+    def initialised(self, owner: StructType | GlobalVariable) -> list[GlobalVariable]:
+        """The variables that are or hold the owner, and start as anything but zeros."""
+        return self._initialised.get(owner, [])
+
+    @cached_property
+    def _initialised(self) -> dict[Type | GlobalVariable, list[GlobalVariable]]:
+        holders: dict[Type | GlobalVariable, list[GlobalVariable]] = defaultdict(list)
+        for variable in self._module.variables.values():
+            if not isinstance(variable.initializer, Zero):
+                holders[variable].append(variable)
+                for part in reachable([variable.content_type], _parts):
+                    holders[part].append(variable)
+        return holders
 
     def written_above(self, function: Function) -> int:
         """The fields that the function, its callers or theirs write, themselves or in what they call directly."""
@@ -108,16 +147,18 @@ class Fields:
         return self._above[function]
 
     def overwritten_by(self, span: Span) -> int:
-        """The fields that a `memcpy`, `memset` or `read` is taken to write: those of a struct of just its size."""
-        structs = self._by_struct_size.get(span.length or 0, {})
-        return sum(bits for struct, bits in structs.items() if self.may_hold(span.pointer, struct))
+        """The fields that a `memcpy`, `memset` or `read` is taken to write."""
+        return reduce(or_, (self._group_sets.get(group, 0) for group in _filled_by(span)), 0)
 
     @staticmethod
-    def may_hold(pointer: Value, struct: StructType) -> bool:
-        pointee = pointee_type(pointer)
-        while isinstance(pointee, StructType) and pointee is not struct and pointee.fields:
-            pointee = pointee.fields[0]
-        return pointee is None or pointee is struct or pointee.size == 1
+    def is_overwritten(field: Field, span: Span) -> bool:
+        return any(group in _groups_of(field) for group in _filled_by(span))
+
+    def is_loaded(self, field: Field, function: Function) -> bool:
+        accesses = (each for each in function.instructions() if isinstance(each, Load))
+        return bool(self.loaded[function] & field.bit) and any(
+            self.at(each.pointer) is field for each in accesses
+        )
 
     def is_mentioned(self, variable: GlobalVariable) -> bool:
         """Whether some initialiser holds its address."""
@@ -147,7 +188,9 @@ class Fields:
                     if isinstance(instruction, Store):
                         self._stores.setdefault(field, []).append(instruction)
                     elif kind is not Load:
-                        self._copied |= field.bit
+                        self._set_opaquely.add(field)
+                    if kind is not Load:
+                        self._writers[field][function] = None
                 operands = operands[1:]
             elif kind is Call:
                 spans = written_spans(instruction, self._module, self._library) or ()
@@ -186,8 +229,9 @@ class Fields:
             return None
         field = None
         if owner is not None and isinstance(inner, IntType | PointerType):
-            field = self._fields.get((owner, offset)) or Field(owner, offset, inner, 1 << len(self._fields))
-            self._fields[owner, offset] = field
+            if (owner, offset) not in self._fields:
+                self._fields[owner, offset] = Field(owner, offset, inner, 1 << len(self._fields) % SET_WIDTH)
+            field = self._fields[owner, offset]
         self._by_pointer[pointer] = field
         return field
 
@@ -204,6 +248,21 @@ class Fields:
                     writes |= self.writes.get(other, 0)
             for function in component:
                 self.reads[function], self.writes[function] = reads, writes
+
+
+def _groups_of(field: Field) -> list[Group]:
+    return [field.owner, field.owner.size] if isinstance(field.owner, StructType) else [None]
+
+
+def _filled_by(span: Span) -> Iterator[Group]:
+    """A block write is taken to fill a struct of just its size: the one that it names, or else any."""
+    pointee = pointee_type(span.pointer)
+    while isinstance(pointee, StructType) and pointee.fields:
+        if pointee.size == span.length:
+            yield pointee
+        pointee = pointee.fields[0]
+    if span.length and (pointee is None or pointee.size == 1):
+        yield span.length
 
 
 def _parts(type: Type) -> tuple[Type, ...]:

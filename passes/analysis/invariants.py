@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from passes.analysis.fields import Field
+from passes.analysis.fields import Field, set_of
 from passes.ir.instructions import Instruction
 from passes.ir.types import PointerType
 
@@ -34,7 +34,7 @@ class Invariant:
 
     @property
     def bits(self) -> int:
-        return sum({field.bit for field in self.fields})
+        return set_of(self.fields)
 
     @property
     def is_size(self) -> bool:
@@ -66,7 +66,7 @@ class Invariants:
 
     def related(self, field: Field) -> int:
         """The fields that share an invariant with this one."""
-        return sum({other.bit for invariant in self.about(field) for other in invariant.fields})
+        return set_of(other for invariant in self.about(field) for other in invariant.fields)
 
     def about(self, field: Field) -> list[Invariant]:
         return self._by_field.get(field, [])

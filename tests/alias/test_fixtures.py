@@ -53,7 +53,7 @@ def sites_of(drawn, name):
 class TestOversharing:
     """The first example of the TeaDsa paper."""
 
-    @pytest.fixture(scope="class")
+    @pytest.fixture
     def program(self):
         return program_of("oversharing.c")
 

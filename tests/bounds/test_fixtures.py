@@ -1,9 +1,13 @@
 """Runs every C file under testdata/bounds against the verdicts in its comments."""
 
+import shutil
 from pathlib import Path
 
 import pytest
-from support.fixtures import TESTDATA, Case, cases
+from support.fixtures import REPORTED, TESTDATA, Case, cases
+
+from passes.analysis import fields
+from passes.findings import Verdict
 
 CASES = cases(TESTDATA / "bounds")
 MISSES = [
@@ -24,6 +28,15 @@ def test_fixture(case):
 @pytest.mark.parametrize(("case", "expectation"), MISSES)
 def test_known_miss(case, expectation):
     assert case.fault(expectation) is None
+
+
+@pytest.mark.parametrize("case", [case for case in CASES if str(case).startswith("field__")], ids=str)
+def test_fields_that_share_a_bit_are_told_apart_in_reports(case, monkeypatch, tmp_path):
+    monkeypatch.setattr(fields, "SET_WIDTH", 2)
+    crowded = Case(Path(shutil.copy(case.path, tmp_path)), case.fixed)
+    bugs = [each.line for each in case.expectations() if each.verdicts <= REPORTED]
+    assert not [line for line in bugs if crowded.verdict(line) in (Verdict.SAFE, Verdict.ASSUMED)]
+    assert not [fault for fault in crowded.faults() if "unexpected" in fault]
 
 
 def test_the_runner_notices_each_kind_of_fault(tmp_path):

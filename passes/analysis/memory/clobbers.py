@@ -130,7 +130,7 @@ class Clobbers:
         fields = self._program.fields
         field = fields.at(span.pointer) if isinstance(writer, MemoryAccess) else None
         if cell.field is not None:
-            whole = not isinstance(writer, MemoryAccess) and fields.overwritten_by(span) & cell.field.bit
+            whole = not isinstance(writer, MemoryAccess) and fields.is_overwritten(cell.field, span)
             apart = field is not cell.field and not whole
         elif field is not None:
             apart = True

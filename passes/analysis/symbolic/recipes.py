@@ -107,9 +107,8 @@ def _kept_values(
     """The values that go, give or take a constant, into fields of the same struct that nothing else sets."""
     kept: dict[Symbol, tuple[Quantity, int]] = {}
     place = inner.memory.place(store.pointer)
-    for other in inner.program.fields:
-        together = other.owner is field.owner if isinstance(field.owner, StructType) else other.offset == 0
-        settings = _settings(other, inner) if together and isinstance(other.type, IntType) else None
+    for other in inner.program.fields.set_beside(field):
+        settings = _settings(other, inner) if isinstance(other.type, IntType) else None
         if settings is None or len(settings) != 1 or settings[0].block.function is not function:
             continue
         distance = inner.memory.place(settings[0].pointer).distance_from(place)

@@ -107,9 +107,11 @@ class Checker:
 
     def breach_relied_on(self, check: Check) -> Breach | None:
         """The broken invariant without which the check, though undecided, would have been settled."""
-        reads = self._program.fields.loaded[check.site.instruction.block.function]
+        fields, function = self._program.fields, check.site.instruction.block.function
         breaches = self._program.invariants.breaches
-        breach = next((each for each in breaches if each.invariant.fields[0].bit & reads), None)
+        breach = next(
+            (each for each in breaches if fields.is_loaded(each.invariant.fields[0], function)), None
+        )
         if breach is None or not check.site.indexed:
             return None
         decision = self._decide(check, self._believing, True)

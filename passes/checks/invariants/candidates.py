@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from passes.analysis.addresses import root_of
-from passes.analysis.fields import Field
+from passes.analysis.fields import Field, set_of
 from passes.analysis.graph import reachable
 from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.markers import Site
@@ -51,7 +51,7 @@ class Candidates:
                 by_function.setdefault(site.instruction.block.function, []).append(site)
         for function, sites in by_function.items():
             self._from_readers(function, sites)
-        wanted = sum({field.bit for field in (*self._limits, *self._strides)})
+        wanted = set_of([*self._limits, *self._strides])
         for function in program.module.definitions():
             if (self._fields.stored[function] | self._fields.loaded[function]) & wanted:
                 self._from_constants(function)
@@ -87,13 +87,11 @@ class Candidates:
 
     def _partners(self, pointer: Field) -> list[Field]:
         """The integer fields that are set wherever the pointer is."""
-        writers = [bits for bits in self._fields.stored.values() if bits & pointer.bit]
+        writers = set(self._fields.writers(pointer))
         others = [
-            f
-            for f in self._fields
-            if isinstance(f.type, IntType) and _belong_together(f, pointer) and not f.exposed
+            f for f in self._fields.set_beside(pointer) if isinstance(f.type, IntType) and not f.exposed
         ]
-        counts = {field: sum(bool(bits & field.bit) for bits in writers) for field in others}
+        counts = {field: len(writers.intersection(self._fields.writers(field))) for field in others}
         return sorted((f for f in counts if counts[f]), key=lambda field: -counts[field])[:MAX_PARTNERS]
 
     def _from_readers(self, function: Function, sites: list[Site]) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 
+from passes.analysis.fields import set_of
 from passes.analysis.graph import solve
 from passes.analysis.invariants import Breach, Invariant, Invariants
 from passes.analysis.markers import Site
@@ -76,13 +77,13 @@ class _Houdini:
         """A forgiving run lets one writer break an invariant that is plainly meant, and says which did."""
         fields = self._program.fields
         self._alive, self.failures = dict.fromkeys(invariants), {}
-        everything = sum({field.bit for each in invariants for field in each.fields})
-        functions = [function for function, bits in fields.stored.items() if bits & everything]
+        writers = {writer for each in invariants for field in each.fields for writer in fields.writers(field)}
+        functions = [function for function in fields.stored if function in writers]
         functions += [caller for function in functions for caller in self._absorbed.get(function, ())]
 
         def update(function: Function) -> list[Function]:
             dropped = self._visit(function, trusting, forgiving)
-            lost = sum({field.bit for each in dropped for field in each.fields})
+            lost = set_of(field for each in dropped for field in each.fields)
             known = [*functions, *self._absorbed.get(function, ())]
             affected = [
                 each
@@ -105,7 +106,7 @@ class _Houdini:
                 return list(self._alive), {each: breach for each, breach in found.items() if breach}
             for each in unfounded:
                 del self._alive[each]
-            lost = sum({field.bit for each in unfounded for field in each.fields})
+            lost = set_of(field for each in unfounded for field in each.fields)
             solve(
                 [each for each in self._writers if (fields.reads[each] | fields.stored[each]) & lost], update
             )

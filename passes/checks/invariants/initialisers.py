@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from passes.analysis.constants import constant_at
 from passes.analysis.invariants import Invariant, Quantity
+from passes.analysis.program import Program
 from passes.ir.module import Module
 from passes.ir.types import ArrayType, PointerType, StructType, Type
 from passes.ir.values import ConstantInt, GlobalOffset, GlobalVariable, Zero
@@ -13,15 +14,15 @@ from passes.ir.values import ConstantInt, GlobalOffset, GlobalVariable, Zero
 MAX_INSTANCES = 256
 
 
-def holds_initially(invariant: Invariant, module: Module) -> bool:
-    owner = invariant.fields[0].owner
+def holds_initially(invariant: Invariant, program: Program) -> bool:
+    owner, module = invariant.fields[0].owner, program.module
     if isinstance(owner, GlobalVariable):
         places = [(field.owner, 0) for field in invariant.fields if isinstance(field.owner, GlobalVariable)]
         return _holds(invariant, places, module)
     if invariant.constant < 0 and not invariant.is_size:
         return False
-    for variable in module.variables.values():
-        if variable.initializer is not None and not isinstance(variable.initializer, Zero):
+    for variable in program.fields.initialised(owner):
+        if variable.initializer is not None:
             for count, start in enumerate(_instances(variable.content_type, owner)):
                 places = [(variable, start + field.offset) for field in invariant.fields]
                 if count == MAX_INSTANCES or not _holds(invariant, places, module):

@@ -92,7 +92,7 @@ def _writes(invariant: Invariant, evaluator: Evaluator) -> Iterator[tuple[Instru
             yield instruction, memory.cell_at(instruction.pointer, instruction.accessed)
         elif isinstance(instruction, Call):
             for span in memory.clobbers.spans(instruction) or ():
-                if fields.overwritten_by(span) & first.bit:
+                if fields.is_overwritten(first, span):
                     place = memory.place(span.pointer).moved(first.offset)
                     yield instruction, memory.cell(place, first.type, span.pointer, False, first)
 

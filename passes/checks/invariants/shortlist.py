@@ -19,10 +19,9 @@ def affordable(candidates: Iterable[Invariant], program: Program, effort: int) -
     """The candidates, in their order, and how many functions write their fields."""
     writers: dict[Invariant, list[Function]] = {}
     for each in candidates:
-        stored, wanted = program.fields.stored, each.bits
-        own = [function for function, bits in stored.items() if bits & wanted]
-        written = all(any(stored[function] & field.bit for function in own) for field in each.fields)
-        if written and len(own) <= MAX_WRITERS and holds_initially(each, program.module):
+        by_field = [program.fields.writers(field) for field in each.fields]
+        own = list({function: None for functions in by_field for function in functions})
+        if all(by_field) and len(own) <= MAX_WRITERS and holds_initially(each, program):
             writers[each] = own
     read: set[Function] = set()
 
