@@ -29,4 +29,5 @@ def is_doubtful(
         or steering.callee_chose_by_state()
         or steering.loop_is_steered_by_state()
         or tests.terminator_is_lost()
+        or tests.printed_length_is_lost()
     )

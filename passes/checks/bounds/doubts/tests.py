@@ -8,7 +8,7 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.doubts.scene import Scene
-from passes.checks.bounds.provenance import depended_on, tested_by
+from passes.checks.bounds.provenance import decided_by, depended_on, tested_by
 from passes.ir.instructions import Branch, Call, Load
 from passes.ir.module import Block
 from passes.ir.types import VOID, PointerType
@@ -77,6 +77,15 @@ class Tests(Scene):
                 ):
                     return True
         return False
+
+    def printed_length_is_lost(self) -> bool:
+        """The text lacks a terminator only if it did not fit, and we do not know how long it is."""
+        if not any(each.is_length and each.source is Source.GARBAGE for each in self._support.free):
+            return False
+        deciders = (each for choice in self._support.decisions.items() for each in decided_by(*choice))
+        calls = (each.value for each in deciders if each.source is Source.LOST and not each.is_length)
+        models = (self._evaluator.calls.model(each) for each in calls if isinstance(each, Call))
+        return any(model and model.format for model in models)
 
     def input_was_examined(self) -> bool:
         """An earlier loop or call looked through the buffer that the offending input lies in, and could refuse it."""
