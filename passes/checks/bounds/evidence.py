@@ -121,7 +121,7 @@ def _is_credible(
 
 def _is_plain_slip(search: Search, example: Counterexample) -> bool:
     """Whether a guard compares the very index with a limit, and lets just one value too many through."""
-    guarded = tests_of_the_index(search.question, example)
+    guarded = tests_of_the_index(search.question, example.support)
     return bool(guarded) and proves(search.question.facts, search.goal.form + search.element_size)
 
 

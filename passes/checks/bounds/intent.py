@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from passes.analysis.graph import reachable
 from passes.analysis.symbolic.unknowns import Unknown
-from passes.checks.bounds.counterexamples import Counterexample, indices_of
+from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.question import Question
+from passes.checks.bounds.support import Support
 from passes.ir.instructions import Branch, Cast, Compare, Predicate
 from passes.ir.values import Value
 from solver.arithmetic import closure
@@ -16,8 +17,8 @@ from solver.formula import Literal, negation
 MAX_TESTS = 6
 
 
-def tests_of_the_index(question: Question, example: Counterexample) -> list[Compare]:
-    """The guards that hold the example back and that compare the very index with something."""
+def tests_of_the_index(question: Question, support: Support) -> list[Compare]:
+    """The guards that hold a counterexample back and that compare the very index with something."""
     memory = question.evaluator.memory
 
     def bare(value: Value) -> Value:
@@ -25,7 +26,7 @@ def tests_of_the_index(question: Question, example: Counterexample) -> list[Comp
         return bare(value.operands[0]) if isinstance(value, Cast) else value
 
     indices = [bare(index) for index in indices_of(question.check.pointer)]
-    branches = [limit.guard.branch for limit in example.support.limits if limit.guard]
+    branches = [limit.guard.branch for limit in support.limits if limit.guard]
     tests = [branch.operands[0] for branch in branches if isinstance(branch, Branch)]
     return [
         test for test in tests if isinstance(test, Compare) and any(bare(x) in indices for x in test.operands)

@@ -113,7 +113,7 @@ class Provenance:
         if variable.determined:
             tested = tested_by(evolution.unexplained)
             return self._evaluator.induction.has_described(evolution) and all(
-                self._is_free(s, evolution) for s in tested
+                self._is_free(s, evolution) and not self._runs_its_course(s) for s in tested
             )
         arms = [leaf for latch in evolution.loop.latches for leaf in leaves(unwrapped(variable.after(latch)))]
         if any(
@@ -133,6 +133,10 @@ class Provenance:
             symbol for symbol in tested_by(guards) if self._evaluator.loops.varies(symbol, evolution.loop)
         ]
         return all(symbol is variable or self._is_free(symbol, evolution) for symbol in steering)
+
+    def _runs_its_course(self, symbol: Unknown) -> bool:
+        """As in `x &= x - 1`, nothing from outside feeds it, so no input keeps its loop going."""
+        return depended_on(self._evaluator.loops.next_values(symbol)) == [symbol]
 
     def _is_free(self, symbol: Unknown, evolution: Evolution) -> bool:
         """Input can make it whatever keeps the loop going."""

@@ -32,9 +32,11 @@ def keeps_contract(trial: Trial, overflow: Overflow, ledger: Ledger) -> bool:
     )
 
 
-def is_plainly_callers(run: Run, overflow: Overflow, ledger: Ledger) -> bool:
-    """The offset or the size comes from a struct that the program did not set up."""
+def is_plainly_callers(run: Run, overflow: Overflow, ledger: Ledger, indexed: bool) -> bool:
+    """A struct that the program did not set up gives the offset or the size, or leads to a fixed offset."""
     flowing = overflow.offset_taint | overflow.size_taint
+    if not indexed:
+        flowing = reduce(or_, (each.decisive for each in ledger.calls), flowing)
     return any(
         bit & flowing and run.plan[position].choices[name].role is Role.CONTENT
         for (position, name), bit in ledger.choices.items()

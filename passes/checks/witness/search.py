@@ -81,11 +81,11 @@ def _try(runner: Runner, exploration: Exploration, found: Run, site: Site) -> Fi
     """Each costly step comes after a cheap look for a reason to drop the case."""
     trial = Trial(runner, exploration.words, found)
     try:
-        if _observed(trial) is None:
+        if _observed(trial, site) is None:
             return None
         trial.shrink_calls(exploration.kept)
         trial.shrink_choices()
-        if (observed := _observed(trial)) is None:
+        if (observed := _observed(trial, site)) is None:
             return None
         run, overflow, ledger = observed
         if (
@@ -99,13 +99,13 @@ def _try(runner: Runner, exploration: Exploration, found: Run, site: Site) -> Fi
     return describe(site, run, overflow, ledger, runner.starts)
 
 
-def _observed(trial: Trial) -> tuple[Run, Overflow, Ledger] | None:
+def _observed(trial: Trial, site: Site) -> tuple[Run, Overflow, Ledger] | None:
     ledger = Ledger()
     run = trial.run(trial.best.plan, ledger)
     if (
         run.overflow is None
         or run.culprit is not trial.culprit
-        or is_plainly_callers(run, run.overflow, ledger)
+        or is_plainly_callers(run, run.overflow, ledger, site.indexed)
     ):
         return None
     return run, run.overflow, ledger

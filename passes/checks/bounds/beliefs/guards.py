@@ -109,7 +109,7 @@ class GuardRules(Rules):
             )
         else:
             counts = self._is_kept_count(counter)
-        tests = tests_of_the_index(search.question, first) if counts else []
+        tests = tests_of_the_index(search.question, first.support) if counts else []
         by_constant = any(isinstance(side, ConstantInt) for test in tests for side in test.operands)
         near = by_constant and search.misses_by_at_most(8 * self._size.constant + BYTE_VALUES)
         return search.tidied(first) if near else None

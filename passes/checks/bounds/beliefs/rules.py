@@ -10,6 +10,7 @@ from solver.formula import Formula, all_of, is_zero
 from solver.symbols import Modulo
 
 ORDINARY = (2, 4096)
+GENEROUS = 1 << 14
 
 
 class Rules:

@@ -8,7 +8,7 @@ from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.beliefs.rules import ORDINARY, Rules
+from passes.checks.bounds.beliefs.rules import GENEROUS, ORDINARY, Rules
 from passes.checks.bounds.counterexamples import Counterexample
 from passes.checks.bounds.provenance import free_values
 from solver.arithmetic import closure, unwrapped
@@ -41,9 +41,9 @@ class SizeRules(Rules):
         if self._search.is_impossible(ordinary, alike):
             alike = all_of([])
         example = self._only_sizing(self._search.find(ordinary, alike))
-        if example is None or not self._goes_by(lengths, example):
-            return None
-        return self._only_sizing(self._search.tidied(example)) or example
+        if example is not None and not any(map(_is_given_text, self._foreign(example))):
+            example = self._with_generous_others(lengths, example)
+        return example and (self._only_sizing(self._search.tidied(example)) or example)
 
     def _only_sizing(self, example: Counterexample | None) -> Counterexample | None:
         if example is None or example.support.vague:
@@ -57,14 +57,19 @@ class SizeRules(Rules):
         )
         return example if all(fair) else None
 
-    def _goes_by(self, lengths: list[Unknown], example: Counterexample) -> bool:
-        """Whether the access depends on them too. If not, it just takes the buffer to have some least size."""
+    def _with_generous_others(self, lengths: list[Unknown], example: Counterexample) -> Counterexample | None:
+        """Of a length that the access does not depend on, it just expects some least size."""
         question = self._search.question
         reach = question.pointer.offset + question.length
         used = closure(
             [reach, *(limit.form for limit in example.support.limits if _relates(limit.form, reach))]
         )
-        return any(symbol in used for symbol in lengths) or any(map(_is_given_text, self._foreign(example)))
+        others = [symbol for symbol in lengths if symbol not in used]
+        if len(others) in (0, len(lengths)):
+            return None if others else example
+        generous = (non_negative(symbol.form - min(symbol.high, GENEROUS)) for symbol in others)
+        ordinary = (within(symbol.form, *ORDINARY) for symbol in lengths if symbol in used)
+        return self._only_sizing(self._search.find(self._no_wraps(), *generous, *ordinary))
 
     def wrapped_size(self, first: Counterexample) -> Counterexample | None:
         """Parameters whose product, or whose sum cut to 16 bits, wraps in the size; or wraps in its check too."""

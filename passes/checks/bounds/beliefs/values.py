@@ -7,7 +7,7 @@ from itertools import product
 from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.beliefs.rules import Rules
+from passes.checks.bounds.beliefs.rules import GENEROUS, Rules
 from passes.checks.bounds.counterexamples import Counterexample
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import free_values
@@ -16,7 +16,6 @@ from passes.ir.types import IntType
 from solver.arithmetic import closure, unwrapped
 from solver.formula import is_zero
 
-GENEROUS = 1 << 14
 MAX_FOREIGN = 2
 
 

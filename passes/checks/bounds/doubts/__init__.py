@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from passes.checks.bounds.doubts.steering import Steering
+from passes.checks.bounds.doubts.tags import Tags
 from passes.checks.bounds.doubts.tests import Tests
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Question
@@ -16,17 +17,17 @@ def is_doubtful(
 
     Where the access `always` fails, no test of its values can help.
     """
-    tests, steering = (
-        Tests(question, goal, support, provenance),
-        Steering(question, goal, support, provenance),
-    )
-    by_position = not (plain_slip and question.check.site.writes)
+    scene = question, goal, support, provenance
+    tests, steering, tags = Tests(*scene), Steering(*scene), Tags(*scene)
+    by_position = not (plain_slip and (question.check.site.writes or tests.is_checked_after_a_search()))
     examined = not always and (tests.index_was_examined(by_position) or tests.input_was_examined())
     if examined or tests.a_call_may_not_return():
         return True
     return not plain_slip and (
         steering.decisions_may_be_related()
-        or steering.callee_chose_by_state()
+        or tags.callee_chose_by_state()
+        or tags.first_element_may_differ()
+        or steering.data_was_counted_before()
         or steering.loop_is_steered_by_state()
         or tests.terminator_is_lost()
         or tests.printed_length_is_lost()

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.paths import Guard
 from passes.analysis.symbolic.unknowns import Unknown
 from passes.checks.bounds.provenance import Provenance, tested_by
@@ -20,3 +22,20 @@ class Scene:
 
     def _hidden_in(self, guards: list[Guard]) -> list[Unknown]:
         return [s for s in tested_by(guards) if self._provenance.is_hidden(s) and not self._support.pulls(s)]
+
+    def _is_in_same_object(self, symbol: Unknown) -> bool:
+        root = self._evaluator.memory.place(self._question.check.pointer).root
+        return isinstance(symbol.value, Contents) and symbol.value.cell.place.root is root
+
+
+def is_data(symbol: Unknown) -> bool:
+    """An element of an array, or a position in one, as opposed to a tag or a mode."""
+    return (
+        isinstance(symbol, Variable)
+        or symbol.is_length
+        or (
+            isinstance(symbol.value, Contents)
+            and bool(symbol.value.cell.place.indices)
+            and not symbol.value.cell.field
+        )
+    )

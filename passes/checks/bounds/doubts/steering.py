@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Join
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.doubts.scene import Scene
+from passes.checks.bounds.doubts.scene import Scene, is_data
 from passes.checks.bounds.provenance import decided_by, tested_by
-from passes.ir.instructions import Instruction
-from passes.ir.module import Function
-from solver.arithmetic import unwrapped
+from passes.ir.instructions import Load
+from passes.ir.values import Value
+from solver.arithmetic import closure, unwrapped
 
 
 class Steering(Scene):
@@ -42,28 +41,21 @@ class Steering(Scene):
                 return True
         return False
 
-    def callee_chose_by_state(self) -> bool:
-        """A callee that gets objects of several sizes tells them apart by a tag that we lost."""
-        made = self._question.pointer.base.value
-        depth = len(made.frames) if isinstance(made, Instruction) else 0
-        if any(symbol.source is Source.INPUT for symbol in self._support.free):
-            return False
-        program, calls = self._evaluator.program, self._question.check.frames[depth:]
-        targets = [[each for each in program.oracle.targets(call).functions if each.blocks] for call in calls]
-        if any(len(each) > 1 for each in targets) and not self._knows_targets():
-            return True
-        if self._question.only_case and all(
-            len(program.calls.callers[callee]) == 1 for each in targets for callee in each
-        ):
-            return False
-        deeper = [
-            guard for guard in self._guards if guard.block and len(guard.block.terminator.frames) > depth
-        ]
-        return not all(map(_is_data, self._hidden_in(deeper)))
+    def data_was_counted_before(self) -> bool:
+        """A guard tests what an earlier loop found in the very data that steers the example's loop."""
+        counts = [each for each in self._hidden_in(self._guards) if isinstance(each, Variable)]
+        counted = {root for each in counts for root in self._arrays_read(each.evolution)}
+        moving = (
+            each for each in closure([self._goal.form]) if isinstance(each, Variable) and not each.determined
+        )
+        later = {each.evolution for each in moving if self._support.pulls(each)}
+        later -= {each.evolution for each in counts}
+        return any(not counted.isdisjoint(self._arrays_read(each)) for each in later)
 
-    def _knows_targets(self) -> bool:
-        """Whether no guard merely supposes that a pointer holds a certain function."""
-        return not any(isinstance(symbol.value, Function) for symbol in tested_by(self._guards))
+    def _arrays_read(self, evolution: Evolution) -> set[Value]:
+        loads = (each for block in evolution.loop.blocks for each in block.instructions if type(each) is Load)
+        places = (self._evaluator.memory.place(load.pointer) for load in loads)
+        return {place.root for place in places if place.indices}
 
     def loop_is_steered_by_state(self) -> bool:
         """How far a loop gets, or what it does first, is decided by values that we do not see."""
@@ -98,7 +90,7 @@ class Steering(Scene):
             return False
         edges = [evaluator.paths.edge(block, block.terminator.targets[0]) for block in evolution.loop.blocks]
         checked = any(list(form.terms) == cursors for guard in edges for form in guard.formula.forms())
-        return checked and all(map(_is_data, self._hidden_in(edges)))
+        return checked and all(map(is_data, self._hidden_in(edges)))
 
     def _need_not_run(self, evolution: Evolution) -> bool:
         """The counterexample skips the loop, and running it would only take the access further out."""
@@ -106,16 +98,3 @@ class Steering(Scene):
         return (
             pulled == [evolution.counter] and unwrapped(self._goal.form).terms.get(evolution.counter, 0) < 0
         )
-
-
-def _is_data(symbol: Unknown) -> bool:
-    """An element of an array, or a position in one, as opposed to a tag or a mode."""
-    return (
-        isinstance(symbol, Variable)
-        or symbol.is_length
-        or (
-            isinstance(symbol.value, Contents)
-            and bool(symbol.value.cell.place.indices)
-            and not symbol.value.cell.field
-        )
-    )

@@ -8,6 +8,7 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.doubts.scene import Scene
+from passes.checks.bounds.intent import tests_of_the_index
 from passes.checks.bounds.provenance import decided_by, depended_on, tested_by
 from passes.ir.instructions import Branch, Call, Load
 from passes.ir.module import Block
@@ -40,9 +41,11 @@ class Tests(Scene):
                 return True
         return False
 
-    def _is_in_same_object(self, symbol: Unknown) -> bool:
-        root = self._evaluator.memory.place(self._question.check.pointer).root
-        return isinstance(symbol.value, Contents) and symbol.value.cell.place.root is root
+    def is_checked_after_a_search(self) -> bool:
+        """Whoever tests the index once its loop is over believes that the loop can run that far."""
+        loops = [evolution.loop for evolution in self._support.loops]
+        tests = tests_of_the_index(self._question, self._support)
+        return bool(loops) and any(all(test.block not in loop.blocks for loop in loops) for test in tests)
 
     def _is_specific(self, symbol: Unknown) -> bool:
         """Whether a test that involves it may be about it, and not merely about the data at that index."""

@@ -1,0 +1,75 @@
+/* Correct code from real projects, in our own writing, whose rules lie where the checker cannot see them. */
+#include <stdlib.h>
+
+unsigned next_digit(void);
+
+/* Callers pass 3 or 4. */
+unsigned char *opaque_pixels(unsigned count, unsigned channels)
+{
+    unsigned char *pixels = malloc((size_t)count * channels);
+    if (pixels && channels != 3)
+        for (size_t i = 0; i < count; i++)
+            pixels[4 * i + 3] = 255;
+    return pixels;
+}
+
+int padding_of_a_group(void)
+{
+    static const signed char steps[5] = {3, 2, 1, -1, 0};
+    unsigned bits = 1, digit, missing = 0;
+    while ((digit = next_digit()) < 64) {
+        bits = (bits << 6) + digit;
+        if (bits >= 0x1000000)
+            break;
+    }
+    while (bits < 0x1000000) {
+        bits <<= 6;
+        missing++;
+    }
+    return steps[missing];
+}
+
+struct step { short x; char kind; };
+struct step *fill_steps(struct step *steps, int count);
+
+/* A path starts with a move. */
+int length_of_lines(int count)
+{
+    struct step *steps = malloc(count * sizeof *steps);
+    int total = 0;
+    fill_steps(steps, count);
+    for (int i = 0; i < count; i++)
+        if (steps[i].kind == 'L')
+            total += steps[i].x - steps[i - 1].x;
+    return total;
+}
+
+int *ends_of_paths(const struct step *steps, int count)
+{
+    int paths = 0, *ends;
+    for (int i = 0; i < count; i++)
+        if (steps[i].kind == 'M')
+            paths++;
+    if (paths == 0 || !(ends = malloc(paths * sizeof *ends)))
+        return NULL;
+    paths = -1;
+    for (int i = 0; i < count; i++)
+        if (steps[i].kind == 'M') {
+            if (paths >= 0)
+                ends[paths] = i;
+            paths++;
+        }
+    ends[paths] = count;
+    return ends;
+}
+
+/* Without the count there is nothing to say that a path exists. */
+void end_last_path(const struct step *steps, int count, int end)
+{
+    static int ends[8];
+    int last = -1;
+    for (int i = 0; i < count && i < 8; i++)
+        if (steps[i].kind == 'M')
+            last = i;
+    ends[last] = end; /* BUG: bounds */
+}
