@@ -18,6 +18,7 @@ MOST_PER_FUNCTION = 1 << 16
 LEAST_FOR_Z3 = 1 << 14
 """With less it would hardly get started."""
 PER_SUSPECT = 1 << 16
+PER_GLARING_SUSPECT = 1 << 19
 MOST_SUSPECTS = 4
 """In one function. More of them share the budget of so many."""
 CHECK_EFFORT = 1000
@@ -54,8 +55,9 @@ class Budget:
 
     def for_solving(self, outlook: Outlook, checks: int, lifted: bool = False) -> int:
         """`lifted` says that the checks have had their turn in a callee."""
-        if outlook is Outlook.SUSPECT:
-            return max(self.effort * PER_SUSPECT * min(checks, MOST_SUSPECTS), self.per_check * (checks + 4))
+        if outlook >= Outlook.SUSPECT:
+            each = PER_GLARING_SUSPECT if outlook is Outlook.GLARING else PER_SUSPECT
+            return max(self.effort * each * min(checks, MOST_SUSPECTS), self.per_check * (checks + 4))
         if self.is_ample:
             return self.per_check * min(checks + 2 * (outlook is Outlook.DOUBTFUL), 8)
         share = min(

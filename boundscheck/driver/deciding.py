@@ -77,7 +77,7 @@ class Decider:
                     break
                 waiting = self._quickly(body, waiting)
         with self._pipeline.running("check"):
-            for outlook in (Outlook.SUSPECT, Outlook.DOUBTFUL, Outlook.PROVABLE):
+            for outlook in (Outlook.GLARING, Outlook.SUSPECT, Outlook.DOUBTFUL, Outlook.PROVABLE):
                 self._thoroughly(outlook)
 
     def _quickly(self, body: Function, contexts: list[Context]) -> list[Context]:
@@ -98,7 +98,7 @@ class Decider:
                     decision.outlook = Outlook.HOPELESS
                     continue
                 case.needs = checker.needs(decision)
-                eager = self._budget.is_ample or decision.outlook is Outlook.SUSPECT
+                eager = self._budget.is_ample or decision.outlook >= Outlook.SUSPECT
                 case.needs.suppliers = {
                     call: direct
                     for call, direct in case.needs.suppliers.items()
@@ -125,7 +125,7 @@ class Decider:
                 if meter.exhausted:
                     return
                 # A proof that goes nowhere must leave room to look for evidence, and for the other suspects.
-                rivals = min(len(cases) - number, MOST_SUSPECTS) if outlook is Outlook.SUSPECT else 1
+                rivals = min(len(cases) - number, MOST_SUSPECTS) if outlook >= Outlook.SUSPECT else 1
                 self._try(
                     case,
                     outlook,

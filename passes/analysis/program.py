@@ -25,6 +25,7 @@ from passes.models.library import Library
 
 if TYPE_CHECKING:
     from passes.analysis.symbolic.recipes import Recipe
+    from passes.analysis.symbolic.wrappers import Wrapper
 
 
 @dataclass(eq=False)
@@ -40,7 +41,8 @@ class Program:
     invariants: Invariants = field(default_factory=Invariants)
     result_ranges: dict[Hashable, tuple[int, int] | None] = field(default_factory=dict)
     recipes: dict[Field, Recipe | None] = field(default_factory=dict)
-    """What `symbolic.results` and `symbolic.recipes` have worked out so far."""
+    wrappers: dict[tuple[Function, int], Wrapper | None] = field(default_factory=dict)
+    """What `results`, `recipes` and `wrappers` in `symbolic` have worked out so far."""
     _sizes: dict[Function, int] = field(default_factory=dict)
 
     @classmethod

@@ -185,10 +185,11 @@ class Objects:
             base = self._outside_string(call)
         else:
             return None
-        return self._if_it_fits(base, call)
+        return self.if_it_fits(base, call)
 
-    def _if_it_fits(self, base: Base, call: Call) -> Pointer:
+    def if_it_fits(self, base: Base, call: Call) -> Pointer:
         live = Unknown(0, 1, call, Source.LIBRARY)
+        live.supplier = self._evaluator.contents.supplier_of(call)
         live.constrain = lambda: implies(
             non_negative(live.form - 1), non_negative(-base.bounds.high + self.largest)
         )
@@ -218,7 +219,7 @@ class Objects:
                 return evaluator.calls.stopped_in(writer, store.into, contents)
             if store.size is not None:
                 size = evaluator.calls.amount(store.size, writer, writer.arguments, model)
-                return self._if_it_fits(_allocated(contents, size), writer)
+                return self.if_it_fits(_allocated(contents, size), writer)
         return None
 
     def _is_kept(self, argument: Contents) -> bool:

@@ -12,6 +12,7 @@ from passes.analysis.symbolic.objects import Base, Bounds, Kind, Member, Pointer
 from passes.analysis.symbolic.recipes import constructed
 from passes.analysis.symbolic.tables import table_pointer
 from passes.analysis.symbolic.unknowns import HUGE
+from passes.analysis.symbolic.wrappers import allocated_through
 from passes.ir.instructions import Call, Cast, CastOp, GetElementPointer, Phi, Select
 from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType, StructType
@@ -141,8 +142,11 @@ class Pointers:
             entry := table_pointer(value, evaluator) or constructed(value, evaluator)
         ):
             return entry
-        derived = evaluator.calls.derived_pointer(value) if isinstance(value, Call) else None
-        return derived or evaluator.objects.at(value, witness)
+        if isinstance(value, Call) and (
+            result := evaluator.calls.derived_pointer(value) or allocated_through(value, evaluator)
+        ):
+            return result
+        return evaluator.objects.at(value, witness)
 
     def on_entry(self, phi: Phi | MemoryPhi, witness: Value | None) -> Pointer:
         """The phi's value when control comes from outside any loop that it heads."""

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from enum import IntEnum
 
-from passes.analysis.addresses import selected_member
+from passes.analysis.addresses import root_of, selected_member
 from passes.analysis.allocations import arms_of, returned_values
 from passes.analysis.program import Program
 from passes.checks.bounds.needs import Inputs, Needs
+from passes.checks.bounds.reach import Reach
 from passes.ir.instructions import Alloca, Binary, Call, Cast, GetElementPointer, Load, Phi, Select
 from passes.ir.types import ArrayType, IntType
 from passes.ir.values import Argument, Constant, GlobalVariable, Value
@@ -22,6 +23,9 @@ class Help(IntEnum):
     LIKELY = 2
     AT_HAND = 4
     """The call itself names an array or a constant."""
+    TOO_SMALL = 16
+    """Some allocation that reaches the call seems too small."""
+    TOO_SMALL_AT_HAND = 32
 
 
 class Callers:
@@ -38,11 +42,18 @@ class Callers:
         wanted = needs.index if needs.size == Inputs() else needs.size
         if self._program.library.lookup(call):
             return Help.LIKELY
+        if needs.reach and self._falls_short(call, needs.reach):
+            passed_on = isinstance(root_of(call.arguments[needs.reach.pointer]), Argument | Load)
+            return Help.TOO_SMALL if passed_on else Help.TOO_SMALL_AT_HAND
         given = [each for at, each in enumerate(call.arguments) if wanted.parameters >> at & 1]
         if any(map(self._is_at_hand, given)):
             return Help.AT_HAND
         stored = wanted.fields & self._program.fields.stored[call.block.function]
         return Help.LIKELY if stored or any(map(self._is_in_sight, given)) else Help.UNLIKELY
+
+    def _falls_short(self, call: Call, reach: Reach) -> bool:
+        extent, end = self._program.extent(call.arguments[reach.pointer]), reach.at(call)
+        return extent is not None and end is not None and extent.after < end
 
     def _touches(self, call: Call, inputs: Inputs) -> bool:
         if inputs.other_memory or inputs.fields & self._program.fields.written_above(call.block.function):

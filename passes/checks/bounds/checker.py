@@ -9,7 +9,7 @@ from passes.analysis.invariants import Breach
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.analysis.symbolic.evaluator import Evaluator
-from passes.analysis.symbolic.objects import Base, Bounds, Kind
+from passes.analysis.symbolic.objects import Bounds, Kind
 from passes.analysis.symbolic.prover import cone
 from passes.analysis.symbolic.unknowns import HUGE, Unknown
 from passes.checks.bounds.evidence import Evidence, find_evidence
@@ -47,8 +47,8 @@ class Decision:
     for_unseen_callers: Verdict = Verdict.SAFE
     """The verdict if only code that we cannot see called the function."""
     open_goals: list[OpenGoal] = field(default_factory=list)
-    unsized: list[Base] = field(default_factory=list)
-    """The objects whose size is not known, or not known to be enough."""
+    unsized: list[Question] = field(default_factory=list)
+    """About the objects whose size is not known, or not known to be enough."""
     without_trust: Decision | None = None
     """The failed attempt that would have made it safe."""
     outlook: Outlook = Outlook.HOPELESS
@@ -89,19 +89,18 @@ class Checker:
         return decision
 
     def needs(self, decision: Decision) -> Needs:
-        evaluator = self._strict if decision.without_trust else self.trusting
         needs, decision = Needs(), decision.without_trust or decision
         for each in decision.open_goals:
             needs.add(needs_of_goal(each.question, each.goal.form))
-        for base in decision.unsized:
-            needs.add(needs_of_size(base, evaluator))
+        for question in decision.unsized:
+            needs.add(needs_of_size(question))
         return needs
 
     def evidence(self, decision: Decision) -> Evidence | None:
         found = (
             find_evidence(each.question, each.goal, isinstance(each.answer, Model))
             for each in decision.open_goals
-            if isinstance(each.answer, Model) or each.outlook is Outlook.SUSPECT
+            if isinstance(each.answer, Model) or each.outlook >= Outlook.SUSPECT
         )
         return next(filter(None, found), None)
 
@@ -115,7 +114,7 @@ class Checker:
         if breach is None or not check.site.indexed:
             return None
         decision = self._decide(check, self._believing, True)
-        sized = all(base.hopeful for base in decision.unsized)
+        sized = all(question.pointer.base.hopeful for question in decision.unsized)
         return breach if sized and not any(map(_fails_in_earnest, decision.open_goals)) else None
 
     @cached_property
@@ -189,7 +188,7 @@ class Checker:
         promised = whole and isinstance(base.value, Argument)
         decision.lower(Verdict.UNDECIDED, Verdict.ASSUMED if promised else None)
         decision.open_goals += attempt.open_goals
-        decision.unsized.append(base)
+        decision.unsized.append(question)
         if attempt.reason or (typed and extent and not whole and decision.open_goals):
             decision.reason = decision.reason or attempt.reason
         else:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.evaluator import Evaluator
-from passes.analysis.symbolic.objects import Base
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.provenance import depended_on
-from passes.checks.bounds.question import Point
+from passes.checks.bounds.question import Point, Question
+from passes.checks.bounds.reach import Reach, reach_of
 from passes.ir.instructions import Call, Phi
 from passes.ir.values import Argument, Value
 from solver.arithmetic import closure
@@ -59,6 +59,7 @@ class Needs:
     guards: Inputs = field(default_factory=Inputs)
     lost_object: bool = False
     """Its pointer comes from where no caller can help."""
+    reach: Reach | None = None
 
     def add(self, other: Needs) -> None:
         for call, direct in other.suppliers.items():
@@ -67,6 +68,7 @@ class Needs:
         self.size.add(other.size)
         self.guards.add(other.guards)
         self.lost_object |= other.lost_object
+        self.reach = self.reach or other.reach
 
 
 def needs_of_goal(point: Point, goal: Linear) -> Needs:
@@ -90,8 +92,9 @@ def _near(point: Point, goal: Linear) -> dict[Symbol, None]:
     return own | cone((symbol for limit in limits for symbol in limit.terms), MAX_NEAR)
 
 
-def needs_of_size(base: Base, evaluator: Evaluator) -> Needs:
-    needs, memory = Needs(), evaluator.memory
+def needs_of_size(question: Question) -> Needs:
+    base, evaluator = question.pointer.base, question.evaluator
+    needs, memory = Needs(reach=reach_of(question)), evaluator.memory
     merged = isinstance(base.value, Phi | MemoryPhi)
     for value in [memory.place(each).root for each in memory.sources(base.value)] if merged else [base.value]:
         source = evaluator.contents.source_of(value)

@@ -32,6 +32,8 @@ class Outlook(IntEnum):
     PROVABLE = 1
     DOUBTFUL = 2
     SUSPECT = 3
+    GLARING = 4
+    """It fails outright, or its guards stop one element late. Correct code has few of these."""
 
 
 def outlook(question: Question, goal: Goal, provenance: Provenance) -> Outlook:
@@ -89,17 +91,18 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
     facts, size, element = question.facts, goal.bounds.high - goal.bounds.low, element_size(question, goal)
     low, high = facts.interval(goal.form)
     if high < 0:
-        return Outlook.SUSPECT
+        return Outlook.GLARING
     foreign = _Foreign(facts, provenance).of(-goal.form)
-    if not foreign:
-        return Outlook.SUSPECT
     if proves(facts, goal.form + element, NEAR_STEPS):
         guarded = goal.form.interval()[0] < -element or any(map(_is_mask, goal.form.terms))
-        return Outlook.SUSPECT if guarded else None
+        return Outlook.GLARING if guarded or not foreign else None
+    if not foreign:
+        return Outlook.SUSPECT
     if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])
         if any(symbol in sizing for symbol in foreign):
-            return Outlook.DOUBTFUL
+            counts_other_units = unwrapped(size).stride() < question.pointer.offset.stride()
+            return Outlook.SUSPECT if counts_other_units else Outlook.DOUBTFUL
     if any(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
         one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)
         if one_sided or low >= -8 * size.constant - BYTE_VALUES:

@@ -1,0 +1,60 @@
+"""How far an access goes from a pointer parameter, in terms that a call site can be held against."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.unknowns import Unknown
+from passes.checks.bounds.question import Question
+from passes.ir.instructions import Call
+from passes.ir.values import Argument, ConstantInt
+from solver.arithmetic import unwrapped
+from solver.facts import Facts
+from solver.linear import Linear, Symbol, constant
+
+MAX_LAPS = 1 << 20
+
+
+class Reach(NamedTuple):
+    """An estimate, in bytes. It only says which callers to ask first."""
+
+    pointer: int
+    fixed: int
+    weights: tuple[tuple[int, int], ...]
+    """The position of each integer parameter that it grows with, and by how much."""
+
+    def at(self, call: Call) -> int | None:
+        total = self.fixed
+        for position, weight in self.weights:
+            given = call.arguments[position]
+            if not isinstance(given, ConstantInt):
+                return None
+            total += weight * given.signed
+        return total
+
+
+def reach_of(question: Question) -> Reach | None:
+    parameter = question.pointer.base.value
+    if not isinstance(parameter, Argument):
+        return None
+    end = unwrapped(question.pointer.offset + question.length)
+    end = end.replaced(lambda symbol: _last_lap(symbol, question.facts))
+    weights = [(at, weight) for symbol, weight in end.terms.items() if (at := _position(symbol)) is not None]
+    return Reach(parameter.index, end.constant, tuple(weights)) if len(weights) == len(end.terms) else None
+
+
+def _last_lap(symbol: Symbol, facts: Facts) -> Linear:
+    """The limit of a loop's variable, if that is a constant or comes from the parameters."""
+    if not isinstance(symbol, Variable) or not symbol.determined:
+        return symbol.form
+    if (most := facts.range_of(symbol)[1]) < MAX_LAPS:
+        return constant(most)
+    rules = (rule.conclusion for rule in facts.about.get(symbol, ()) if rule.premise is None)
+    limits = (unwrapped(form + symbol.form) for form in rules if form.terms[symbol] == -1)
+    return next((each for each in limits if None not in map(_position, each.terms)), symbol.form)
+
+
+def _position(symbol: Symbol) -> int | None:
+    value = symbol.value if isinstance(symbol, Unknown) and not symbol.is_length else None
+    return value.index if isinstance(value, Argument) else None
