@@ -30,6 +30,8 @@ class Case:
     decision: Decision
     needs: Needs = field(default_factory=Needs)
     evidence: Evidence | None = None
+    searched: bool = False
+    """For evidence, with the largest budget."""
 
     @property
     def is_open(self) -> bool:
@@ -79,6 +81,7 @@ class Decider:
         with self._pipeline.running("check"):
             for outlook in (Outlook.GLARING, Outlook.SUSPECT, Outlook.DOUBTFUL, Outlook.PROVABLE):
                 self._thoroughly(outlook)
+            self._look_again()
 
     def _quickly(self, body: Function, contexts: list[Context]) -> list[Context]:
         """Returns the checks that wait for a callee."""
@@ -135,6 +138,14 @@ class Decider:
                 if case.is_open and not meter.exhausted and outlook is Outlook.PROVABLE:
                     case.evidence = case.checker.evidence(case.decision)
 
+    def _look_again(self) -> None:
+        """What a failed proof has learned about the loops may show that a guard stops one element late."""
+        cases = [case for case in self.cases.values() if case.is_open and not case.searched]
+        cases = [case for case in cases if case.decision.outlook is Outlook.GLARING]
+        with meter.allowing(self._budget.for_solving(Outlook.SUSPECT, len(cases))):
+            for case in cases:
+                case.evidence = case.evidence or case.checker.evidence(case.decision)
+
     def _try(self, case: Case, outlook: Outlook, share: int) -> None:
         assert case.decision.check is not None
         with meter.allowing(share):
@@ -143,4 +154,5 @@ class Decider:
         if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
             case.decision = decision
         if case.is_open and outlook is not Outlook.PROVABLE:
+            case.searched = outlook is Outlook.GLARING
             case.evidence = case.checker.evidence(decision)

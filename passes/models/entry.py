@@ -9,6 +9,7 @@ from passes.models.expressions import Scope, Sort
 from passes.models.fields import Fields, as_text
 from passes.models.model import (
     RESULT,
+    WHOLE_ENTRY,
     Action,
     Callback,
     Copy,
@@ -30,7 +31,7 @@ from passes.models.sync import read_sync
 KEYS = (
     *("prototype", "aliases", "like"),
     *("reads", "writes", "copies", "fills", "strings", "stores", "printf", "scanf"),
-    *("returns", "returns_into", "returns_static", "extent", "pointee_extent", "ensures"),
+    *("returns", "returns_into", "returns_static", "extent", "pointee_extent", "entries", "ensures"),
     *("allocates", "zeroed", "frees", "keeps", "callback", "inputs", "never_returns", "synchronizes"),
     "sync",
 )
@@ -44,6 +45,7 @@ def build_model(name: str, prototype: Prototype, fields: Fields) -> Model:
     fields.needs("zeroed", "allocates")
     fields.needs("extent", "returns_static")
     fields.needs("pointee_extent", "returns_static")
+    fields.needs("entries", "pointee_extent")
     return _Builder(prototype, fields).model(name)
 
 
@@ -90,6 +92,7 @@ class _Builder:
             sync=sync,
             extent=fields.optional("extent", self.extent),
             pointee_extent=fields.optional("pointee_extent", self.extent),
+            entries=fields.each_named("entries", _entry_bits),
             nullable=tuple(position for position, type in enumerate(parameters) if type.nullable),
             streams=tuple(position for position, type in enumerate(parameters) if type.stream),
         )
@@ -210,6 +213,12 @@ class _Builder:
             case [int(start), end] if not isinstance(start, bool):
                 return Extent(start, self.length(end))
         raise ModelError(f"expected [first byte offset, end], such as [0, 4], not {value!r}")
+
+
+def _entry_bits(name: str, mask: object) -> tuple[str, int]:
+    if type(mask) is not int or not WHOLE_ENTRY <= mask < 1 << 16:
+        raise ModelError(f"expected a 16-bit mask, or -1 for the whole entry, not {mask!r}")
+    return name, mask
 
 
 def _expression_text(value: object) -> str:

@@ -9,6 +9,7 @@ from enum import Enum, auto
 
 from passes.ir.layout import DataLayout
 
+WHOLE_ENTRY = -1
 RESULT = -1
 """Stands for the call's result wherever a parameter's position is expected."""
 
@@ -254,6 +255,8 @@ class Model:
     """What is valid around a result that the library owns."""
     pointee_extent: Extent | None = None
     """The result points at a pointer, around which this much is valid (the ctype tables)."""
+    entries: tuple[tuple[str, int], ...] = ()
+    """Functions whose result for each index is in that table, with the bits that hold it."""
     nullable: tuple[int, ...] = ()
     """Pointers that may be null although the call reads or writes through them."""
     streams: tuple[int, ...] = ()

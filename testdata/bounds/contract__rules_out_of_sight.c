@@ -73,3 +73,26 @@ void end_last_path(const struct step *steps, int count, int end)
             last = i;
     ends[last] = end; /* BUG: bounds */
 }
+
+int is_valid_header(const unsigned char *header) { return header[0] == 0xff && (header[2] >> 2 & 3) != 3; }
+
+/* The fourth rate is reserved, and refused above. Nothing refuses the fourth mode. */
+int samples_per_second(const unsigned char *header)
+{
+    static const int rates[3] = {44100, 48000, 32000}, channels[3] = {2, 2, 1};
+    int rate = rates[header[2] >> 2 & 3];
+    return rate * channels[header[3] >> 2 & 3]; /* BUG: bounds */
+}
+
+struct bands { float scales[96]; unsigned char count, codes[64]; };
+void count_bands(struct bands *bands);
+
+/* An array of one struct does not make all of that struct the slack of one element. */
+int first_code(void)
+{
+    struct bands bands[1];
+    count_bands(bands);
+    for (int i = 0; i < 2 * bands->count; i++)
+        bands->codes[i] = 6;
+    return bands->codes[0];
+}

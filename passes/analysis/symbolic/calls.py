@@ -34,6 +34,8 @@ class _Scope:
     arguments: Sequence[Value]
     model: Model | None
     result: Linear | Pointer | None = None
+    only_argument: Linear | None = None
+    """Where there is no call, and so no value."""
 
 
 class Calls:
@@ -60,6 +62,12 @@ class Calls:
 
     def condition(self, expression: Expression, call: Call) -> Formula:
         return self._condition(expression, _Scope(call, call.arguments, self.model(call)))
+
+    def ensured_of(self, model: Model, argument: Linear, result: Linear) -> Formula:
+        """For a function from one integer to another."""
+        return self._ensured(
+            _Scope(self._evaluator.function.blocks[0].terminator, (), model, result, argument)
+        )
 
     def integer(self, call: Call, signed: bool) -> Number:
         evaluator, model = self._evaluator, self.model(call)
@@ -175,6 +183,8 @@ class Calls:
         return combine[expression.operator](left, right)
 
     def _parameter(self, position: int, scope: _Scope) -> Linear:
+        if scope.only_argument is not None and position != RESULT:
+            return scope.only_argument
         if pointer := self._pointer(Parameter(position), scope):
             return self._evaluator.pointers.address(pointer)
         if position == RESULT and isinstance(scope.result, Linear):
@@ -185,7 +195,7 @@ class Calls:
         return self._evaluator.integers.view(value, kind is spec.Kind.SIGNED)
 
     def _pointer(self, expression: Expression, scope: _Scope) -> Pointer | None:
-        if not isinstance(expression, Parameter):
+        if not isinstance(expression, Parameter) or scope.only_argument is not None:
             return None
         if expression.position == RESULT and scope.result is not None:
             return scope.result if isinstance(scope.result, Pointer) else None

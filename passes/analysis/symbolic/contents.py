@@ -9,13 +9,14 @@ from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.markers import DummyWrite, SideEffect
 from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place, State
 from passes.analysis.symbolic.integers import bits_of
+from passes.analysis.symbolic.library_tables import as_result
 from passes.analysis.symbolic.pointers import is_null
 from passes.analysis.symbolic.tables import table_integer
 from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_range
 from passes.ir.instructions import Call, ExtractValue, Store
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, ConstantInt, Global, GlobalVariable, Value
-from passes.models.model import FormatStyle
+from passes.models.model import WHOLE_ENTRY, FormatStyle
 from solver.formula import Formula, all_of, any_of, non_negative
 from solver.linear import Linear, constant
 
@@ -42,6 +43,8 @@ class ContentsOfMemory:
         if self.has_invariants(contents):
             self._narrow_by_invariants(symbol, contents, signed)
             symbol.constrain = lambda: self.invariants_of(contents)
+        elif signed and (meaning := as_result(contents, WHOLE_ENTRY, symbol.form, evaluator)) is not None:
+            symbol.constrain = lambda: meaning
         elif cell.exact and cell.field is None:
             symbol.constrain = lambda: evaluator.strings.about_character(contents, symbol.form)
         return Number(symbol.form, signed)
@@ -90,13 +93,6 @@ class ContentsOfMemory:
             if self.source_in(copied, memory.state_before(copied, call)) is Source.INPUT:
                 return Source.INPUT
         return Source.LOST
-
-    def is_library_table(self, symbol: Unknown) -> bool:
-        """Whether it is an entry of a table that the library owns, such as those of `<ctype.h>`."""
-        root = symbol.value.cell.place.root if isinstance(symbol.value, Contents) else None
-        holder = root.cell.place.root if isinstance(root, Contents) else None
-        model = self._evaluator.calls.model(holder) if isinstance(holder, Call) else None
-        return model is not None and model.pointee_extent is not None
 
     def is_known_text(self, symbol: Unknown) -> bool:
         """Whether it is a character of a string whose length is a constant."""

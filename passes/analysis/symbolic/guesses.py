@@ -7,6 +7,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING
 
 from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.library_tables import owner_of
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.unknowns import Unknown
 from passes.ir.instructions import Branch
@@ -176,6 +177,8 @@ class Guesses:
         ):
             if isinstance(guard := symbol.selector.guard(0), Literal):
                 yield guard.form
+        elif isinstance(symbol, Unknown) and owner_of(symbol.value, self._evaluator):
+            yield from (form for each in closure(symbol.made_from) for form in self._behind(each))
         elif (
             isinstance(symbol, Unknown) and isinstance(symbol.value, Contents) and not symbol.value.cell.unit
         ) and (found := self._evaluator.strings.terminator_for(symbol.value)) is not None:

@@ -6,6 +6,7 @@ outer loop's invariants may come later.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
@@ -39,7 +40,7 @@ class Induction:
         self._guesses = Guesses(evaluator)
         self._described: set[Evolution] = set()
         self._surveyed: set[Variable] = set()
-        self._tried: set[Linear] = set()
+        self._tried: dict[Evolution, set[Linear]] = defaultdict(set)
         self._rejected: dict[Evolution, list[Linear]] = {}
         self._active: set[Evolution] = set()
         self._fuel = 0
@@ -92,7 +93,7 @@ class Induction:
             nested = inside is None or (
                 evolution is not inside and evolution.loop.header in inside.loop.blocks
             )
-            candidates = [candidate for candidate in candidates if candidate not in self._tried]
+            candidates = [candidate for candidate in candidates if candidate not in self._tried[evolution]]
             if self._fuel <= 0 or meter.exhausted:
                 return
             if not nested or not candidates or len(evolution.loop.latches) > MAX_LATCHES:
@@ -102,7 +103,7 @@ class Induction:
                 if (following := self._next(evolution, candidates[0], latch)) is not None:
                     self._pursue(following, evolution)
             retried = self._rejected.pop(evolution, [])
-            self._tried.difference_update(retried)
+            self._tried[evolution].difference_update(retried)
             for rule in self._keep_inductive(evolution, [*candidates, *retried]):
                 if rule.premise is not None and rule.conclusion in candidates:
                     self._pursue(rule.premise, inside)
@@ -135,9 +136,9 @@ class Induction:
             low, high = form.interval()
             if meter.exhausted:
                 return
-            if form in self._tried or low >= 0 or high < 0:
+            if form in self._tried[evolution] or low >= 0 or high < 0:
                 continue
-            self._tried.update((form, candidate))
+            self._tried[evolution].update((form, candidate))
             starts: dict[Symbol, Linear] = {variable: variable.start for variable in evolution.variables}
             start = evaluator.arithmetic.substitute(form, starts)
             if start is not None and facts.interval(start)[1] >= 0:

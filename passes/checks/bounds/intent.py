@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import cast
 
+from passes.analysis.addresses import fixed_address
 from passes.analysis.graph import reachable
 from passes.analysis.symbolic.unknowns import Unknown
 from passes.checks.bounds.counterexamples import indices_of
-from passes.checks.bounds.question import Question
+from passes.checks.bounds.question import Goal, Question, indexed_array
 from passes.checks.bounds.support import Support
-from passes.ir.instructions import Branch, Cast, Compare, Predicate
-from passes.ir.values import Value
+from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Load, Predicate
+from passes.ir.values import ConstantInt, Value
 from solver.arithmetic import closure
 from solver.formula import Literal, negation
 
@@ -52,3 +54,32 @@ def tests_nearby(question: Question, about: list[Unknown]) -> Iterator[tuple[Com
         if all(symbol in spoken for symbol in about) and isinstance(fails := negation(holds), Literal):
             found += 1
             yield from ((test, holds), (test, fails))
+
+
+def bits_are_tested(question: Question, goal: Goal) -> bool:
+    """Whether any function compares the bits that make the index with a value at the end of its range."""
+    array, check = indexed_array(question, goal), question.check.site.check
+    wanted = {_bit_field(index) for index in indices_of(check.pointer)} - {None} if check else set()
+    if array is None or not wanted:
+        return False
+    functions = question.evaluator.program.module.definitions()
+    tests = (
+        each.operands for function in functions for each in function.instructions() if type(each) is Compare
+    )
+    return any(
+        isinstance(limit, ConstantInt)
+        and (limit.signed >= array.count - 1 if goal.upper else limit.signed <= 1)
+        and _bit_field(tested) in wanted
+        for tested, limit in tests
+    )
+
+
+def _bit_field(value: Value) -> tuple[object, ...] | None:
+    """The shifts and masks that make the value, and the offset from which their operand is loaded."""
+    steps: list[object] = []
+    while isinstance(value, Cast) or (isinstance(value, Binary) and type(value.operands[1]) is ConstantInt):
+        if isinstance(value, Binary) and value.op not in (BinaryOp.ADD, BinaryOp.SUB):
+            steps.append((value.op, cast(ConstantInt, value.operands[1]).unsigned))
+        value = value.operands[0]
+    place = fixed_address(value.pointer, 1) if isinstance(value, Load) else None
+    return (*steps, place and place.offset) if steps else None

@@ -82,8 +82,13 @@ def _is_unbound(point: Point, symbol: Symbol, seen: dict[Symbol, bool]) -> bool:
 def element_size(question: Question, goal: Goal) -> int:
     """How far out an index that is off by one takes the access."""
     length, array = question.length, indexed_array(question, goal)
-    row = array.element.size if array and question.check.site.model is None else 1
-    return max(row, question.pointer.offset.stride(), 1 if length.terms else length.constant, length.stride())
+    row, offset = (
+        array.element.size if array and question.check.site.model is None else 1,
+        question.pointer.offset,
+    )
+    if offset.terms and all(weight % row for weight in offset.terms.values()):
+        row = 1
+    return max(row, offset.stride(), 1 if length.terms else length.constant, length.stride())
 
 
 def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outlook | None:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.guesses import leaves
+from passes.analysis.symbolic.library_tables import owner_of
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.prover import symbols_in
@@ -97,7 +98,7 @@ class Provenance:
     def _find(self, symbol: Unknown) -> Source:
         if isinstance(symbol, Variable):
             return Source.INPUT if self._is_earned(symbol) else Source.LOST
-        if symbol.source is not Source.LIBRARY and not self._evaluator.contents.is_library_table(symbol):
+        if symbol.source is not Source.LIBRARY and owner_of(symbol.value, self._evaluator) is None:
             return symbol.source
         sources = {
             self.source(each) for each in free_values(s for form in symbol.made_from for s in form.terms)

@@ -10,7 +10,7 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import ORDINARY, Rules
 from passes.checks.bounds.counterexamples import Counterexample
-from passes.checks.bounds.intent import tests_nearby, tests_of_the_index
+from passes.checks.bounds.intent import bits_are_tested, tests_nearby, tests_of_the_index
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.support import Limit
 from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Predicate
@@ -46,7 +46,8 @@ class GuardRules(Rules):
             return None
         guarded = any(map(_sets_a_limit, support.limits))
         if self._goal.form.interval()[0] >= -slack and not guarded:
-            return example if support.masks and not self._decodes_own_state(example) else None
+            excused = self._decodes_own_state(example) or bits_are_tested(search.question, self._goal)
+            return example if support.masks and not excused else None
         loops = [each for each in support.free if isinstance(each, Variable)]
         looped = any(not each.determined for each in loops) or (
             loops and all(map(self._provenance.is_real, loops))

@@ -1,0 +1,53 @@
+"""Entries of the tables that a library's macros read in place of calling it, as `isspace` and `toupper` do."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.unknowns import Unknown
+from passes.ir.instructions import Call
+from passes.ir.values import Value
+from passes.models.catalog import built_in
+from passes.models.model import WHOLE_ENTRY, Model
+from solver.formula import Formula
+from solver.linear import Linear
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+
+def owner_of(entry: Value, evaluator: Evaluator) -> Model | None:
+    """The model of the call that handed out the table."""
+    root = entry.cell.place.root if isinstance(entry, Contents) else None
+    holder = root.cell.place.root if isinstance(root, Contents) else None
+    model = evaluator.calls.model(holder) if isinstance(holder, Call) else None
+    return model if model and model.pointee_extent else None
+
+
+def as_result(entry: Value, mask: int, result: Linear, evaluator: Evaluator) -> Formula | None:
+    """What holds of these bits of the entry, if they stand for the result of a function."""
+    owner = owner_of(entry, evaluator)
+    if owner is None or not isinstance(entry, Contents) or not entry.cell.exact:
+        return None
+    name = next((name for name, bits in owner.entries if bits == mask), None)
+    function = built_in(name) if name else None
+    if function is None or (evaluator.layout.big_endian and mask != WHOLE_ENTRY):
+        return None
+    offset, size = evaluator.pointers.of(entry.cell.pointer).offset, entry.type.size
+    if offset.stride() % size or offset.constant % size or size != (4 if mask == WHOLE_ENTRY else 2):
+        return None
+    return evaluator.calls.ensured_of(function.model, offset.floor_divided(size), result)
+
+
+def class_bits(entry: Linear, mask: int, evaluator: Evaluator) -> Linear | None:
+    """`entry & mask`, where that tests the class of a character."""
+    whole = entry.only_symbol()
+    if not isinstance(whole, Unknown) or owner_of(whole.value, evaluator) is None:
+        return None
+    bits = Unknown(0, mask, whole.value, whole.source, lambda: whole.made_from)
+    meaning = as_result(whole.value, mask, bits.form, evaluator)
+    if meaning is None:
+        return None
+    bits.constrain = lambda: meaning
+    return bits.form
