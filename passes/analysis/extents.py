@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from passes.analysis.addresses import bounded_arrays, offset_before, typed_size
+from passes.analysis.addresses import bounded_arrays, is_by_byte_distance, offset_before, typed_size
 from passes.analysis.alias.oracle import AliasOracle
-from passes.analysis.allocations import arms_of, constant_size, returned_values
+from passes.analysis.allocations import arms_of, constant_size, returned_values, tests_for_room
 from passes.analysis.calls import CallGraph
 from passes.analysis.fields import Field, Fields
 from passes.analysis.graph import components, solve
@@ -153,6 +153,8 @@ class Extents:
     def _result(self, call: Call) -> tuple[Extent, Sequence[Vertex]]:
         if (size := constant_size(call, self._library)) is not None:
             return Extent(0, size), ()
+        if (size := constant_size(call, self._library, self._is_carved_from_outside)) is not None:
+            return Extent(0, size, outside=True), ()
         if model := self._library.lookup(call):
             if model.returns_argument is not None:
                 return NOTHING, [call.arguments[model.returns_argument]]
@@ -164,6 +166,21 @@ class Extents:
         return FROM_OUTSIDE if unseen else NOTHING, [
             tuple(returned_values(each)) for each in targets.functions
         ]
+
+    def _is_carved_from_outside(self, block: Value) -> bool:
+        """An allocator that has room in an arena of its user's is taken to give what it would ask `malloc` for."""
+        if not isinstance(block, GetElementPointer) or not is_by_byte_distance(block):
+            return False
+        field = self._fields.at(block.base.pointer) if isinstance(block.base, Load) else None
+        if field is None or not tests_for_room(block.block.function):
+            return False
+        given = self._field_stores.get(field, ())
+        return not self._fields.initialised(field.owner) and all(map(self._is_only_from_outside, given))
+
+    def _is_only_from_outside(self, value: Vertex) -> bool:
+        return isinstance(value, Zero) or (
+            isinstance(value, Argument) and not self._calls.callers[value.function]
+        )
 
     @cached_property
     def _field_stores(self) -> dict[Field, list[Vertex]]:

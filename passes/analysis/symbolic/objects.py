@@ -146,7 +146,7 @@ class Objects:
 
     def parameter(self, argument: Argument, signed: bool) -> Unknown:
         if self.is_argc(argument):
-            count = Unknown(0, (1 << 31) - 1, argument, Source.INPUT)
+            count = Unknown(int(self._on_trust()), (1 << 31) - 1, argument, Source.INPUT)
             count.usual = non_negative(count.form - 1)
             return count
         return self._evaluator.integers.unknown(argument, signed, Source.PARAMETER)
@@ -224,10 +224,12 @@ class Objects:
 
     def _is_kept(self, argument: Contents) -> bool:
         """On trust, only a call that is handed `argv`, as `getopt` is, moves its entries; and the null stays last."""
-        kept = self._evaluator.trusting and not isinstance(argument.state, Store)
-        if kept:
+        return not isinstance(argument.state, Store) and self._on_trust()
+
+    def _on_trust(self) -> bool:
+        if self._evaluator.trusting:
             self._evaluator.rely()
-        return kept
+        return self._evaluator.trusting
 
     def _argument(self, entry: Contents, count: Linear) -> Pointer:
         live = Unknown(0, 1, entry, Source.LIBRARY)
