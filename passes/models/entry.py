@@ -31,7 +31,16 @@ from passes.models.sync import read_sync
 KEYS = (
     *("prototype", "aliases", "like"),
     *("reads", "writes", "copies", "fills", "strings", "stores", "printf", "scanf"),
-    *("returns", "returns_into", "returns_static", "extent", "pointee_extent", "entries", "ensures"),
+    *(
+        "returns",
+        "returns_into",
+        "returns_static",
+        "extent",
+        "pointee_extent",
+        "entries",
+        "ensures",
+        "usually",
+    ),
     *("allocates", "zeroed", "frees", "keeps", "callback", "inputs", "never_returns", "synchronizes"),
     "sync",
 )
@@ -72,6 +81,7 @@ class _Builder:
             reads=self.reads,
             writes=self.writes,
             ensures=fields.each("ensures", self.condition),
+            usually=fields.each("usually", self.condition),
             allocates=fields.optional("allocates", self.number),
             zeroed=fields.flag("zeroed"),
             frees=fields.optional("frees", self.pointer),

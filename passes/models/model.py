@@ -228,6 +228,8 @@ class Model:
     writes: tuple[Range, ...] = ()
     ensures: tuple[Expression, ...] = ()
     """Conditions on the result. For any arguments, some result satisfies them all."""
+    usually: tuple[Expression, ...] = ()
+    """What holds in the C locale, say. No proof uses it, and no report goes against it."""
     allocates: Expression | None = None
     """The result is null, or fresh memory of this many bytes."""
     zeroed: bool = False

@@ -94,7 +94,7 @@ def bind(callee: Function, call: Call | None, pairs: list[tuple[Cell, Cell]], st
         containers += component.containers.get(node, ())
     if call is not None and call.callee is callee:
         for parameter, argument in zip(callee.arguments, call.arguments, strict=False):
-            site = state.site_bits.get(root_of(argument))
+            site = state.site_numbers.get(root_of(argument))
             if (
                 site
                 and parameter in state.cells

@@ -36,7 +36,7 @@ class Binding:
     cells: dict[Node, Cell] = field(default_factory=dict)
     """Where offset 0 of each node that is not shared lies in the caller's graph."""
     only_sites: dict[Node, int] = field(default_factory=dict)
-    """For a node that is reached only as an argument that names its allocation: that site."""
+    """For a node that is reached only as an argument that names its allocation: that site's number."""
 
 
 @dataclass(eq=False)
@@ -97,14 +97,15 @@ class State:
         """Each pointer put into memory; None for one that no value of the module names."""
         self.moves: list[tuple[Cell, Cell]] = []
         self.sites: list[Value | None] = [None]
-        self.site_bits: dict[Value, int] = {}
+        self.site_numbers: dict[Value, int] = {}
+        """Not their bits, which together would take quadratic space."""
         self.stack_sites = self.function_sites = 0
 
     def site(self, allocation: Value) -> int:
-        if allocation not in self.site_bits:
-            self.site_bits[allocation] = 1 << len(self.sites)
+        if allocation not in self.site_numbers:
+            self.site_numbers[allocation] = len(self.sites)
             self.sites.append(allocation)
-        return self.site_bits[allocation]
+        return 1 << self.site_numbers[allocation]
 
     def allocations(self, bits: int) -> Iterator[Value]:
         while bits:

@@ -70,7 +70,7 @@ class TopDown:
             for binding in component.bindings:
                 for node, (theirs, _) in binding.cells.items():
                     if self._flow_sensitive and node in binding.only_sites:
-                        sites[node] |= binding.only_sites[node]
+                        sites[node] |= 1 << binding.only_sites[node]
                     else:
                         below.setdefault(theirs, {})[node] = None
         for node, containers in self._containers.items():

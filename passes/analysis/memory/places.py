@@ -136,15 +136,24 @@ class Places:
         same_window = all(place.window == places[0].window for place in places)
         return Place(root, 0, ((merge, 1),), places[0].window if same_window else EVERYWHERE)
 
+    def _start_of(self, pointer: Value) -> Value:
+        """Back through arithmetic, and through searches such as `strchr`."""
+        while True:
+            model = self._program.library.lookup(pointer) if isinstance(pointer, Call) else None
+            if isinstance(pointer, GetElementPointer):
+                pointer = self._memory.resolve(pointer.base)
+            elif isinstance(pointer, Call) and model and model.returns_into is not None:
+                pointer = self._memory.resolve(pointer.arguments[model.returns_into])
+            else:
+                return pointer
+
     def sources(self, merge: Value) -> Iterator[Value]:
         """The pointers from which a web of phis and arithmetic starts; the merge itself if it is too large."""
         seen, size = {merge}, 0
         pending = [merge]
         while pending:
             for arm in self._memory.alternatives(pending.pop()) or ():
-                start = arm
-                while isinstance(start, GetElementPointer):
-                    start = self._memory.resolve(start.base)
+                start = self._start_of(arm)
                 if not isinstance(start, Phi | MemoryPhi | Select):
                     if not isinstance(start, Zero | Undefined):
                         yield arm

@@ -63,11 +63,11 @@ class Calls:
     def condition(self, expression: Expression, call: Call) -> Formula:
         return self._condition(expression, _Scope(call, call.arguments, self.model(call)))
 
-    def ensured_of(self, model: Model, argument: Linear, result: Linear) -> Formula:
-        """For a function from one integer to another."""
-        return self._ensured(
-            _Scope(self._evaluator.function.blocks[0].terminator, (), model, result, argument)
-        )
+    def describe_result(self, result: Unknown, model: Model, argument: Linear) -> None:
+        """Of a function from one integer to another."""
+        scope = _Scope(self._evaluator.function.blocks[0].terminator, (), model, result.form, argument)
+        result.constrain = lambda: self._ensured(scope)
+        result.usual = all_of(self._condition(each, scope) for each in model.usually)
 
     def integer(self, call: Call, signed: bool) -> Number:
         evaluator, model = self._evaluator, self.model(call)
@@ -88,6 +88,9 @@ class Calls:
         result.constrain = lambda: ensured
         if not facts.impossible:
             result.low, result.high = facts.range_of(result)
+        result.usual = all_of(
+            self._condition(each, replace(scope, result=result.form)) for each in model.usually
+        )
         if model.format and model.format.style is spec.FormatStyle.PRINT:
             result.usual, result.is_count = non_negative(result.form), True
         return Number(result.form, signed)

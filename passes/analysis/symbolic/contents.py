@@ -9,7 +9,7 @@ from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.markers import DummyWrite, SideEffect
 from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place, State
 from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.library_tables import as_result
+from passes.analysis.symbolic.library_tables import library_result
 from passes.analysis.symbolic.pointers import is_null
 from passes.analysis.symbolic.tables import table_integer
 from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_range
@@ -35,6 +35,8 @@ class ContentsOfMemory:
         evaluator, cell = self._evaluator, contents.cell
         if (entry := table_integer(contents, signed, evaluator)) is not None:
             return Number(entry.form, signed)
+        if (result := library_result(contents, WHOLE_ENTRY, evaluator)) is not None:
+            return Number(result.form, True)
         low, high = type_range(bits_of(contents), signed)
         symbol = Unknown(
             low, high, contents, self.source_of(contents), lambda: self._address_parts(cell.place)
@@ -43,8 +45,6 @@ class ContentsOfMemory:
         if self.has_invariants(contents):
             self._narrow_by_invariants(symbol, contents, signed)
             symbol.constrain = lambda: self.invariants_of(contents)
-        elif signed and (meaning := as_result(contents, WHOLE_ENTRY, symbol.form, evaluator)) is not None:
-            symbol.constrain = lambda: meaning
         elif cell.exact and cell.field is None:
             symbol.constrain = lambda: evaluator.strings.about_character(contents, symbol.form)
         return Number(symbol.form, signed)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from passes.analysis.markers import AnyIndex
 from passes.analysis.memory.cells import Contents, MemoryPhi
-from passes.analysis.symbolic.library_tables import class_bits
+from passes.analysis.symbolic.library_tables import library_result
 from passes.analysis.symbolic.signedness import guess_signedness
 from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_range
 from passes.ir.instructions import Binary, BinaryOp, Call, Cast, CastOp, Compare, Instruction, Phi, Select
@@ -191,8 +191,12 @@ class Integers:
         if not mask.terms and op is BinaryOp.AND:
             form, signed = self.number(left)
             if mask.constant >= 0:
-                tested = class_bits(form, mask.constant, self._evaluator)
-                return Number(tested or arithmetic.mask(form, mask.constant), None)
+                entry = form.only_symbol()
+                if isinstance(entry, Unknown) and (
+                    bits := library_result(entry.value, mask.constant, self._evaluator)
+                ):
+                    return Number(bits.form, None)
+                return Number(arithmetic.mask(form, mask.constant), None)
             if -mask.constant < 1 << bits_of(left) // 2:
                 whole = self.view(left, bool(signed))
                 return Number(arithmetic.clear(whole, ~mask.constant), bool(signed))

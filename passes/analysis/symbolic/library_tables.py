@@ -5,13 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.unknowns import Source, Unknown, type_range
 from passes.ir.instructions import Call
 from passes.ir.values import Value
 from passes.models.catalog import built_in
 from passes.models.model import WHOLE_ENTRY, Model
-from solver.formula import Formula
-from solver.linear import Linear
 
 if TYPE_CHECKING:
     from passes.analysis.symbolic.evaluator import Evaluator
@@ -25,8 +23,8 @@ def owner_of(entry: Value, evaluator: Evaluator) -> Model | None:
     return model if model and model.pointee_extent else None
 
 
-def as_result(entry: Value, mask: int, result: Linear, evaluator: Evaluator) -> Formula | None:
-    """What holds of these bits of the entry, if they stand for the result of a function."""
+def library_result(entry: Value, mask: int, evaluator: Evaluator) -> Unknown | None:
+    """These bits of the entry, if they stand for the result of a function."""
     owner = owner_of(entry, evaluator)
     if owner is None or not isinstance(entry, Contents) or not entry.cell.exact:
         return None
@@ -37,17 +35,7 @@ def as_result(entry: Value, mask: int, result: Linear, evaluator: Evaluator) -> 
     offset, size = evaluator.pointers.of(entry.cell.pointer).offset, entry.type.size
     if offset.stride() % size or offset.constant % size or size != (4 if mask == WHOLE_ENTRY else 2):
         return None
-    return evaluator.calls.ensured_of(function.model, offset.floor_divided(size), result)
-
-
-def class_bits(entry: Linear, mask: int, evaluator: Evaluator) -> Linear | None:
-    """`entry & mask`, where that tests the class of a character."""
-    whole = entry.only_symbol()
-    if not isinstance(whole, Unknown) or owner_of(whole.value, evaluator) is None:
-        return None
-    bits = Unknown(0, mask, whole.value, whole.source, lambda: whole.made_from)
-    meaning = as_result(whole.value, mask, bits.form, evaluator)
-    if meaning is None:
-        return None
-    bits.constrain = lambda: meaning
-    return bits.form
+    index, limits = offset.floor_divided(size), type_range(32, True) if mask == WHOLE_ENTRY else (0, mask)
+    result = Unknown(*limits, entry, Source.LIBRARY, lambda: [index])
+    evaluator.calls.describe_result(result, function.model, index)
+    return result

@@ -9,9 +9,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from passes.analysis.markers import module_value
-from passes.analysis.memory.cells import Contents
+from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
-from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Store
+from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Phi, Store
 from passes.ir.module import Function
 from passes.ir.types import IntType, StructType
 from passes.ir.values import Argument, GlobalVariable, Undefined, Value, Zero
@@ -67,7 +67,13 @@ class Base:
 
     @cached_property
     def address(self) -> Linear:
-        return Unknown(1, (1 << 8 * self.value.type.size) - 1, self.value, Source.LIBRARY).form
+        """Of an opaque base it hides a distance from some object that we know."""
+        source = (
+            Source.LOST
+            if self.kind is Kind.OPAQUE and isinstance(self.value, Phi | MemoryPhi)
+            else Source.LIBRARY
+        )
+        return Unknown(1, (1 << 8 * self.value.type.size) - 1, self.value, source).form
 
 
 class Member(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from passes.analysis.symbolic.paths import Guard, Path
+from passes.analysis.symbolic.unknowns import Unknown
 from solver.effort import meter
 from solver.formula import Formula, literals
 from solver.linear import Linear, Symbol
@@ -45,6 +46,13 @@ class Prover:
         """A model need not satisfy the guards that seemed unrelated."""
         guards = self.related(path, [*symbols_in(formulas), *(s for form in shown for s in form.terms)])
         return self.z3.solve([*formulas, *(guard.formula for guard in guards)], shown)
+
+    def usual_run(
+        self, path: Path, formulas: Sequence[Formula], shown: Sequence[Linear] = ()
+    ) -> Model | Undetermined | None:
+        """As `solve`, where nothing exotic happens. That there is none proves nothing."""
+        symbols = cone([*symbols_in(formulas), *(symbol for form in shown for symbol in form.terms)])
+        return self.solve(path, [*formulas, *(s.usual for s in symbols if isinstance(s, Unknown))], shown)
 
     def related(self, path: Path, symbols: Iterable[Symbol]) -> list[Guard]:
         wanted = cone(symbols)

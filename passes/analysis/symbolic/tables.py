@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import groupby
 from math import gcd
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,7 +13,7 @@ from passes.analysis.symbolic.objects import Pointer
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.types import IntType
 from passes.ir.values import ConstantInt, Global, GlobalOffset, GlobalVariable, Zero
-from solver.formula import Formula, all_of, implies, is_zero, within
+from solver.formula import Formula, all_of, implies, is_zero, non_zero, within
 from solver.linear import Linear
 from solver.symbols import Selector
 
@@ -55,11 +57,20 @@ def table_integer(contents: Contents, signed: bool, evaluator: Evaluator) -> Tab
         return None
     entry = TableEntry(limits[0], limits[1], contents, Source.LOST, lambda: [offset])
     entry.offset = offset
-    if runs := _runs(lookup, type_, signed, evaluator):
+    values = _values(lookup, type_, signed, evaluator)
+    if runs := _runs(offsets, values):
         entry.determined = True
         entry.constrain = lambda: all_of(
             implies(within(offset, first, last), is_zero(entry.form - value)) for first, last, value in runs
         )
+    elif zeros := _runs(offsets, [value == 0 for value in values]):
+        # Where the sentinels are is what ends a loop over the table.
+        entry.constrain = lambda: all_of(
+            implies(within(offset, first, last), (is_zero if zero else non_zero)(entry.form))
+            for first, last, zero in zeros
+        )
+    else:
+        entry.constrain = lambda: evaluator.strings.about_character(contents, entry.form)
     return entry
 
 
@@ -89,16 +100,16 @@ def _lookup(contents: Contents, evaluator: Evaluator) -> _Lookup | None:
     return _Lookup(table, pointer.offset, range(pointer.offset.constant % stride, last + 1, stride))
 
 
-def _runs(lookup: _Lookup, type_: IntType, signed: bool, evaluator: Evaluator) -> list[tuple[int, int, int]]:
-    """First offset, last offset and value of each stretch of equal entries; none for a large table."""
-    runs: list[tuple[int, int, int]] = []
-    for offset in lookup.offsets if len(lookup.offsets) <= MAX_ENTRIES else ():
-        entry = constant_at(lookup.table, offset, type_, evaluator.layout)
-        if not isinstance(entry, ConstantInt) or len(runs) > MAX_RUNS:
-            return []
-        value = entry.signed if signed else entry.unsigned
-        if runs and runs[-1][2] == value:
-            runs[-1] = runs[-1][0], offset, value
-        else:
-            runs.append((offset, offset, value))
-    return runs
+def _values(lookup: _Lookup, type_: IntType, signed: bool, evaluator: Evaluator) -> list[int]:
+    """Empty for a large table."""
+    offsets = lookup.offsets if len(lookup.offsets) <= MAX_ENTRIES else ()
+    entries = [constant_at(lookup.table, offset, type_, evaluator.layout) for offset in offsets]
+    values = [each.signed if signed else each.unsigned for each in entries if isinstance(each, ConstantInt)]
+    return values if len(values) == len(entries) else []
+
+
+def _runs(offsets: range, values: Sequence[int]) -> list[tuple[int, int, int]]:
+    """First offset, last offset and value of each stretch of equal entries; none if there are many."""
+    stretches = [list(same) for _, same in groupby(range(len(values)), values.__getitem__)]
+    few = len(stretches) <= MAX_RUNS
+    return [(offsets[each[0]], offsets[each[-1]], values[each[0]]) for each in stretches] if few else []

@@ -13,10 +13,11 @@ from passes.checks.bounds.question import Goal, Question, indexed_array
 from passes.checks.bounds.support import Support
 from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Load, Predicate
 from passes.ir.values import ConstantInt, Value
-from solver.arithmetic import closure
+from solver.arithmetic import closure, unwrapped
 from solver.formula import Literal, negation
 
 MAX_TESTS = 6
+MAX_LIMITS = 3
 
 
 def tests_of_the_index(question: Question, support: Support) -> list[Compare]:
@@ -35,7 +36,26 @@ def tests_of_the_index(question: Question, support: Support) -> list[Compare]:
     ]
 
 
-def tests_nearby(question: Question, about: list[Unknown]) -> Iterator[tuple[Compare, Literal]]:
+def tests_that_may_suffice(
+    question: Question, about: list[Unknown]
+) -> Iterator[tuple[Compare, list[Literal]]]:
+    """One test of all the values, or else a limit for each, as in `x >= WIDTH && y >= HEIGHT`."""
+    for test, outcome in _tests_nearby(question, about):
+        yield test, [outcome]
+    limits = [
+        next((each for each in _tests_nearby(question, [symbol]) if _caps(each[1], symbol)), None)
+        for symbol in (about if 1 < len(about) <= MAX_LIMITS else ())
+    ]
+    if (found := [each for each in limits if each]) and len(found) == len(about):
+        yield found[0][0], [outcome for _, outcome in found]
+
+
+def _caps(outcome: Literal, symbol: Unknown) -> bool:
+    terms = unwrapped(outcome.form).terms
+    return len(terms) == 1 and terms.get(symbol, 0) < 0 < outcome.form.constant
+
+
+def _tests_nearby(question: Question, about: list[Unknown]) -> Iterator[tuple[Compare, Literal]]:
     """Each outcome of each ordering test before or after the access that speaks of all these values."""
     evaluator, found = question.evaluator, 0
     before = reachable([question.check.block], evaluator.flow.predecessors.__getitem__)

@@ -15,6 +15,7 @@ from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question, indexed_array
+from passes.ir.instructions import Call
 from solver.arithmetic import closure, unwrapped
 from solver.facts import Facts
 from solver.linear import Linear, Symbol
@@ -130,7 +131,9 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
 
 
 def _is_tested(question: Question, symbols: list[Unknown]) -> bool:
-    return all(symbol.value in question.evaluator.conditions.ordered for symbol in symbols) or all(
+    ordered = question.evaluator.conditions.ordered
+    measured = any(isinstance(each, Call) for each in ordered)
+    return all(symbol.value in ordered or (symbol.is_length and measured) for symbol in symbols) or all(
         question.evaluator.prover.speaks_of(question.path, symbol) for symbol in symbols
     )
 

@@ -146,8 +146,14 @@ class Provenance:
                 symbol.evolution is evolution
                 and (not self._evaluator.loops.moves(symbol) or self.is_real(symbol))
             )
-        if symbol.source is Source.LIBRARY and isinstance(symbol.value, Contents) and symbol.constrain:
+        held = isinstance(symbol.value, Contents) and owner_of(symbol.value, self._evaluator) is None
+        if symbol.source is Source.LIBRARY and held and symbol.constrain:
             return False  # A sentinel, such as the null that ends `argv`.
+        limits = depended_on(symbol.made_from) if symbol.source is Source.LIBRARY else ()
+        if any(
+            isinstance(s, Variable) and s.evolution is not evolution and self.is_hidden(s) for s in limits
+        ):
+            return False  # A search goes only as far as another loop lets it.
         return self.source(symbol) in (*REAL, Source.LIBRARY) or self._evaluator.contents.is_known_text(
             symbol
         )

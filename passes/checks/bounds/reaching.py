@@ -5,13 +5,17 @@ from __future__ import annotations
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.checks.bounds.counterexamples import Counterexample, Search, value_of
+from passes.checks.bounds.provenance import free_values
 from solver.arithmetic import closure, unwrapped
-from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_zero
+from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_negative, non_zero
 from solver.smt import Model
+from solver.symbols import Choice
 
 MAX_RETRIES = 4
 MAX_STEPS_BACK = 4
 """A longer run is walked back by one iteration only."""
+MAX_COUNTED_STEPS = 40
+"""Where the count picks the step, as in `i % 3 == 0`, invariants are loose and only the whole run tells."""
 
 
 def reached(search: Search, example: Counterexample) -> Counterexample | None:
@@ -39,14 +43,27 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
         return resting
     if resting is TRUE and all(model.values[each] == value_of(each.start, model) for each in moved):
         return None
-    count = model.values.get(evolution.counter, MAX_STEPS_BACK + 1)
-    if evolution.counter in model.values and (resting is not TRUE or count <= MAX_STEPS_BACK):
+    counted = _steps_go_by_count(moved, evolution, evaluator)
+    most = MAX_COUNTED_STEPS if counted else MAX_STEPS_BACK
+    count = model.values.get(evolution.counter, most + 1)
+    if counted and count > most:
+        return non_negative(-evolution.counter.form + most)
+    if evolution.counter in model.values and (resting is not TRUE or count <= most):
         moved.append(evolution.counter)
     steady = [each for each in free if not evaluator.loops.varies(each, evolution.loop)]
     given = [resting, *(is_zero(each.form - model.values[each]) for each in steady)]
-    if _leads_to(model, moved, given, count if count <= MAX_STEPS_BACK else 1, evolution, evaluator):
+    if _leads_to(model, moved, given, count if count <= most else 1, evolution, evaluator):
         return None
     return any_of(non_zero(each.form - model.values[each]) for each in (*moved, *steady))
+
+
+def _steps_go_by_count(moved: list[Variable], evolution: Evolution, evaluator: Evaluator) -> bool:
+    following = [form for each in moved for form in evaluator.loops.next_values(each)]
+    selectors = [each.selector for each in closure(following) if isinstance(each, Choice)]
+    own = (
+        each for each in free_values(selectors) if isinstance(each, Variable) and each.evolution is evolution
+    )
+    return any(each.determined for each in own)
 
 
 def _is_hash(variable: Variable) -> bool:
@@ -70,7 +87,7 @@ def _leads_to(
     for latch in loop.latches if steps else ():
         arriving = [is_zero(each.after(latch) - state.values[each]) for each in moved]
         path = evaluator.paths.along(latch, loop.header)
-        before = evaluator.prover.solve(path, [*given, *arriving], [each.form for each in moved])
+        before = evaluator.prover.usual_run(path, [*given, *arriving], [each.form for each in moved])
         if before is not None:
             return not isinstance(before, Model) or _leads_to(
                 before, moved, given, steps - 1, evolution, evaluator

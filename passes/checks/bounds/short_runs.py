@@ -39,12 +39,14 @@ def _after_one_trip(
         is_zero(form - first.model.values[each]) for each, form in zip(lost, following, strict=True)
     )
     for wish in (wished, all_of([])):
-        model = evaluator.prover.solve(path, [is_zero(evolution.counter.form), wish], following)
+        model = evaluator.prover.usual_run(path, [is_zero(evolution.counter.form), wish], following)
         if isinstance(model, Model):
             supports = [Support(model, path, form * sign) for form in following for sign in (1, -1)]
             free = {symbol: None for each in supports for symbol in each.free}
             if any(each.vague for each in supports) or not all(map(provenance.is_real, free)):
                 return None
+            if any(isinstance(each, Variable) and not each.determined for each in free):
+                return None  # An inner loop's, which nothing here walks back.
             values = [
                 is_zero(each.form - model.evaluate(form)) for each, form in zip(lost, following, strict=True)
             ]

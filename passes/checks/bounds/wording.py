@@ -182,7 +182,8 @@ class _Wording:
 
     def _is_wrapped(self, test: Compare) -> bool:
         forms = self._evaluator.conditions.holds(test, True).forms()
-        return any(value_of(form, self._model) != value_of(unwrapped(form), self._model) for form in forms)
+        values = [{value_of(each, self._model) for each in (form, unwrapped(form))} for form in forms]
+        return any(len(each - {None}) > 1 for each in values)
 
     def _is_binding(self, guard: Guard) -> bool:
         limits = [limit.form for limit in self._support.limits if limit.guard is guard]

@@ -43,6 +43,27 @@ def is_plainly_callers(run: Run, overflow: Overflow, ledger: Ledger, indexed: bo
     )
 
 
+def trims_past_the_start(trial: Trial, overflow: Overflow) -> bool:
+    """A loop goes back over characters of some kind, and nothing stops it in a string of only those."""
+    step, *later = trial.best.plan
+    if later or overflow.is_upper or overflow.writes:
+        return False
+
+    def run(name: str, text: bytes) -> Run:
+        return trial.run([step.having(name, text)])
+
+    for name, choice in step.choices.items():
+        if isinstance(choice.value, bytes) and choice.role is Role.TEXT:
+            for filler in [choice.value] if choice.value else [b" ", *trial.words.characters[:MAX_CONSTANTS]]:
+                if all(run(name, filler * count).culprit is trial.culprit for count in (1, 5)):
+                    stopped = [run(name, b"a"), run(name, b"a" + filler * 5)]
+                    return all(
+                        each.ending is Ending.RETURNED and trial.culprit in each.machine.passed
+                        for each in stopped
+                    )
+    return False
+
+
 class _Suspect:
     def __init__(self, trial: Trial, overflow: Overflow, ledger: Ledger, position: int, name: str) -> None:
         self._trial = trial
@@ -83,6 +104,8 @@ class _Suspect:
         return self._named or (self._capped and self._floored) or (value == 1 and self._is_flag)
 
     def _number_is_cleared(self, value: int) -> bool:
+        if self._is_capacity and value > 0 and self._is_refused(self._with(value - 1)):
+            return True  # The code sees to the next smaller capacity, and so admits this one.
         for other in self._other_numbers(value):
             run = self._with(other)
             if self._cures(run) and not self._is_guarded(value, other):
@@ -164,10 +187,10 @@ class _Suspect:
         others += [b"%sa%s" % (each, each) for each in words.characters[:MAX_CONSTANTS]]
         if not any(self._cures(self._with(each)) for each in dict.fromkeys(others) if each != text):
             return True
-        longer = self._with(text * 12)
-        return (
-            self._resizes(longer) or self._resizes(self._with(b"")) or self._outgrows_its_buffer(text, longer)
-        )
+        if self._resizes(self._with(text * 12)) or self._resizes(self._with(b"")):
+            return True
+        special = [text] if text else words.characters[:MAX_CONSTANTS]
+        return any(self._outgrows_its_buffer(each, self._with(each * 12)) for each in special)
 
     def _outgrows_its_buffer(self, text: bytes, longer: Run) -> bool:
         """The buffer is sized by the text, and some character that the code looks for needs more, at any length."""

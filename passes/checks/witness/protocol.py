@@ -84,7 +84,7 @@ def lacks_setup(trial: Trial, start: Start, ledger: Ledger, kept: int) -> bool:
     plan = trial.best.plan
     called = [step.function for step in plan]
     for function in start.partners if ledger.state else ():
-        if function is called[kept if kept < len(called) else 0] or function is called[-1]:
+        if function in called[: kept + 1] or function is called[-1]:
             continue
         for step in _ordinary_calls(trial, Step(function), kept):
             record = Ledger()

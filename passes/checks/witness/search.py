@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from passes.analysis.graph import reachable
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
-from passes.checks.witness.contract import is_plainly_callers, keeps_contract
+from passes.checks.witness.contract import is_plainly_callers, keeps_contract, trims_past_the_start
 from passes.checks.witness.exploration import Exploration
 from passes.checks.witness.machine.data import Overflow
 from passes.checks.witness.machine.ledger import Ledger
@@ -88,7 +88,7 @@ def _try(runner: Runner, exploration: Exploration, found: Run, site: Site) -> Fi
         if (observed := _observed(trial, site)) is None:
             return None
         run, overflow, ledger = observed
-        if (
+        if not trims_past_the_start(trial, overflow) and (
             not follows_protocol(overflow, ledger, site)
             or not keeps_contract(trial, overflow, ledger)
             or lacks_setup(trial, exploration.start, ledger, exploration.kept)

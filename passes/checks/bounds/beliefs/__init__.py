@@ -49,6 +49,7 @@ def believed(
         (Belief.WRAPPED_SIZE, sizes.wrapped_size),
         (Belief.WRONG_LIMIT, guards.wrong_limit),
         (Belief.IDLE_GUARD, guards.idle_guard),
+        (Belief.LOOSE_GUARD, guards.guard_on_a_part),
         (Belief.SIGNED_CHARACTER, values.signed_character),
         (Belief.ONE_SIDED_GUARD, guards.one_sided_guard),
         (Belief.UNTRUNCATED_COUNT, values.untruncated_count),

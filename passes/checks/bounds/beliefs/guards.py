@@ -10,7 +10,7 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import ORDINARY, Rules
 from passes.checks.bounds.counterexamples import Counterexample
-from passes.checks.bounds.intent import bits_are_tested, tests_nearby, tests_of_the_index
+from passes.checks.bounds.intent import bits_are_tested, tests_of_the_index, tests_that_may_suffice
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.support import Limit
 from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Predicate
@@ -139,13 +139,34 @@ class GuardRules(Rules):
             or any(s not in picked and s not in self._sizing for s in foreign)
         ):
             return None
-        for test, outcome in tests_nearby(search.question, picked):
+        # A terminator may have the very last element.
+        last_valid = within(goal.form, 0, search.element_size * (1 + (search.element_size == 1)) - 1)
+        for test, outcomes in tests_that_may_suffice(search.question, picked):
             # As the programmer reads it: nothing wraps.
-            meant = [non_negative(unwrapped(outcome.form)), self._no_wraps()]
-            last_valid = within(goal.form, 0, search.element_size - 1)
+            meant = [*(non_negative(unwrapped(each.form)) for each in outcomes), self._no_wraps()]
             if search.is_impossible(*meant, goal.violated) and not search.is_impossible(*meant, last_valid):
                 return replace(search.tidied(first), test=test)
         return None
+
+    def guard_on_a_part(self, first: Counterexample) -> Counterexample | None:
+        """A parameter may be so large, by its guard, that the access fails whatever is added to it."""
+        search, foreign = self._search, self._foreign(first)
+        given = [each for each in foreign if each.source is Source.PARAMETER]
+        if self._size.terms or not self._goal.upper or len(given) != 1 or len(foreign) == 1:
+            return None
+        most = search.question.facts.range_of(given[0])[1]
+        fills_it = -self._goal.form.terms.get(given[0], 0) * most in range(
+            self._size.constant - search.element_size, self._size.constant + 1
+        )
+        largest = is_zero(given[0].form - most)
+        if (
+            not fills_it
+            or most == given[0].high
+            or not search.is_impossible(largest, non_negative(self._goal.form))
+        ):
+            return None
+        example = search.find(largest)
+        return search.tidied(example) if example and not example.support.vague else None
 
     def one_sided_guard(self, first: Counterexample) -> Counterexample | None:
         """A parameter is checked against the end of the array, and not against zero."""
