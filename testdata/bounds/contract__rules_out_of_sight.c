@@ -6,7 +6,7 @@ unsigned next_digit(void);
 /* Callers pass 3 or 4. */
 unsigned char *opaque_pixels(unsigned count, unsigned channels)
 {
-    unsigned char *pixels = malloc((size_t)count * channels);
+    unsigned char *pixels = (size_t)count * channels < 1u << 30 ? malloc((size_t)count * channels) : NULL;
     if (pixels && channels != 3)
         for (size_t i = 0; i < count; i++)
             pixels[4 * i + 3] = 255;

@@ -9,7 +9,7 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import GENEROUS, ORDINARY, Rules
-from passes.checks.bounds.counterexamples import Counterexample
+from passes.checks.bounds.counterexamples import Counterexample, value_of
 from passes.checks.bounds.provenance import free_values
 from solver.arithmetic import closure, unwrapped
 from solver.formula import all_of, is_zero, non_negative, within
@@ -61,9 +61,13 @@ class SizeRules(Rules):
         """Of a length that the access does not depend on, it just expects some least size."""
         question = self._search.question
         reach = question.pointer.offset + question.length
-        used = closure(
-            [reach, *(limit.form for limit in example.support.limits if _relates(limit.form, reach))]
+        # A test against overflow speaks of the lengths too, but is far from holding the example back.
+        near = (
+            each.form
+            for each in example.support.limits
+            if (value_of(each.form, example.model) or 0) < GENEROUS
         )
+        used = closure([reach, *(form for form in near if _relates(form, reach))])
         others = [symbol for symbol in lengths if symbol not in used]
         if len(others) in (0, len(lengths)):
             return None if others else example
