@@ -148,11 +148,16 @@ class Guesses:
             formulas = [
                 conditions.holds(block.terminator.operands[0], True) for block in branches[:MAX_BRANCHES]
             ]
-            forms = (leaf for form in self._compared(formulas) for leaf in leaves(unwrapped(form)))
+            forms = (each for form in self._compared(formulas) for each in self._variants(form, evolution))
             own = [form for form in forms if any(_variables_in([form], evolution))]
             tests = [*own, *(test for form in own for test in self._of_next_values(form, evolution))]
             self._tests[evolution] = [form for form in dict.fromkeys(tests) if self.is_about(form, evolution)]
         return self._tests[evolution]
+
+    def _variants(self, test: Linear, evolution: Evolution) -> list[Linear]:
+        """A choice that was made before the loop is the same limit in every iteration."""
+        plain = unwrapped(test)
+        return [plain] if self.is_about(plain, evolution) else leaves(plain)
 
     def _of_next_values(self, test: Linear, evolution: Evolution) -> Iterator[Linear]:
         """A test at the end of one iteration is one of the variable itself in the next."""

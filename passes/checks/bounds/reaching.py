@@ -15,7 +15,7 @@ MAX_RETRIES = 4
 MAX_STEPS_BACK = 4
 """A longer run is walked back by one iteration only."""
 MAX_COUNTED_STEPS = 40
-"""Where the count picks the step, as in `i % 3 == 0`, invariants are loose and only the whole run tells."""
+"""Where a count makes the step, as with `i % 3 == 0` or an inner loop, only the whole run tells."""
 
 
 def reached(search: Search, example: Counterexample) -> Counterexample | None:
@@ -41,6 +41,9 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
         return None
     if not all(map(model.covers, resting.forms())) or not model.satisfies(resting):
         return resting
+    if not moved and evolution.unexplained and model.values.get(evolution.counter):
+        # The count says nothing of guards on data, such as the test for a terminator.
+        moved, resting = [evolution.counter], TRUE
     if resting is TRUE and all(model.values[each] == value_of(each.start, model) for each in moved):
         return None
     counted = _steps_go_by_count(moved, evolution, evaluator)
@@ -48,7 +51,11 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
     count = model.values.get(evolution.counter, most + 1)
     if counted and count > most:
         return non_negative(-evolution.counter.form + most)
-    if evolution.counter in model.values and (resting is not TRUE or count <= most):
+    if (
+        evolution.counter in model.values
+        and (resting is not TRUE or count <= most)
+        and evolution.counter not in moved
+    ):
         moved.append(evolution.counter)
     steady = [each for each in free if not evaluator.loops.varies(each, evolution.loop)]
     given = [resting, *(is_zero(each.form - model.values[each]) for each in steady)]
@@ -63,7 +70,12 @@ def _steps_go_by_count(moved: list[Variable], evolution: Evolution, evaluator: E
     own = (
         each for each in free_values(selectors) if isinstance(each, Variable) and each.evolution is evolution
     )
-    return any(each.determined for each in own)
+    inner = (
+        each for each in closure(following) if isinstance(each, Variable) and each.evolution is not evolution
+    )
+    return any(each.determined for each in own) or any(
+        evaluator.loops.varies(each, evolution.loop) for each in inner
+    )
 
 
 def _is_hash(variable: Variable) -> bool:

@@ -17,7 +17,7 @@ from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Pred
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
 from solver.arithmetic import unwrapped
-from solver.formula import TRUE, Formula, all_of, is_zero, non_negative, within
+from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_negative, non_zero, within
 from solver.linear import ONE, ZERO
 from solver.matcher import proves
 
@@ -63,16 +63,18 @@ class GuardRules(Rules):
         return from_field and isinstance(table, GlobalVariable) and table.constant
 
     def _nothing_odd(self, example: Counterexample) -> Formula:
-        """No empty buffer and no negative count, which the rest of the program is likely to rule out."""
+        """No empty buffer, negative count or blank struct, which the rest of the program is likely to rule out."""
         foreign = [each for each in self._foreign(example) if not isinstance(each, Variable)]
         alone = len(foreign) == 1 and foreign[0].source is Source.PARAMETER and not self._size.terms
         counts = [each for each in foreign if isinstance(each.value.type, IntType) and not alone]
         counts = [each for each in counts if each.source is not Source.LIBRARY]
+        state = [each for each in counts if each.source is Source.STATE]
         unwrapped_size = is_zero(self._size - unwrapped(self._size))
         sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
         return all_of(
             [
                 unwrapped_size,
+                any_of(non_zero(each.form) for each in state) if len(state) > 1 else TRUE,
                 *(non_negative(x.form) for x in counts),
                 *(non_negative(x.form - ORDINARY[0]) for x in sizes),
             ]

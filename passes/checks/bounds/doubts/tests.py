@@ -67,19 +67,20 @@ class Tests(Scene):
             measured = [*tested_by(self._guards), *depended_on([self._goal.form])]
             if any(each.is_length and each.source is Source.LOST for each in measured):
                 return True
-        for symbol in filter(
-            self._is_in_same_object, () if self._question.check.site.writes else tested_by(self._guards)
-        ):
-            is_character = isinstance(symbol.value, Contents) and not symbol.is_length and symbol.constrain
-            if is_character and isinstance(symbol.value, Contents) and self._support.loops:
-                found = self._evaluator.strings.terminator_for(symbol.value)
-                if (
-                    found
-                    and all(map(self._provenance.is_hidden, depended_on([found[1]]) or [symbol]))
-                    and found[1].terms
-                ):
-                    return True
-        return False
+        if self._question.check.site.writes or not self._support.loops:
+            return False
+        return any(map(self._may_be_the_terminator, tested_by(self._guards)))
+
+    def _may_be_the_terminator(self, symbol: Unknown) -> bool:
+        if not isinstance(symbol.value, Contents) or symbol.is_length:
+            return False
+        found = self._evaluator.strings.terminator_for(symbol.value)
+        if found is None:
+            # Of a pointer to one of several strings, each string's character may stand here by itself.
+            is_element = symbol.value.type.size == 1 and bool(symbol.value.cell.place.indices)
+            return is_element and not self._question.only_case
+        hidden = all(map(self._provenance.is_hidden, depended_on([found[1]]) or [symbol]))
+        return self._is_in_same_object(symbol) and bool(symbol.constrain and found[1].terms) and hidden
 
     def printed_length_is_lost(self) -> bool:
         """The text lacks a terminator only if it did not fit, and we do not know how long it is."""
