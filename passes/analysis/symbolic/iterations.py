@@ -67,6 +67,7 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
                 evolution.explained.append(Guard(earlier_guard, guard.branch))
             elif _may_end_loop(evaluator, guard, loop):
                 evolution.unexplained.append(Guard(part, guard.branch, guard.join))
+    facts += _about_carried_values(evaluator, evolution, guards)
     exits = {block for block in loop.blocks if any(to not in loop.blocks for to in block.terminator.targets)}
     exits = {block for block in exits if not isinstance(block.terminator, Fork)}
     if exits.isdisjoint(guard.block for guard in evolution.unexplained) and exits <= {
@@ -75,6 +76,22 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
         evolution.unexplained.clear()
     counter.usual = implies(non_negative(counter.form - 1), all_of(steady))
     counter.learn(implies(non_negative(counter.form - 1), all_of(facts)))
+
+
+def _about_carried_values(evaluator: Evaluator, evolution: Evolution, guards: list[Guard]) -> list[Formula]:
+    """A variable that keeps what the last iteration read has passed that iteration's tests."""
+    latch, *others = evolution.loop.latches
+    picked = evaluator.paths.along(latch, evolution.loop.header).facts.picked
+    carried: dict[Symbol, Linear] = {}
+    for variable in () if others else list(evolution.variables)[1:]:
+        read = None if variable.determined else variable.after(latch).only_symbol()
+        while isinstance(read, Choice) and read.selector in picked:
+            read = read.values[picked[read.selector]].only_symbol()
+        if isinstance(read, Unknown) and not isinstance(read, Variable):
+            carried[read] = variable.form
+    parts = (part for guard in guards if guard.join is None for part in conjuncts(guard.formula))
+    about = (each for each in parts if isinstance(each, Literal) and each.form.terms.keys() <= carried.keys())
+    return [_restated(evaluator, each, carried) for each in about]
 
 
 def _in_one_lap(

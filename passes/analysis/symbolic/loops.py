@@ -125,6 +125,12 @@ class Loops:
         """Whether its next value depends on its present one, unlike that of a variable that each trip sets anew."""
         return variable in closure(self.next_values(variable))
 
+    def has_inner_loop(self, variable: Variable) -> bool:
+        """Whether another loop makes its step."""
+        used = (each for each in closure(self.next_values(variable)) if isinstance(each, Variable))
+        own = variable.evolution
+        return any(each.evolution is not own and self.varies(each, own.loop) for each in used)
+
     def varies(self, symbol: Symbol, loop: Loop) -> bool:
         """Whether the symbol may differ from one iteration of the loop to the next."""
         key = symbol, loop

@@ -70,12 +70,7 @@ def _steps_go_by_count(moved: list[Variable], evolution: Evolution, evaluator: E
     own = (
         each for each in free_values(selectors) if isinstance(each, Variable) and each.evolution is evolution
     )
-    inner = (
-        each for each in closure(following) if isinstance(each, Variable) and each.evolution is not evolution
-    )
-    return any(each.determined for each in own) or any(
-        evaluator.loops.varies(each, evolution.loop) for each in inner
-    )
+    return any(each.determined for each in own) or any(map(evaluator.loops.has_inner_loop, moved))
 
 
 def _is_hash(variable: Variable) -> bool:

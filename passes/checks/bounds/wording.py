@@ -211,7 +211,11 @@ class _Wording:
             name, value = (right, values[1]) if left.lstrip("-").isdigit() else (left, values[0])
             return f"this check lets {name} = {value} through"
         text = f"this check lets {left} == {right} through"
-        off_by_one = alone and self._evidence.misses_by_one
+        # Where a loop has ended by this test, the other strictness would only let it run further.
+        loop = self._evaluator.flow.innermost_loop.get(test.block)
+        off_by_one = (
+            alone and self._evidence.misses_by_one and not (loop and self._check.block not in loop.blocks)
+        )
         return (
             f"{text}; it should be '{left} {_TIGHTER[_SYMBOLS[test.predicate.value[1:]]]} {right}'"
             if off_by_one

@@ -195,12 +195,14 @@ class _Suspect:
         return any(self._outgrows_its_buffer(each, self._with(each * 12)) for each in special)
 
     def _is_short_for_plain_text(self) -> bool:
-        """The buffer grows with a string of letters, and is always as much too short."""
+        """The buffer grows with a string of letters, and is as much too short whatever the code looks for in it."""
         runs = [self._with(b"a" * length) for length in (2, 4)]
         short, long = (run.overflow if run.culprit is self._trial.culprit else None for run in runs)
         if short is None or long is None or short.member or short.region.owner is Owner.CALLER:
             return False
-        return short.is_upper and long.size > short.size and long.excess == short.excess
+        named = (self._with(b"a%sa" % each) for each in self._trial.words.characters[:MAX_CONSTANTS])
+        grows = short.is_upper and long.size > short.size and long.excess == short.excess
+        return grows and not any(map(self._cures, named))
 
     def _outgrows_its_buffer(self, text: bytes, longer: Run) -> bool:
         """The buffer is sized by the text, and some character that the code looks for needs more, at any length."""

@@ -20,7 +20,11 @@ def is_doubtful(
     scene = question, goal, support, provenance
     tests, steering, tags = Tests(*scene), Steering(*scene), Tags(*scene)
     by_position = not (plain_slip and (question.check.site.writes or tests.is_checked_after_a_search()))
-    examined = not always and (tests.index_was_examined(by_position) or tests.input_was_examined())
+    examined = not always and (
+        tests.index_was_examined(by_position)
+        or tests.input_was_examined()
+        or tests.input_was_tried_in_a_loop()
+    )
     if examined or tests.a_call_may_not_return():
         return True
     return not plain_slip and (

@@ -67,9 +67,13 @@ class Tests(Scene):
             measured = [*tested_by(self._guards), *depended_on([self._goal.form])]
             if any(each.is_length and each.source is Source.LOST for each in measured):
                 return True
+            cursors = (each for each in closure([self._goal.form]) if isinstance(each, Variable))
+            if self._goal.upper and any(map(self._evaluator.loops.has_inner_loop, cursors)):
+                return True  # Nothing says that the inner loop stopped at it.
         if self._question.check.site.writes or not self._support.loops:
             return False
-        return any(map(self._may_be_the_terminator, tested_by(self._guards)))
+        going_round = [guard for evolution in self._support.loops for guard in evolution.unexplained]
+        return any(map(self._may_be_the_terminator, tested_by([*self._guards, *going_round])))
 
     def _may_be_the_terminator(self, symbol: Unknown) -> bool:
         if not isinstance(symbol.value, Contents) or symbol.is_length:
@@ -125,6 +129,22 @@ class Tests(Scene):
             if isinstance(each, Load)
         )
         return any(touches(load.pointer) for load in loads)
+
+    def input_was_tried_in_a_loop(self) -> bool:
+        """An earlier loop may give up over the offending input, in any of its iterations."""
+        flow, paths, block = self._evaluator.flow, self._evaluator.paths, self._question.check.block
+        earlier = (
+            x for x in flow.loops.values() if block not in x.blocks and flow.dominates(x.header, block)
+        )
+        exits = [
+            paths.edge(source, target)
+            for loop in earlier
+            for source in loop.blocks
+            if not all(flow.dominates(source, latch) for latch in loop.latches)
+            for target in source.terminator.targets
+            if target not in loop.blocks
+        ]
+        return any(each.source is Source.INPUT and each in self._support.free for each in tested_by(exits))
 
     def a_call_may_not_return(self) -> bool:
         """A function that we have not looked into is told about the offending value, and may end the program."""
