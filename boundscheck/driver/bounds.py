@@ -18,7 +18,7 @@ from boundscheck.driver.witness import witnessed
 from boundscheck.driver.workers import Workers, forked
 from passes.findings import Access
 
-MIN_SITES_FOR_WORKERS = 60
+MIN_SITES_FOR_WORKERS = 12
 
 
 def check(
