@@ -25,6 +25,7 @@ test-slow: install
 # Needs Debian's clang-22, duktape-dev, libstb-dev and zlib1g-dev, and a quiet machine.
 bench: install
 	$(BIN)/python bench/speed.py
+	$(BIN)/python bench/points_to.py
 	$(BIN)/python bench/reruns.py
 	$(BIN)/python bench/extremes.py
 
