@@ -42,8 +42,7 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
     if not all(map(model.covers, resting.forms())) or not model.satisfies(resting):
         return resting
     if not moved and evolution.unexplained and model.values.get(evolution.counter):
-        # The count says nothing of guards on data, such as the test for a terminator.
-        moved, resting = [evolution.counter], TRUE
+        return _objection_to_count(search, evolution, example)
     if resting is TRUE and all(model.values[each] == value_of(each.start, model) for each in moved):
         return None
     counted = _steps_go_by_count(moved, evolution, evaluator)
@@ -51,17 +50,28 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
     count = model.values.get(evolution.counter, most + 1)
     if counted and count > most:
         return non_negative(-evolution.counter.form + most)
-    if (
-        evolution.counter in model.values
-        and (resting is not TRUE or count <= most)
-        and evolution.counter not in moved
-    ):
+    if evolution.counter in model.values and (resting is not TRUE or count <= most):
         moved.append(evolution.counter)
     steady = [each for each in free if not evaluator.loops.varies(each, evolution.loop)]
     given = [resting, *(is_zero(each.form - model.values[each]) for each in steady)]
     if _leads_to(model, moved, given, count if count <= most else 1, evolution, evaluator):
         return None
     return any_of(non_zero(each.form - model.values[each]) for each in (*moved, *steady))
+
+
+def _objection_to_count(search: Search, evolution: Evolution, example: Counterexample) -> Formula | None:
+    """A count says nothing of guards on data, such as the test for a terminator."""
+    evaluator, values, sizing = (
+        search.question.evaluator,
+        example.model.values,
+        closure([search.goal.bounds.high]),
+    )
+    steady = [x for x in example.support.free if x in sizing or not evaluator.loops.varies(x, evolution.loop)]
+    given = [is_zero(each.form - values[each]) for each in steady if each is not evolution.counter]
+    steps = count if (count := values[evolution.counter]) <= MAX_STEPS_BACK else 1
+    if _leads_to(example.model, [evolution.counter], given, steps, evolution, evaluator):
+        return None
+    return any_of(non_zero(each.form - values[each]) for each in (evolution.counter, *steady))
 
 
 def _steps_go_by_count(moved: list[Variable], evolution: Evolution, evaluator: Evaluator) -> bool:

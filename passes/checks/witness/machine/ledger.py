@@ -79,6 +79,7 @@ class Ledger:
         """State that points at the start of an object."""
         self.wrapped = 0
         self._cells: dict[tuple[Region, int], tuple[int, int]] = {}
+        self._first_sides: dict[tuple[Compare, int], bool] = {}
         self._next = FIRST_FREE_TAINT
 
     def _fresh(self) -> int:
@@ -146,7 +147,9 @@ class Ledger:
                 conduct.named |= rising if isinstance(limit, Constant) and values[limit].number else 0
                 sides = [True, False] if varies else []
             else:
-                sides = [True, False] if varies and _refuses_equal(test) else [room > 0]
+                # A counter that has got past its limit is still one that the code meant to stop there.
+                crossed = self._first_sides.setdefault((test, side), room > 0) != (room > 0)
+                sides = [True, False] if varies and (crossed or _refuses_equal(test)) else [room > 0]
             conduct.paired |= rising | falling if varies else 0
             for upper in sides:
                 conduct.limited.add(upper, rising, falling)
