@@ -277,3 +277,9 @@ class Return(Terminator):
 
 class Unreachable(Terminator):
     """Control never gets here."""
+
+
+def without_casts(value: Value) -> Value:
+    while isinstance(value, Cast):
+        value = value.operands[0]
+    return value

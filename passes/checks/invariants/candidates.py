@@ -23,6 +23,7 @@ from passes.ir.instructions import (
     Phi,
     Select,
     Store,
+    without_casts,
 )
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, IntType, PointerType, StructType
@@ -105,7 +106,7 @@ class Candidates:
             parts = _parts([value for value in indices + lengths if isinstance(value.type, IntType)])
             for compare in compares:
                 for one, other in (compare.operands, compare.operands[::-1]):
-                    if not isinstance(one, ConstantInt) and _plain(one) in parts:
+                    if not isinstance(one, ConstantInt) and without_casts(one) in parts:
                         parts |= _parts([other])
             loads = {part: field for part in parts if (field := self._loaded(part))}
             for load, field in loads.items():
@@ -120,7 +121,7 @@ class Candidates:
             if isinstance(step.source, ArrayType) and step.source.count and (step.strides or site.model):
                 for field in fields:
                     self._limits[field] |= dict.fromkeys((step.source.count - 1, step.source.count))
-                direct = self._loaded(_plain(step.operands[-1]))
+                direct = self._loaded(without_casts(step.operands[-1]))
                 if direct is not None and len(step.operands) == 3:
                     self.unguarded[self._at_most(direct, step.source.count - 1)] = None
         root = root_of(site.check.pointer)
@@ -129,31 +130,31 @@ class Candidates:
             self._strides.setdefault(pointer, {})[stride or 1] = None
             related = (field for field in fields if _belong_together(field, pointer))
             self._indices.setdefault(pointer, {}).update(dict.fromkeys(related))
-            direct = self._loaded(_plain(steps[-1].operands[-1])) if steps else None
+            direct = self._loaded(without_casts(steps[-1].operands[-1])) if steps else None
             if direct is not None and _belong_together(direct, pointer) and self._wraps_around(direct):
                 self.unguarded[
                     Invariant(((Quantity(pointer), 1), (self._quantity(direct), -stride)), -stride)
                 ] = None
 
     def _wraps_around(self, field: Field) -> bool:
-        values = [_plain(store.value) for store in self._fields.stores(field)]
+        values = [without_casts(store.value) for store in self._fields.stores(field)]
         return any(isinstance(value, Binary) and value.op in _WRAPPING for value in values)
 
     def _from_constants(self, function: Function) -> None:
         for each in function.instructions():
             if type(each) is Compare:
                 for one, other in (each.operands, each.operands[::-1]):
-                    if (field := self._loaded(_plain(one))) and isinstance(one.type, IntType):
+                    if (field := self._loaded(without_casts(one))) and isinstance(one.type, IntType):
                         self.compared.add(field)
                         self._suggest(field, other)
             elif (
                 type(each) is Binary
                 and each.op is BinaryOp.SUB
-                and (field := self._loaded(_plain(each.operands[1])))
+                and (field := self._loaded(without_casts(each.operands[1])))
             ):
                 self._suggest(field, each.operands[0])
             elif type(each) is Store and (field := self._fields.at(each.pointer)):
-                value = _plain(each.value)
+                value = without_casts(each.value)
                 if isinstance(value, Binary) and value.op in _WRAPPING:
                     self._suggest(field, value.operands[1])
                 elif isinstance(value, Call) and field in self._strides:
@@ -190,12 +191,6 @@ def _steps(pointer: Value) -> Iterator[GetElementPointer]:
     while isinstance(pointer, GetElementPointer):
         yield pointer
         pointer = pointer.base
-
-
-def _plain(value: Value) -> Value:
-    while isinstance(value, Cast):
-        value = value.operands[0]
-    return value
 
 
 def _parts(values: list[Value]) -> dict[Value, None]:

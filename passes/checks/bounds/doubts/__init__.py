@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from passes.checks.bounds.doubts.steering import Steering
 from passes.checks.bounds.doubts.tags import Tags
+from passes.checks.bounds.doubts.terminators import Terminators
 from passes.checks.bounds.doubts.tests import Tests
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Question
@@ -18,7 +19,7 @@ def is_doubtful(
     Where the access `always` fails, no test of its values can help.
     """
     scene = question, goal, support, provenance
-    tests, steering, tags = Tests(*scene), Steering(*scene), Tags(*scene)
+    tests, steering, tags, terminators = Tests(*scene), Steering(*scene), Tags(*scene), Terminators(*scene)
     by_position = not (plain_slip and (question.check.site.writes or tests.is_checked_after_a_search()))
     examined = not always and (
         tests.index_was_examined(by_position)
@@ -33,6 +34,6 @@ def is_doubtful(
         or tags.first_element_may_differ()
         or steering.data_was_counted_before()
         or steering.loop_is_steered_by_state()
-        or tests.terminator_is_lost()
-        or tests.printed_length_is_lost()
+        or terminators.terminator_is_lost()
+        or terminators.printed_length_is_lost()
     )

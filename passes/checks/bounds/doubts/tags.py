@@ -9,7 +9,7 @@ from passes.analysis.symbolic.unknowns import Source
 from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.doubts.scene import Scene, is_data
 from passes.checks.bounds.provenance import depended_on, tested_by
-from passes.ir.instructions import Call, Cast, Compare, Instruction, Phi
+from passes.ir.instructions import Call, Compare, Instruction, Phi, without_casts
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import Argument, Value
@@ -92,12 +92,8 @@ def _is_told_the_length(site: Site) -> bool:
         return False
     if not isinstance(site.length, int):
         numbers = (each for each in site.check.operands if isinstance(each.type, IntType))
-        return any(isinstance(_bare(each), Argument) for each in numbers)
-    counters = [each for each in map(_bare, indices_of(site.check.pointer)) if isinstance(each, Phi)]
+        return any(isinstance(without_casts(each), Argument) for each in numbers)
+    counters = [each for each in map(without_casts, indices_of(site.check.pointer)) if isinstance(each, Phi)]
     tests = (each for counter in counters for each in counter.block.instructions if isinstance(each, Compare))
-    sides = ([_bare(side) for side in test.operands] for test in tests)
+    sides = ([without_casts(side) for side in test.operands] for test in tests)
     return any(left in counters and isinstance(right, Argument) for left, right in sides)
-
-
-def _bare(value: Value) -> Value:
-    return _bare(value.operands[0]) if isinstance(value, Cast) else value
