@@ -1,5 +1,6 @@
 """What the pointer analysis costs, and what each of its refinements buys. Usage: points_to.py [FILE.c ...]"""
 
+import gc
 import sys
 import tempfile
 import time
@@ -51,6 +52,7 @@ def foreign_nodes(oracle: DsaOracle) -> int:
 
 
 def main() -> None:
+    gc.disable()  # As in a real run.
     print(f"{'':20}{'seconds':>8}{'nodes':>8}{'foreign':>8}   apart: basic, no flow, dsa, strict")
     with tempfile.TemporaryDirectory() as folder:
         for source in map(Path, sys.argv[1:]) if sys.argv[1:] else real_inputs(Path(folder)):

@@ -8,6 +8,7 @@ from pathlib import Path
 from measuring import BOUNDSCHECK, CLANG, compile_command, measure, real_inputs
 
 ANALYZER = [CLANG, "-w", "--analyze", "-Xclang", "-analyzer-checker=security.ArrayBound", "-o", os.devnull]
+ANALYZER += ["-Xclang", "-analyzer-opt-analyze-headers"]  # The stb libraries are all header.
 
 
 def main() -> None:
