@@ -43,7 +43,8 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
         return resting
     if not moved and evolution.unexplained and model.values.get(evolution.counter):
         return _objection_to_count(search, evolution, example)
-    if resting is TRUE and all(model.values[each] == value_of(each.start, model) for each in moved):
+    as_started = all(model.values[each] == value_of(each.start, model) for each in moved)
+    if resting is TRUE and as_started and not (moved and model.values.get(evolution.counter)):
         return None
     counted = _steps_go_by_count(moved, evolution, evaluator)
     most = MAX_COUNTED_STEPS if counted else MAX_STEPS_BACK
