@@ -15,7 +15,8 @@ from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question, indexed_array
-from passes.ir.instructions import Call
+from passes.ir.instructions import Call, GetElementPointer
+from passes.ir.values import Value
 from solver.arithmetic import closure, unwrapped
 from solver.facts import Facts
 from solver.linear import Linear, Symbol
@@ -107,7 +108,7 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
     if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])
         if any(symbol in sizing for symbol in foreign):
-            counts_other_units = unwrapped(size).stride() < question.pointer.offset.stride()
+            counts_other_units = unwrapped(size).stride() < _declared_stride(question.check.pointer)
             return Outlook.SUSPECT if counts_other_units else Outlook.DOUBTFUL
     if any(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
         one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)
@@ -128,6 +129,14 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
         return Outlook.DOUBTFUL
     by_character = low == -128 * goal.form.stride()
     return Outlook.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
+
+
+def _declared_stride(pointer: Value) -> int:
+    """The size of the elements that the outermost index counts."""
+    stride = 0
+    while isinstance(pointer, GetElementPointer):
+        stride, pointer = pointer.strides[0][1] if pointer.strides else stride, pointer.base
+    return stride
 
 
 def _is_tested(question: Question, symbols: list[Unknown]) -> bool:

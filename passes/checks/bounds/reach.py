@@ -10,7 +10,6 @@ from passes.checks.bounds.question import Question
 from passes.ir.instructions import Call
 from passes.ir.values import Argument, ConstantInt
 from solver.arithmetic import unwrapped
-from solver.facts import Facts
 from solver.linear import Linear, Symbol, constant
 
 MAX_LAPS = 1 << 20
@@ -39,15 +38,16 @@ def reach_of(question: Question) -> Reach | None:
     if not isinstance(parameter, Argument):
         return None
     end = unwrapped(question.pointer.offset + question.length)
-    end = end.replaced(lambda symbol: _last_lap(symbol, question.facts))
+    end = end.replaced(lambda symbol: _last_lap(symbol, question))
     weights = [(at, weight) for symbol, weight in end.terms.items() if (at := _position(symbol)) is not None]
     return Reach(parameter.index, end.constant, tuple(weights)) if len(weights) == len(end.terms) else None
 
 
-def _last_lap(symbol: Symbol, facts: Facts) -> Linear:
+def _last_lap(symbol: Symbol, question: Question) -> Linear:
     """The limit of a loop's variable, if that is a constant or comes from the parameters."""
     if not isinstance(symbol, Variable) or not symbol.determined:
         return symbol.form
+    facts = question.facts
     if (most := facts.range_of(symbol)[1]) < MAX_LAPS:
         return constant(most)
     rules = (rule.conclusion for rule in facts.about.get(symbol, ()) if rule.premise is None)
