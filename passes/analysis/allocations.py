@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from passes.analysis.graph import reachable
 from passes.ir.instructions import (
+    EQUALITY,
     Binary,
     BinaryOp,
     Call,
@@ -13,7 +14,6 @@ from passes.ir.instructions import (
     CastOp,
     Compare,
     Phi,
-    Predicate,
     Return,
     Select,
 )
@@ -25,7 +25,6 @@ from passes.models.model import Expression, Number, Operation, Operator, Paramet
 
 MAX_WRAPPERS = 4
 MAX_OPERATIONS = 6
-_EQUALITY = (Predicate.EQ, Predicate.NE)
 
 
 def constant_size(
@@ -78,7 +77,7 @@ def arms_of(value: Value) -> list[Value]:
 def tests_for_room(function: Function) -> bool:
     """Whether it compares a sum that involves an integer parameter with something other than a constant."""
     tests = [
-        each for each in function.instructions() if type(each) is Compare and each.predicate not in _EQUALITY
+        each for each in function.instructions() if type(each) is Compare and each.predicate not in EQUALITY
     ]
     sides = [side for test in tests if ConstantInt not in map(type, test.operands) for side in test.operands]
     parts = reachable(sides, lambda each: each.operands if isinstance(each, Binary | Cast) else ())

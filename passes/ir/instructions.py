@@ -158,6 +158,9 @@ class Predicate(Enum):
     SGE = "sge"
 
 
+EQUALITY = (Predicate.EQ, Predicate.NE)
+
+
 class Compare(Instruction):
     """A comparison of scalar integers or pointers."""
 

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from passes.analysis.addresses import fixed_address
 from passes.analysis.constants import constant_at
 from passes.ir.instructions import (
+    EQUALITY,
     Binary,
     BinaryOp,
     Cast,
@@ -121,7 +122,7 @@ def _compare(predicate: Predicate, left: Value, right: Value) -> bool | None:
     if isinstance(left, ConstantInt) and isinstance(right, ConstantInt):
         signed = predicate.value[0] == "s"
         return holds(left.signed, right.signed) if signed else holds(left.unsigned, right.unsigned)
-    if predicate in (Predicate.EQ, Predicate.NE) and _has_fixed_address(left) and _has_fixed_address(right):
+    if predicate in EQUALITY and _has_fixed_address(left) and _has_fixed_address(right):
         return holds(left is right or (isinstance(left, Zero) and isinstance(right, Zero)), True)
     return None
 

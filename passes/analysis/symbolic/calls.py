@@ -67,7 +67,7 @@ class Calls:
         """Of a function from one integer to another."""
         scope = _Scope(self._evaluator.function.blocks[0].terminator, (), model, result.form, argument)
         result.constrain = lambda: self._ensured(scope)
-        result.usual = all_of(self._condition(each, scope) for each in model.usually)
+        result.usual = self._usual(model, scope)
 
     def integer(self, call: Call, signed: bool) -> Number:
         evaluator, model = self._evaluator, self.model(call)
@@ -88,9 +88,7 @@ class Calls:
         result.constrain = lambda: ensured
         if not facts.impossible:
             result.low, result.high = facts.range_of(result)
-        result.usual = all_of(
-            self._condition(each, replace(scope, result=result.form)) for each in model.usually
-        )
+        result.usual = self._usual(model, replace(scope, result=result.form))
         if model.format and model.format.style is spec.FormatStyle.PRINT:
             result.usual, result.is_count = non_negative(result.form), True
         return Number(result.form, signed)
@@ -133,6 +131,9 @@ class Calls:
             evaluator.strings.length(string, call, False) - distance.form
         )
         return replace(start, offset=start.offset + distance.form)
+
+    def _usual(self, model: Model, scope: _Scope) -> Formula:
+        return all_of(self._condition(each, scope) for each in model.usually)
 
     def _ensured(self, scope: _Scope) -> Formula:
         return (

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.instructions import (
+    EQUALITY,
     AnyJump,
     Binary,
     BinaryOp,
@@ -43,12 +44,7 @@ class Conditions:
     def ordered(self) -> set[Value]:
         """The values that the function tests with `<` or its kin."""
         tests = (each for each in self._evaluator.function.instructions() if type(each) is Compare)
-        sides = (
-            side
-            for test in tests
-            if test.predicate not in (Predicate.EQ, Predicate.NE)
-            for side in test.operands
-        )
+        sides = (side for test in tests if test.predicate not in EQUALITY for side in test.operands)
         return {side.operands[0] if type(side) is Cast else side for side in sides}
 
     def holds(self, condition: Value, truth: bool) -> Formula:
@@ -110,7 +106,7 @@ class Conditions:
     def _compare(self, compare: Compare) -> Formula:
         left, right = compare.operands
         predicate = compare.predicate
-        equality = predicate in (Predicate.EQ, Predicate.NE)
+        equality = predicate in EQUALITY
         if isinstance(left.type, IntType):
             view = self._evaluator.integers.view
             signed = self._cheaper_reading(left, right) if equality else predicate.value[0] == "s"

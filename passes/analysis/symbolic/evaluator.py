@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from passes.analysis.invariants import Invariants
 from passes.analysis.memory.ssa import Memory
 from passes.analysis.program import Program
 from passes.analysis.symbolic.calls import Calls
@@ -47,6 +50,12 @@ class Evaluator:
         """How many other evaluators wait for this one."""
         self.depth = 0
         """Of values being worked out for one another."""
+
+    def for_summary(self, function: Function, nesting: int = 0) -> Evaluator:
+        """Takes nothing on trust and no invariant for granted, so that all tasks can share what it finds."""
+        inner = Evaluator(function, replace(self.program, invariants=Invariants()), self.prover.z3, False)
+        inner.nesting = nesting
+        return inner
 
     @property
     def too_deep(self) -> bool:

@@ -6,11 +6,11 @@ goes by types, and so supports `assumed` verdicts and reports, never a `safe`.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from passes.analysis.fields import Field
-from passes.analysis.invariants import Invariants, Quantity
+from passes.analysis.invariants import Quantity
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
 from passes.analysis.symbolic.unknowns import Source, Unknown
@@ -79,7 +79,7 @@ def _recipe(field: Field, outer: Evaluator) -> Recipe | None:
     if stores is None or len(stores) != 1 or program.size_of(stores[0].block.function) > MAX_CONSTRUCTOR:
         return None
     store, function = stores[0], stores[0].block.function
-    inner = type(outer)(function, replace(program, invariants=Invariants()), outer.prover.z3, False)
+    inner = outer.for_summary(function)
     pointer = inner.pointers.of(store.value)
     base = pointer.base
     if base.kind is not Kind.ALLOCATED or pointer.offset != ZERO or not isinstance(base.value, Call):

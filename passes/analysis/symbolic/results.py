@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from passes.analysis.invariants import Invariants
 from passes.analysis.memory.cells import MemoryPhi
 from passes.analysis.symbolic.paths import Path
 from passes.analysis.symbolic.unknowns import type_range
@@ -42,8 +40,7 @@ def result_range(call: Call, signed: bool, evaluator: Evaluator) -> tuple[int, i
 def _range(
     callee: Function, given: tuple[ConstantInt | None, ...], signed: bool, type_: IntType, outer: Evaluator
 ) -> tuple[int, int] | None:
-    inner = type(outer)(callee, replace(outer.program, invariants=Invariants()), outer.prover.z3, False)
-    inner.nesting = outer.nesting + 1
+    inner = outer.for_summary(callee, outer.nesting + 1)
     for parameter, constant in zip(callee.arguments, given, strict=False):
         if constant is not None:
             inner.integers.fix(parameter, constant)

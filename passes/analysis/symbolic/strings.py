@@ -87,10 +87,8 @@ class Strings:
         if not cell.exact or cell.field is not None or unit not in (1, evaluator.layout.wchar_size):
             return None
         pointer = evaluator.pointers.of(cell.pointer)
-        if (
-            unit == 1
-            and (end := self._as_obtained(Pointer(pointer.base), contents.state, arm=False)) is not None
-        ):
+        is_choice = unit == 1 and pointer.base.selector is not None
+        if is_choice and (end := self._as_obtained(Pointer(pointer.base), contents.state)) is not None:
             return pointer.offset, end
         anchor = self._anchor(cell.pointer, unit)
         position = self.position(anchor, pointer)
@@ -99,14 +97,12 @@ class Strings:
             return None
         return position, self._terminator(anchor, self._memory.state_after(anchor.cell, contents.state))
 
-    def _as_obtained(self, pointer: Pointer, state: State, arm: bool = True) -> Linear | None:
+    def _as_obtained(self, pointer: Pointer, state: State) -> Linear | None:
         """The length of a choice between literals and strings from outside, as in `argc > 1 ? argv[1] : "-"`."""
         base = pointer.base
         if base.selector is not None and pointer.offset == ZERO and len(base.arms) <= MAX_ARMS:
             lengths = [each for way in base.arms if (each := self._as_obtained(way, state)) is not None]
             return self._arithmetic.choose(base.selector, lengths) if len(lengths) == len(base.arms) else None
-        if not arm:
-            return None
         if base.text_length is not None and pointer.offset == ZERO:
             own = self._memory.state_after(self._anchor(base.value, 1).cell, state)
             return base.text_length.form if self.is_untouched(base.value, own) else None

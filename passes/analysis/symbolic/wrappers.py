@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from passes.analysis.allocations import returned_values
-from passes.analysis.invariants import Invariants
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
 from passes.analysis.symbolic.results import MAX_NESTING
 from passes.analysis.symbolic.unknowns import Unknown
@@ -59,8 +58,7 @@ def _wrapper(callee: Function, outer: Evaluator) -> Wrapper | None:
         return None
     if any(type(each) is Store for each in callee.instructions()):
         return None
-    inner = type(outer)(callee, replace(outer.program, invariants=Invariants()), outer.prover.z3, False)
-    inner.nesting = outer.nesting + 1
+    inner = outer.for_summary(callee, outer.nesting + 1)
     pointer = inner.pointers.of(made)
     base = pointer.base
     if (

@@ -11,7 +11,7 @@ from passes.analysis.symbolic.unknowns import Unknown
 from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.question import Goal, Question, indexed_array
 from passes.checks.bounds.support import Support
-from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Load, Predicate
+from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare, Load
 from passes.ir.values import ConstantInt, Value
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Literal, negation
@@ -64,11 +64,7 @@ def _tests_nearby(question: Question, about: list[Unknown]) -> Iterator[tuple[Co
         each for block in before | after for each in block.instructions if isinstance(each, Compare)
     ):
         holds = evaluator.conditions.holds(test, True)
-        if (
-            test.predicate in (Predicate.EQ, Predicate.NE)
-            or not isinstance(holds, Literal)
-            or found == MAX_TESTS
-        ):
+        if test.predicate in EQUALITY or not isinstance(holds, Literal) or found == MAX_TESTS:
             continue
         spoken = closure([holds.form])
         if all(symbol in spoken for symbol in about) and isinstance(fails := negation(holds), Literal):

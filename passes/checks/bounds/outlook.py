@@ -84,10 +84,8 @@ def _is_unbound(point: Point, symbol: Symbol, seen: dict[Symbol, bool]) -> bool:
 def element_size(question: Question, goal: Goal) -> int:
     """How far out an index that is off by one takes the access."""
     length, array = question.length, indexed_array(question, goal)
-    row, offset = (
-        array.element.size if array and question.check.site.model is None else 1,
-        question.pointer.offset,
-    )
+    row = array.element.size if array and question.check.site.model is None else 1
+    offset = question.pointer.offset
     if offset.terms and all(weight % row for weight in offset.terms.values()):
         row = 1
     return max(row, offset.stride(), 1 if length.terms else length.constant, length.stride())
@@ -141,7 +139,7 @@ def _declared_stride(pointer: Value) -> int:
 
 def _is_tested(question: Question, symbols: list[Unknown]) -> bool:
     ordered = question.evaluator.conditions.ordered
-    measured = any(isinstance(each, Call) for each in ordered)
+    measured = any(each.is_length for each in symbols) and any(isinstance(each, Call) for each in ordered)
     return all(symbol.value in ordered or (symbol.is_length and measured) for symbol in symbols) or all(
         question.evaluator.prover.speaks_of(question.path, symbol) for symbol in symbols
     )

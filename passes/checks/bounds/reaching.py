@@ -62,11 +62,8 @@ def _objection(search: Search, evolution: Evolution, example: Counterexample) ->
 
 def _objection_to_count(search: Search, evolution: Evolution, example: Counterexample) -> Formula | None:
     """A count says nothing of guards on data, such as the test for a terminator."""
-    evaluator, values, sizing = (
-        search.question.evaluator,
-        example.model.values,
-        closure([search.goal.bounds.high]),
-    )
+    evaluator, values = search.question.evaluator, example.model.values
+    sizing = closure([search.goal.bounds.high])
     steady = [x for x in example.support.free if x in sizing or not evaluator.loops.varies(x, evolution.loop)]
     given = [is_zero(each.form - values[each]) for each in steady if each is not evolution.counter]
     steps = count if (count := values[evolution.counter]) <= MAX_STEPS_BACK else 1

@@ -17,7 +17,15 @@ from passes.checks.bounds.counterexamples import indices_of, value_of
 from passes.checks.bounds.evidence import Evidence
 from passes.checks.bounds.question import indexed_array
 from passes.findings import Finding, Note, Overrun
-from passes.ir.instructions import Alloca, Branch, Call, Compare, GetElementPointer, Instruction, Predicate
+from passes.ir.instructions import (
+    EQUALITY,
+    Alloca,
+    Branch,
+    Call,
+    Compare,
+    GetElementPointer,
+    Instruction,
+)
 from passes.ir.source import Location
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, GlobalVariable, Value
@@ -207,7 +215,7 @@ class _Wording:
         ]
         if left is None or right is None or None in values:
             return "this check lets it through"
-        if values[0] != values[1] or test.predicate in (Predicate.EQ, Predicate.NE):
+        if values[0] != values[1] or test.predicate in EQUALITY:
             name, value = (right, values[1]) if left.lstrip("-").isdigit() else (left, values[0])
             return f"this check lets {name} = {value} through"
         text = f"this check lets {left} == {right} through"

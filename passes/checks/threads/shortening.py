@@ -11,8 +11,8 @@ from passes.checks.threads.loops import Count, Iteration
 from passes.checks.threads.memory import Cursor
 from passes.checks.threads.objects import REACH
 from passes.ir.instructions import (
-    Cast,
     Load,
+    without_casts,
 )
 from passes.ir.module import Block
 from solver.terms import Term, add, number, split, subtract
@@ -53,9 +53,7 @@ def shorten(
 ) -> list[Term]:
     """Do what is regular about the iterations after the second, and give the phis that follow them."""
     skipped, cursor = counted.trips - 2, frame.cursor
-    counter = counted.counter
-    while isinstance(counter, Cast):
-        counter = counter.operands[0]
+    counter = without_casts(counted.counter)
     if isinstance(counter, Load):
         cursor.instruction, address = counter, frame.value(counter.pointer)
         last = add(cursor.load(address, counter.type, counter.pointer), number(skipped * counted.step))

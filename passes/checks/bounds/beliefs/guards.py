@@ -13,7 +13,7 @@ from passes.checks.bounds.counterexamples import Counterexample
 from passes.checks.bounds.intent import bits_are_tested, tests_of_the_index, tests_that_may_suffice
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.support import Limit
-from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, Compare, Predicate
+from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
 from solver.arithmetic import unwrapped
@@ -190,5 +190,5 @@ def _sets_a_limit(limit: Limit) -> bool:
     """That two variables are equal says nothing about either's range."""
     branch = limit.guard.branch if limit.guard else None
     test = branch.operands[0] if isinstance(branch, Branch) else None
-    equates = isinstance(test, Compare) and test.predicate in (Predicate.EQ, Predicate.NE)
+    equates = isinstance(test, Compare) and test.predicate in EQUALITY
     return limit.guard is not None and not (equates and len(limit.form.terms) > 1)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from passes.analysis.addresses import root_of
+from passes.analysis.cfg import Loop
 from passes.analysis.markers import SideEffect
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Variable
@@ -70,7 +71,7 @@ class Tests(Scene):
         roots = {cell.place.root for cell in cells if cell.place.indices and not cell.unit}
         if not roots:
             return False
-        flow, memory, block = self._evaluator.flow, self._evaluator.memory, self._question.check.block
+        memory = self._evaluator.memory
 
         def touches(pointer: Value) -> bool:
             return isinstance(pointer.type, PointerType) and memory.place(root_of(pointer)).root in roots
@@ -81,11 +82,7 @@ class Tests(Scene):
             )
             if examines and isinstance(symbol.value, Call) and any(map(touches, symbol.value.arguments)):
                 return True
-        earlier = [
-            loop
-            for loop in flow.loops.values()
-            if block not in loop.blocks and flow.dominates(loop.header, block)
-        ]
+        earlier = self._earlier_loops()
         loads = (
             each
             for loop in earlier
@@ -97,19 +94,20 @@ class Tests(Scene):
 
     def input_was_tried_in_a_loop(self) -> bool:
         """An earlier loop may give up over the offending input, in any of its iterations."""
-        flow, paths, block = self._evaluator.flow, self._evaluator.paths, self._question.check.block
-        earlier = (
-            x for x in flow.loops.values() if block not in x.blocks and flow.dominates(x.header, block)
-        )
+        flow, paths = self._evaluator.flow, self._evaluator.paths
         exits = [
             paths.edge(source, target)
-            for loop in earlier
+            for loop in self._earlier_loops()
             for source in loop.blocks
             if not all(flow.dominates(source, latch) for latch in loop.latches)
             for target in source.terminator.targets
             if target not in loop.blocks
         ]
         return any(each.source is Source.INPUT and each in self._support.free for each in tested_by(exits))
+
+    def _earlier_loops(self) -> list[Loop]:
+        flow, block = self._evaluator.flow, self._question.check.block
+        return [x for x in flow.loops.values() if block not in x.blocks and flow.dominates(x.header, block)]
 
     def a_call_may_not_return(self) -> bool:
         """A function that we have not looked into is told about the offending value, and may end the program."""

@@ -12,6 +12,7 @@ from passes.analysis.cfg import control_flow
 from passes.checks.witness.machine.arithmetic import bits_of
 from passes.checks.witness.machine.data import FIRST_FREE_TAINT, WRAPPED, Datum, Region, signed
 from passes.ir.instructions import (
+    EQUALITY,
     Binary,
     BinaryOp,
     Branch,
@@ -163,7 +164,7 @@ class Ledger:
 
 
 def _is_ordering(test: Value) -> bool:
-    return isinstance(test, Compare) and test.predicate not in (Predicate.EQ, Predicate.NE)
+    return isinstance(test, Compare) and test.predicate not in EQUALITY
 
 
 def _is_counter(value: Value) -> bool:
