@@ -192,8 +192,11 @@ class Integers:
             form, signed = self.number(left)
             if mask.constant >= 0:
                 entry = form.only_symbol()
-                if isinstance(entry, Unknown) and (
-                    bits := library_result(entry.value, mask.constant, self._evaluator)
+                # Bits that were masked out of an entry name it too, but no longer hold the other classes.
+                if (
+                    isinstance(entry, Unknown)
+                    and entry.source is not Source.LIBRARY
+                    and (bits := library_result(entry.value, mask.constant, self._evaluator))
                 ):
                     return Number(bits.form, None)
                 return Number(arithmetic.mask(form, mask.constant), None)
