@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from passes.ir.module import Function
 
 PASS_NAMES = (
+    "unfold",
     "pin",
     "promote",
     "simplify",

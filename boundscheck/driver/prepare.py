@@ -18,6 +18,7 @@ from passes.transform.attributes import infer_attributes
 from passes.transform.pin import pin
 from passes.transform.promote import promote
 from passes.transform.simplify import simplify
+from passes.transform.unfold import Unfolder
 
 
 @dataclass
@@ -45,6 +46,9 @@ def prepare(
                     with failures.isolating(function, name):
                         transform(function)
 
+    if pipeline.has("unfold"):
+        with failures.isolating(None, "unfold"):
+            for_each("unfold", Unfolder(module, library).unfold)
     for_each("pin", lambda function: sites.setdefault(function, pin(function, module, library)))
     for_each("promote", lambda function: promote(function, module))
     for function, own in sites.items():

@@ -10,7 +10,7 @@ import time
 from pathlib import Path
 
 from boundscheck.cache import Cache, digest, file_stamp, product_digest
-from boundscheck.frontend.compiler import BITCODE, Compiler
+from boundscheck.frontend.compiler import Compiler
 from boundscheck.frontend.depfile import prerequisites
 from boundscheck.frontend.flags import meaningful
 from boundscheck.frontend.unit import Unit
@@ -35,7 +35,7 @@ class CachingCompiler(Compiler):
         started = time.time_ns()
         with tempfile.TemporaryDirectory() as folder:
             rule = Path(folder, "rule")
-            bitcode = self._run(unit, (*BITCODE, "-MD", "-MT", "unit", "-MF", str(rule)))
+            bitcode = self._bitcode(unit, "-MD", "-MT", "unit", "-MF", str(rule))
             names = prerequisites(os.fsdecode(rule.read_bytes())) if rule.exists() else []
         files = [(unit.directory or Path.cwd()) / name for name in (str(unit.file), *names)]
         # A header that appears beside the source would hide one further down the search path.

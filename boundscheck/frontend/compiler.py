@@ -11,6 +11,7 @@ import os
 import re
 import shlex
 import subprocess
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -24,7 +25,13 @@ from boundscheck.frontend.unit import CXX_SUFFIXES, Code, Unit
 # Unlike -w, -Wno-everything also lets through what clang rejects and GCC accepts, such as implicit int.
 _QUIET = ("-Wno-everything", "-fno-color-diagnostics", "-ferror-limit=5", "-fno-crash-diagnostics")
 _PLAIN = ("-O0", "-U_FORTIFY_SOURCE", "-D_FORTIFY_SOURCE=0", "-fno-stack-protector")
-BITCODE = ("-g", "-gcolumn-info", "-c", "-emit-llvm", "-o", "-")
+_BITCODE = ("-g", "-gcolumn-info", "-c", "-emit-llvm", "-o", "-")
+_PROBING = ("-S", "-emit-llvm", "-fno-discard-value-names", "-ferror-limit=0", "-o", "-")
+# Clang emits a body that is only for inlining when it means to optimise. It is then given no pass to run.
+_WITH_INLINE_BODIES = (
+    *("-Xclang", "-O1", "-Xclang", "-disable-llvm-passes", "-Xclang", "-disable-lifetime-markers"),
+    *("-fno-strict-aliasing", "-U__OPTIMIZE__", "-D__NO_INLINE__"),
+)
 _REJECTED_FLAG = re.compile(
     r"""^[^:\n]*:?\ ?error:\ (?:
         (?:unknown\ argument:?|unsupported\ option|unknown\ target\ CPU|unknown\ FP\ unit)\ '(?P<flag>[^']+)'
@@ -64,7 +71,7 @@ class Compiler:
 
     def compile(self, unit: Unit) -> bytes:
         """Depends only on `command(unit)`, the unit's directory and the files that clang reads."""
-        return self._run(unit, BITCODE)
+        return self._bitcode(unit)
 
     def included_files(self, unit: Unit) -> list[Path]:
         """Every file that compiling it reads, the unit's own among them."""
@@ -78,15 +85,39 @@ class Compiler:
             return [*built_in_clang(), *flags, *target_flags(flags, _wheel() / "lib"), *_QUIET, *_PLAIN]
         return [*_split_command(self._cc), *flags, *_QUIET, *_PLAIN]
 
-    def _run(self, unit: Unit, action: Sequence[str]) -> bytes:
+    def _bitcode(self, unit: Unit, *further: str) -> bytes:
+        from boundscheck.frontend.notes import has_inline_definitions, notes_on
+        from boundscheck.frontend.preprocessed import Preprocessed
+
+        def to_ir(text: str) -> str:
+            return self._run(unit, _PROBING, os.fsencode(text)).decode(errors="replace")
+
+        source = Preprocessed(os.fsdecode(self._preprocessed(unit)))
+        notes = notes_on(source, to_ir).encode().replace("\\", "\\\\").replace('"', '\\"')
+        inlining = _WITH_INLINE_BODIES if has_inline_definitions(source) else ()
+        with tempfile.TemporaryDirectory() as folder:
+            # They may be longer than a command line.
+            options = Path(folder, "notes")
+            options.write_text(f'-Xclang -dwarf-debug-flags -Xclang "{notes}"', encoding="utf-8")
+            return self._run(unit, (*_BITCODE, *inlining, f"@{options}", *further))
+
+    def _preprocessed(self, unit: Unit) -> bytes:
+        return read_bytes(unit.path) if unit.file.suffix == ".i" else self._run(unit, ("-E", "-o", "-"))
+
+    def _run(self, unit: Unit, action: Sequence[str], preprocessed: bytes = b"") -> bytes:
+        """On the unit's file, or on the text that is given in its place."""
         file = str(unit.file)
-        language = "cpp-output" if unit.file.suffix == ".i" else "c"
-        source = ["-x", language, f"./{file}" if file.startswith(("-", "@")) else file]
+        language = "cpp-output" if preprocessed or unit.file.suffix == ".i" else "c"
+        source = [
+            "-x",
+            language,
+            "-" if preprocessed else f"./{file}" if file.startswith(("-", "@")) else file,
+        ]
         while True:
             command = [*self.command(unit), *action, *source]
             try:
                 done = subprocess.run(
-                    command, cwd=unit.directory, stdin=subprocess.DEVNULL, capture_output=True, check=False
+                    command, cwd=unit.directory, input=preprocessed, capture_output=True, check=False
                 )
             except OSError as error:
                 raise UsageError(f"cannot run the compiler {command[0]}: {error.strerror}") from None

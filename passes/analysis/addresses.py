@@ -1,4 +1,8 @@
-"""What the text of an address computation says: the members and rows that it names, and whether it moves."""
+"""What the text of an address computation says: the members and rows that it names, and whether it moves.
+
+This is the one place that says which sub-object an address is in. The `unfold` pass has put back the steps that
+clang leaves out, so an address on a global reads like any other.
+"""
 
 from __future__ import annotations
 
@@ -82,13 +86,28 @@ def _inside(outer: Type, index: Value) -> Type:
 
 def is_trailing(struct: StructType, position: int) -> bool:
     """Whether only padding follows the field, so that the allocation may extend it."""
-    rest = struct.fields[position + 1 :]
-    if len(rest) == 1 and isinstance(padding := rest[0], ArrayType):
-        # Clang spells tail padding as a byte array; after a flexible or one-element array it is no member.
-        field = struct.fields[position]
-        short = isinstance(field, ArrayType) and field.count <= 1
-        return short and padding.element.size == 1
-    return not rest
+    field = struct.fields[position]
+    is_flexible = isinstance(field, ArrayType) and not field.count
+    return position >= len(struct.fields) - 1 - (struct.padded or is_flexible)
+
+
+def _is_open_ended(member: GetElementPointer, array: ArrayType) -> bool:
+    """Whether the array member that the step selects may go on for as long as the allocation does."""
+    selected = selected_member(member)
+    if selected is None or selected[0].is_union:
+        return selected is not None
+    return is_trailing(*selected) and (array.count <= 1 or not _is_enclosed(member))
+
+
+def _is_enclosed(member: GetElementPointer) -> bool:
+    """Whether the struct of which the step selects a member is itself an element, or a member before others."""
+    outer = member.base
+    direct = len(member.operands) == 3 and _is_zero(member.operands[1])
+    if not direct or not isinstance(outer, GetElementPointer) or element_type(outer) is not member.source:
+        return False
+    if selected := selected_member(outer):
+        return not selected[0].is_union and (not is_trailing(*selected) or _is_enclosed(outer))
+    return isinstance(outer.source, ArrayType) and outer.source.count > 1 and len(outer.operands) > 2
 
 
 def bounded_arrays(step: GetElementPointer) -> Iterator[BoundedArray]:
@@ -109,12 +128,8 @@ def member_arrays(step: GetElementPointer) -> Iterator[tuple[int, ArrayType, boo
     """As `bounded_arrays`, with a struct's trailing array too, and whether each is one."""
     if len(step.operands) == 3 and isinstance(step.source, ArrayType) and _is_zero(step.operands[1]):
         member = selected_member(step.base)
-        if (
-            member
-            and not member[0].is_union
-            and is_trailing(*member)
-            and member[0].fields[member[1]] is step.source
-        ):
+        is_own = member and not member[0].is_union and member[0].fields[member[1]] is step.source
+        if is_own and not _names_inner_array(step):
             yield 2, step.source, True
             return
     if len(step.operands) > 3 or isinstance(step.source, ArrayType):
@@ -126,44 +141,21 @@ def _names_inner_array(step: GetElementPointer) -> bool:
     array, base = step.source, step.base
     if not isinstance(array, ArrayType):
         return False
-    if isinstance(base, GlobalVariable):
-        return _has_member(base.content_type, 0, array)
-    if not isinstance(base, GetElementPointer):
-        return False
-    if element_type(base) is array:
-        if member := selected_member(base):
-            return not member[0].is_union and not is_trailing(*member)
-        # `&grid[0][0]` is how C spells a pointer to all of the grid.
-        return not (_is_zero(base.operands[-1]) and _is_zero(step.operands[2]))
-    # The compiler folds a path into a global to a byte offset.
-    whole = base.base
-    folded = isinstance(whole, GlobalVariable) and not base.strides
+    if not isinstance(base, GetElementPointer) or element_type(base) is not array:
+        return step.in_row and pointee_type(base) is not array
+    if selected_member(base):
+        return not _is_open_ended(base, array)
+    # `&grid[0][0]` is how C spells a pointer to all of the grid.
     return (
-        folded and isinstance(whole, GlobalVariable) and _has_member(whole.content_type, base.offset, array)
+        step.in_row
+        or bool(base.strides or step.strides)
+        or not (_is_zero(base.operands[-1]) and _is_zero(step.operands[2]))
     )
 
 
-def _has_member(outer: Type, offset: int, array: ArrayType) -> bool:
-    member = False
-    while outer is not array:
-        if isinstance(outer, ArrayType) and outer.element.size:
-            member = offset > 0
-            offset %= outer.element.size
-            outer = outer.element
-        elif (
-            isinstance(outer, StructType)
-            and outer.fields
-            and outer.name
-            and not outer.is_union
-            and offset >= 0
-        ):
-            position = max(n for n, start in enumerate(outer.offsets) if start <= offset)
-            member = not is_trailing(outer, position)
-            offset -= outer.offsets[position]
-            outer = outer.fields[position]
-        else:
-            return False
-    return member and offset == 0
+def variable_row(step: GetElementPointer) -> tuple[Value, int] | None:
+    """The number and size of the elements, if the step's result is held to a row of a variable-length array."""
+    return (step.operands[1], step.source.size) if step.measures_row else None
 
 
 def _is_zero(index: Value) -> bool:
@@ -197,7 +189,7 @@ def fixed_address(pointer: Value, length: int) -> FixedAddress | None:
     """Where an access lies, if its offset is a constant and it stays inside each array on the way."""
     offset = typed = 0
     while isinstance(pointer, GetElementPointer):
-        if pointer.strides:
+        if pointer.strides or pointer.measures_row:
             return None
         offset += pointer.offset
         for position, array in bounded_arrays(pointer):

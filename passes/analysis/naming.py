@@ -64,12 +64,18 @@ class Names:
         """What the pointer points at."""
         return _shown(self._place(pointer, MAX_DEPTH))
 
+    def points_at_array(self, pointer: Value) -> bool:
+        """Whether the source gives the value the type of a pointer to an array."""
+        term = self._value(pointer, MAX_DEPTH)
+        return term is not None and element_of(pointee_of(term.type)) is not None
+
     def buffer(self, pointer: Value) -> str | None:
         """The array, or the pointer to it, that an address indexes."""
         pointer = module_value(pointer)
         while isinstance(pointer, GetElementPointer) and pointer.variable < 0:
             if isinstance(pointer.source, ArrayType) and len(pointer.operands) > 2:
-                return self.lvalue(pointer.base)
+                is_row = isinstance(element_type(pointer), ArrayType)
+                return self.lvalue(pointer if is_row else pointer.base)
             if isinstance(pointer.source, StructType) and isinstance(element_type(pointer), ArrayType):
                 return self.lvalue(pointer)
             pointer = pointer.base
@@ -151,7 +157,7 @@ class Names:
         )
 
     def _step(self, step: GetElementPointer, depth: int) -> _Term | None:
-        first = step.operands[1] if len(step.operands) > 1 else None
+        first = step.operands[1] if len(step.operands) > 1 and not step.measures_row else None
         if first is None or (
             len(step.operands) > 2 and isinstance(first, ConstantInt) and not first.unsigned
         ):

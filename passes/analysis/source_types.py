@@ -27,6 +27,22 @@ def element_of(type: Node | None) -> Node | None:
     return _base_of(type, "DW_TAG_array_type")
 
 
+def innermost(type: Node | None) -> Node | None:
+    """What an array of any number of dimensions is made of; any other type itself."""
+    for _ in range(MAX_ALIASES):
+        if (element := element_of(type)) is None:
+            break
+        type = element
+    return type
+
+
+def members_of(type: Node | None) -> list[Node]:
+    """Of a struct or union, but for its bit-fields."""
+    whole = stripped(type)
+    members = filter(None, whole.children("elements") if whole else [])
+    return [each for each in members if each.word("tag") == "DW_TAG_member" and not each.word("extraData")]
+
+
 def member_at(type: Node | None, offset: int) -> Node | None:
     """The last member of a struct that starts at or before the byte."""
     struct = stripped(type)

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from passes.ir.instructions import Instruction
 from passes.ir.module import Function
+from passes.ir.notes import Notes, decode_notes
 from passes.ir.source import Location
 from passes.ir.text import unquote
 from passes.ir.values import Argument, Value
@@ -54,6 +55,7 @@ class DebugInfo:
         self._source_name = source_name
         self._nodes: dict[int, Node] = {}
         self._scopes: dict[int, tuple[str, str, str]] = {}
+        self._notes: dict[Node | None, Notes] = {None: Notes()}
 
     def node(self, number: int) -> Node | None:
         if number not in self._nodes and 0 <= number < len(self._lines):
@@ -90,6 +92,27 @@ class DebugInfo:
     def structs_named(self, name: str) -> Iterator[Node]:
         """The struct and union definitions and typedefs of that name."""
         return filter(None, map(self.node, self._type_names.get(name, ())))
+
+    def tagged(self, tag: str) -> Iterator[Node]:
+        """All types or members with a tag such as `union_type`."""
+        return self._containing(f"(tag: DW_TAG_{tag},")
+
+    def notes(self, function: Function) -> Notes:
+        """Of the unit that defines the function."""
+        subprogram = self.node(function.subprogram)
+        return self._notes_of(subprogram and subprogram.child("unit"))
+
+    @cached_property
+    def all_notes(self) -> list[Notes]:
+        return [self._notes_of(unit) for unit in self._containing("!DICompileUnit(")]
+
+    def _notes_of(self, unit: Node | None) -> Notes:
+        if unit and unit not in self._notes:
+            self._notes[unit] = decode_notes(unit.text("flags"))
+        return self._notes[unit]
+
+    def _containing(self, text: str) -> Iterator[Node]:
+        return filter(None, (self.node(number) for number, line in enumerate(self._lines) if text in line))
 
     @cached_property
     def _type_names(self) -> dict[str, list[int]]:

@@ -96,6 +96,11 @@ class GetElementPointer(Instruction):
     Indices are signed. `source` and the indices also say which members and elements the source named.
     """
 
+    in_row: bool = False
+    """It indexes a row with bounds of its own, although its base does not show that: `(*row)[x]`."""
+    measures_row: bool = False
+    """It does not move: its base is a row of a variable-length array, of `operands[1]` elements."""
+
     def __init__(
         self,
         type: Type,

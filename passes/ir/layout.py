@@ -84,6 +84,10 @@ class DataLayout:
         made = StructType(_round_up(end, align), align, name, fields, tuple(offsets))
         return self._intern(("{", name, packed, *fields), made)
 
+    def named_structs(self) -> list[StructType]:
+        """The structs and unions that the module's code and variables use."""
+        return [each for each in self._types.values() if isinstance(each, StructType) and each.name]
+
     def _intern(self, key: tuple[object, ...], made: Type) -> Type:
         return self._types.setdefault(key, made)
 

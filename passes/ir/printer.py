@@ -64,6 +64,8 @@ class _Printer:
         words = [self._value(operand) for operand in instruction.operands]
         if isinstance(instruction, Call):
             return f"{instruction.type} {words[0]}({', '.join(words[1:])})"
+        if isinstance(instruction, GetElementPointer) and instruction.measures_row:
+            return f"{words[0]}, a row of {words[1]} x {instruction.source}"
         if isinstance(instruction, GetElementPointer):
             terms = [f"{words[position]} * {stride}" for position, stride in instruction.strides]
             return " + ".join([words[0], *terms, *([str(instruction.offset)] if instruction.offset else [])])

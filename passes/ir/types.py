@@ -84,6 +84,8 @@ class StructType(Type):
     name: str | None
     fields: tuple[Type, ...]
     offsets: tuple[int, ...]
+    padded: bool = False
+    """The last field is no member, but the padding after an array."""
 
     @property
     def is_union(self) -> bool:

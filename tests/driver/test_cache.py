@@ -26,8 +26,8 @@ def project(tmp_path, monkeypatch):
 @pytest.fixture
 def work(monkeypatch):
     """The files compiled, and "analyse" for each analysis."""
-    done, compile_, analyse = [], Compiler._run, run.analyse
-    monkeypatch.setattr(Compiler, "_run", lambda *given: done.append(given[1].name) or compile_(*given))
+    done, compile_, analyse = [], Compiler._bitcode, run.analyse
+    monkeypatch.setattr(Compiler, "_bitcode", lambda *given: done.append(given[1].name) or compile_(*given))
     monkeypatch.setattr(run, "analyse", lambda *given: done.append("analyse") or analyse(*given))
     return done
 

@@ -13,7 +13,7 @@ from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Phi, Store
 from passes.ir.module import Function
-from passes.ir.types import IntType, StructType
+from passes.ir.types import ArrayType, IntType, StructType, Type
 from passes.ir.values import Argument, GlobalVariable, Undefined, Value, Zero
 from passes.models.model import RESULT, Extent
 from solver.formula import all_of, any_of, implies, non_negative
@@ -81,6 +81,15 @@ class Member(NamedTuple):
 
     bounds: Bounds
     step: GetElementPointer
+
+    def can_hold(self, size: int) -> bool:
+        return (self.bounds.high - self.bounds.low).interval()[1] >= size
+
+    def is_made_of(self, element: Type) -> bool:
+        inner = self.step.source
+        while isinstance(inner, ArrayType):
+            inner = inner.element
+        return inner is element
 
 
 @dataclass(frozen=True, eq=False)

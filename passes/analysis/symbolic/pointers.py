@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from passes.analysis.addresses import bounded_arrays, offset_before, typed_size
+from passes.analysis.addresses import bounded_arrays, offset_before, typed_size, variable_row
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Member, Pointer, witness_for
 from passes.analysis.symbolic.recipes import constructed
@@ -168,6 +168,8 @@ class Pointers:
             start = sum((form for place, form in scaled.items() if place < position), pointer.offset)
             start += offset_before(step, position)
             members += (Member(Bounds(start, start + array.size), step),)
+        if row := variable_row(step):
+            members += (Member(Bounds(pointer.offset, pointer.offset + view(row[0], False) * row[1]), step),)
         typed = max(pointer.typed, typed_size(step)) if pointer.offset == ZERO else pointer.typed
         offset = sum(scaled.values(), pointer.offset + step.offset)
         return Pointer(pointer.base, offset, pointer.live, members, typed)
@@ -215,5 +217,5 @@ def _bounds_of(pointer: Pointer) -> list[Bounds]:
 
 def _could_hold(member: Member, offset: Linear, struct: StructType) -> bool:
     """False when the pointer has stepped back to the member's container."""
-    low, high = member.bounds
-    return (high - low).constant >= struct.size and (offset - low).interval()[1] >= 0
+    low = member.bounds.low
+    return member.is_made_of(struct) or (member.can_hold(struct.size) and (offset - low).interval()[1] >= 0)

@@ -71,6 +71,8 @@ class Goal:
 
 def indexed_array(question: Question, goal: Goal) -> ArrayType | None:
     """The type of what the goal's bounds enclose, if that is a declared array."""
+    if goal.member and goal.member.step.measures_row:
+        return None
     whole = goal.member.step.source if goal.member else pointee_type(question.pointer.base.value)
     return whole if isinstance(whole, ArrayType) and whole.element.size else None
 
@@ -111,11 +113,7 @@ def _cases(pointer: Pointer, way: Formula) -> Iterator[tuple[Pointer, Formula]]:
             Member(Bounds(*(end + arm.offset for end in each.bounds)), each.step) for each in pointer.members
         ]
         stepped_out = not pointer.offset.terms and pointer.offset.constant < 0
-        kept = [
-            m
-            for m in arm.members
-            if not stepped_out and (m.bounds.high - m.bounds.low).constant >= pointer.typed
-        ]
+        kept = [m for m in arm.members if not stepped_out and m.can_hold(pointer.typed)]
         typed = max(arm.typed, pointer.typed if arm.offset == ZERO else 0)
         moved = Pointer(arm.base, arm.offset + pointer.offset, arm.live, (*kept, *shifted), typed)
         yield from _cases(moved, all_of([way, is_live(pointer), base.selector.takes(number)]))

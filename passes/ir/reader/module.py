@@ -18,7 +18,7 @@ from passes.ir.text import unquote
 from passes.ir.values import Argument, Global, GlobalOffset, GlobalVariable, OpaqueConstant
 
 _KINDS = ("global", "constant", "alias", "ifunc")
-_REPLACEABLE = frozenset({"weak", "linkonce", "common", "extern_weak", "available_externally"})
+_REPLACEABLE = frozenset({"weak", "linkonce", "common", "extern_weak"})
 _WCHAR_SIZE = re.compile(r'!"wchar_size", i32 (\d+)')
 _OPTIMISED = re.compile(r"^(?:define|declare|@)[^\"\n]* local_unnamed_addr\b", re.MULTILINE)
 

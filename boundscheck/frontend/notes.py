@@ -1,0 +1,41 @@
+"""Reads from a preprocessed file what clang's IR will not say. `passes.ir.notes` has the format."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+
+from boundscheck.frontend.mentions import mentions_in
+from boundscheck.frontend.preprocessed import NAME, Preprocessed, split_at_commas, without_attributes
+from boundscheck.frontend.prototypes import declared_parameters
+from passes.ir.notes import FieldNote, Notes
+
+_COUNTED = re.compile(rf"(counted|sized)_by(?:_or_null)?(?:__)?\s*\(\s*({NAME})\s*\)")
+_MEMBER = re.compile(rf"({NAME})\s*(?:\[.*)?$", re.DOTALL)
+_INLINE = re.compile(r"\b_*inline_*\b")
+
+
+def notes_on(source: Preprocessed, to_ir: Callable[[str], str]) -> Notes:
+    return Notes(mentions_in(source), declared_parameters(source, to_ir), list(_counted_fields(source)))
+
+
+def has_inline_definitions(source: Preprocessed) -> bool:
+    """Whether it has a body of its own that is only for inlining, which clang does not compile at -O0."""
+    heads = (
+        source[head] for head, body in source.declarations if body and not source.in_system_header(body.start)
+    )
+    return any(_INLINE.search(head) and not re.search(r"\bstatic\b", head) for head in heads)
+
+
+def _counted_fields(source: Preprocessed) -> Iterator[FieldNote]:
+    statements = (
+        (source.statement_at(each.start()) for each in _COUNTED.finditer(source.text))
+        if "ed_by" in source.text
+        else ()
+    )
+    for statement in dict.fromkeys(statements):
+        for declarator in split_at_commas(source[statement]):
+            plain = without_attributes(declarator)
+            counted, member = _COUNTED.search(declarator), _MEMBER.search(plain)
+            if counted and member and not _COUNTED.search(plain):
+                yield FieldNote(*source.lines(statement), member[1], counted[2], counted[1] == "sized")

@@ -1,0 +1,73 @@
+"""What the C source says and clang's IR does not, as plain data.
+
+The front end reads it from the preprocessed text and has clang keep it, as JSON, among the flags of the compile
+unit. So it survives linking and caching, and bitcode from elsewhere merely has none.
+"""
+
+from __future__ import annotations
+
+import msgspec
+
+PREFIX = "boundscheck-notes-1 "
+ELEMENT = "[]"
+"""Stands for any subscript among the selectors of a mention."""
+
+
+class Mention(msgspec.Struct, frozen=True, array_like=True):
+    """A use of a variable in the statement that spans these lines: `&user.rooms[2]`."""
+
+    first_line: int
+    last_line: int
+    selectors: tuple[str, ...]
+    takes_address: bool
+
+
+class ParameterNote(msgspec.Struct, frozen=True, array_like=True):
+    """A pointer to `count` elements, times the value of each parameter in `factors`.
+
+    Parameters are the IR's, counted back from the last, which is -1: a hidden first one then makes no difference.
+    """
+
+    position: int
+    name: str
+    element_size: int
+    count: int
+    factors: tuple[int, ...]
+    writes: bool
+    binding: bool
+    """False for a plain `T p[8]`, which C takes for a comment."""
+
+
+class FieldNote(msgspec.Struct, frozen=True, array_like=True):
+    """A member with `counted_by` or `sized_by`, whose declaration spans these lines."""
+
+    first_line: int
+    last_line: int
+    name: str
+    counter: str
+    in_bytes: bool
+
+
+class Notes(msgspec.Struct, frozen=True, omit_defaults=True):
+    """Of one translation unit."""
+
+    mentions: dict[str, list[Mention]] = {}
+    """By variable, in the functions that select a part of it."""
+    parameters: dict[str, list[ParameterNote]] = {}
+    """By function."""
+    fields: list[FieldNote] = []
+
+    def encode(self) -> str:
+        return PREFIX + msgspec.json.encode(self).decode()
+
+
+def decode_notes(flags: str) -> Notes:
+    """Empty if the flags are a compiler's own, or notes of another version."""
+    try:
+        return (
+            msgspec.json.decode(flags.removeprefix(PREFIX), type=Notes)
+            if flags.startswith(PREFIX)
+            else Notes()
+        )
+    except (msgspec.DecodeError, UnicodeError):
+        return Notes()
