@@ -90,7 +90,7 @@ class DebugInfo:
         return Location(file, node.number("line"), 0, function, directory)
 
     def structs_named(self, name: str) -> Iterator[Node]:
-        """The struct and union definitions and typedefs of that name."""
+        """The struct and union definitions and typedefs of that name. The anonymous ones have the name ""."""
         return filter(None, map(self.node, self._type_names.get(name, ())))
 
     def tagged(self, tag: str) -> Iterator[Node]:
@@ -116,11 +116,11 @@ class DebugInfo:
 
     @cached_property
     def _type_names(self) -> dict[str, list[int]]:
-        pattern = re.compile(r'tag: DW_TAG_(?:structure_type|union_type|typedef), name: "([^"]*)"')
+        pattern = re.compile(r'tag: DW_TAG_(?:structure_type|union_type|typedef),(?: name: "([^"]*)")?')
         names: dict[str, list[int]] = {}
         for number, line in enumerate(self._lines):
             if "tag: " in line and (found := pattern.search(line)):
-                names.setdefault(found[1], []).append(number)
+                names.setdefault(found[1] or "", []).append(number)
         return names
 
     def _describe(self, scope: Node | None) -> tuple[str, str, str]:

@@ -1,0 +1,229 @@
+"""What one function shows about spans: the limits that it tests its accesses against, and what it hands on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from passes.analysis.addresses import bounded_arrays
+from passes.analysis.contracts.spans import (
+    Behind,
+    Holder,
+    Limit,
+    Member,
+    Source,
+    Span,
+    holder_at,
+    home_of,
+    is_pointer,
+)
+from passes.analysis.contracts.sums import Sum, Sums, single
+from passes.analysis.markers import Check
+from passes.ir.instructions import (
+    EQUALITY,
+    Call,
+    Compare,
+    GetElementPointer,
+    Instruction,
+    Load,
+    Phi,
+    Store,
+    Switch,
+    without_casts,
+)
+from passes.ir.module import Function
+from passes.ir.types import IntType, PointerType
+from passes.ir.values import ConstantInt, Value
+from passes.models.model import Expression, Number, Operation, Operator, Parameter, StringLength
+
+MAX_PAIRS = 40_000
+"""Of a test and an access, in one function."""
+
+
+class Clue(NamedTuple):
+    pointer: Holder
+    span: Span
+    position: Holder | None = None
+    """What was tested against the limit, if that is a holder too. It is then a position, and no limit."""
+
+
+@dataclass
+class Usage:
+    """How the program treats each holder, anywhere."""
+
+    read: dict[Holder, None] = field(default_factory=dict)
+    written: dict[Holder, None] = field(default_factory=dict)
+    """Pointers that something is read or written through, at or after where they point."""
+    indexed: dict[Holder, None] = field(default_factory=dict)
+    tested: dict[Holder, Instruction] = field(default_factory=dict)
+    scanned: dict[Holder, Instruction] = field(default_factory=dict)
+    """Pointers that a library function reads up to a terminator."""
+
+    def is_accessed(self, pointer: Holder) -> bool:
+        return pointer in self.read or pointer in self.written
+
+
+def size_by(expression: Expression | None, call: Call, sums: Sums) -> Sum | None:
+    """A model's length, in terms of the call's arguments."""
+    match expression:
+        case Number(value):
+            return Sum({}, value)
+        case Parameter(position) if 0 <= position < len(call.arguments):
+            return sums.of(call.arguments[position])
+        case Operation(Operator.MUL, left, right):
+            first, second = size_by(left, call, sums), size_by(right, call, sums)
+            if first is not None and second is not None and not (first.terms and second.terms):
+                return (
+                    Sum().plus(first, second.constant) if first.terms else Sum().plus(second, first.constant)
+                )
+    return None
+
+
+def span_up_to(start: Sum, end: Sum, source: Source, evidence: Instruction) -> Clue | None:
+    """The span of the pointer that `start` comes from, if it is taken to reach to `end`."""
+    root = start.root
+    if root is None:
+        return None
+    extent = end.plus(single(root), -1)
+    limits = extent.holders
+    is_end = limits.get(root) == -1
+    if is_end:
+        del limits[root]
+    if len(limits) != 1 or not extent.is_settled or extent.constant > 0:
+        return None
+    ((limit, unit),) = limits.items()
+    if home_of(limit) is not home_of(root) or is_pointer(limit) != is_end or unit < 1 or unit % 1:
+        return None
+    return Clue(root, Span(Limit.END if is_end else Limit.COUNT, limit, int(unit), source, evidence))
+
+
+class FunctionClues:
+    def __init__(self, function: Function, sums: Sums, usage: Usage) -> None:
+        self._sums = sums
+        self._usage = usage
+        self._accesses: dict[Value, Sum] = {}
+        self._tests: list[Compare] = []
+        self.calls: list[Call] = []
+        self.stores: dict[Holder, Store] = {}
+        """The last store of something other than a constant."""
+        self.found: list[Clue] = []
+        for instruction in function.instructions():
+            self._note(instruction)
+        for test in self._tests[: MAX_PAIRS // max(len(self._accesses), 1)]:
+            self.found += self._tested(test)
+
+    def _note(self, instruction: Instruction) -> None:
+        if type(instruction) is Check:
+            self._accessed(instruction)
+        elif type(instruction) is Compare:
+            self._tests.append(instruction)
+            left, right = instruction.operands
+            if instruction.predicate in EQUALITY and type(right) is ConstantInt and not right.unsigned:
+                self._tested_for_terminator(left, instruction)
+        elif type(instruction) is Switch and 0 in instruction.cases:
+            self._tested_for_terminator(instruction.operands[0], instruction)
+        elif type(instruction) is Call:
+            self.calls.append(instruction)
+        elif type(instruction) is Store and self._sums.of(instruction.value).terms:
+            holder = holder_at(instruction.pointer, instruction.accessed)
+            if holder is not None and not isinstance(holder, Behind):
+                self.stores[holder] = instruction
+
+    def _accessed(self, check: Check) -> None:
+        site, address = check.site, self._sums.of(check.pointer)
+        root = address.root
+        if root is None or _is_in_own_array(check.pointer):
+            return
+        if address.constant >= 0 or len(address.terms) > 1:
+            (self._usage.written if site.writes else self._usage.read)[root] = None
+        if len(address.terms) > 1:
+            self._accesses[check.pointer] = address
+        if len(address.terms) > 1 or site.model or site.length == 1:
+            self._usage.indexed[root] = None
+        call = site.instruction
+        if not isinstance(call, Call) or isinstance(site.length, int):
+            return
+        if _runs_to_terminator(site.length, check):
+            self._usage.scanned.setdefault(root, call)
+            self.found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.USE, call)))
+        elif (size := size_by(site.length, call, self._sums)) and (
+            clue := span_up_to(address, address.plus(size), Source.USE, call)
+        ):
+            self.found.append(clue)
+
+    def _tested_for_terminator(self, character: Value, test: Instruction) -> None:
+        character = without_casts(character)
+        loads = [without_casts(arm) for arm in character.operands] if type(character) is Phi else [character]
+        for load in loads:
+            if type(load) is Load and isinstance(load.type, IntType) and load.type.bits == 8:
+                address = self._sums.of(load.pointer)
+                root = address.root
+                walks = len(address.terms) > 1 or isinstance(root, Member | Behind)
+                if root is not None and walks and not _is_in_own_array(load.pointer) and not _is_member(load):
+                    self.found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.TEST, test)))
+
+    def _tested(self, test: Compare) -> Iterator[Clue]:
+        left, right = map(self._sums.of, test.operands)
+        difference = left.plus(right, -1)
+        holders = difference.holders
+        if isinstance(test.operands[0].type, PointerType) and not (left.terms and right.terms):
+            return
+        pointers = [each for each in holders if is_pointer(each)]
+        counts = [each for each in holders if not is_pointer(each)]
+        for count in counts:
+            self._usage.tested.setdefault(count, test)
+        if len(pointers) == 2 and holders[pointers[0]] == -holders[pointers[1]]:
+            yield from _between_pointers(pointers, counts, difference, test)
+        elif not pointers:
+            for count in counts:
+                yield from self._counted(count, difference, test)
+
+    def _counted(self, count: Holder, difference: Sum, test: Compare) -> Iterator[Clue]:
+        weight = difference.terms[count]
+        for address in self._accesses.values():
+            root = address.root
+            if root is None or home_of(root) is not home_of(count):
+                continue
+            for atom, stride in address.terms.items():
+                if stride > 0 and difference.terms.get(atom, 0) * weight < 0:
+                    unit = Fraction(-stride * weight) / difference.terms[atom]
+                    if unit.denominator == 1:
+                        span = Span(Limit.COUNT, count, int(unit), Source.TEST, test)
+                        yield Clue(root, span, None if isinstance(atom, Instruction) else atom)
+
+
+def _between_pointers(
+    pointers: list[Holder], counts: list[Holder], difference: Sum, test: Compare
+) -> Iterator[Clue]:
+    """Either may be the other's end. In `cursor - start < size`, the size is that of the start."""
+    terms = difference.terms
+    for first, second in (pointers, pointers[::-1]):
+        if home_of(first) is home_of(second):
+            yield Clue(first, Span(Limit.END, second, 1, Source.TEST, test))
+        for count in counts:
+            if home_of(count) is home_of(first) and terms[count] == terms[first] and len(counts) == 1:
+                yield Clue(first, Span(Limit.COUNT, count, 1, Source.NEIGHBOUR, test))
+
+
+def _runs_to_terminator(length: Expression | None, check: Check) -> bool:
+    match length:
+        case Operation(Operator.ADD, StringLength(position, False), Number(1)):
+            return check.operands[1 + position] is check.pointer and not check.site.writes
+        case Operation(Operator.MUL, characters, Number(1)):
+            return _runs_to_terminator(characters, check)
+    return False
+
+
+def _is_in_own_array(pointer: Value) -> bool:
+    """An index into a member array or a row says nothing about the pointer to the whole."""
+    while isinstance(pointer, GetElementPointer):
+        if len(pointer.operands) > 2 and (pointer.strides or any(bounded_arrays(pointer))):
+            return True
+        pointer = pointer.base
+    return False
+
+
+def _is_member(load: Load) -> bool:
+    return isinstance(holder_at(load.pointer, load.type), Member)

@@ -1,0 +1,193 @@
+"""Picks one span for each pointer from the clues of all functions, for the passes that judge accesses."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from passes.analysis.alias.oracle import AliasOracle
+from passes.analysis.contracts import handovers
+from passes.analysis.contracts.clues import Clue, FunctionClues, Usage
+from passes.analysis.contracts.handovers import Handover
+from passes.analysis.contracts.labels import Labels, Role
+from passes.analysis.contracts.spans import (
+    Behind,
+    Holder,
+    Limit,
+    Member,
+    Source,
+    Span,
+    held_type,
+    home_of,
+    is_pointer,
+    position_of,
+)
+from passes.analysis.contracts.sums import Sums
+from passes.ir.module import Function, Module
+from passes.ir.types import IntType
+from passes.models.library import Library
+
+MAX_ROUNDS = 6
+"""Each carries spans one call or store further."""
+MAX_TARGETS = 8
+NEAR = 3
+"""A capacity is taken to belong to a pointer at most so many members away."""
+
+_PREFERENCE = {Role.CAPACITY: 3, Role.LENGTH: 2, Role.END: 2, Role.NONE: 1}
+
+
+class Contracts:
+    def __init__(
+        self, module: Module, library: Library, oracle: AliasOracle, stated: Mapping[Holder, Span | None]
+    ) -> None:
+        """What is `stated`, by a model or a declaration, is not inferred."""
+        self.labels = Labels(module)
+        self.usage = Usage()
+        self._stated = stated
+        self._clues: dict[Holder, dict[tuple[Holder | None, int, Source], Span]] = defaultdict(dict)
+        self._positions: dict[Holder, set[Holder]] = defaultdict(set)
+        self._sized_otherwise: set[Holder] = set()
+        self.spans: dict[Holder, Span] = {}
+        sums = Sums()
+        passed: list[Handover] = []
+        for function in module.definitions():
+            own = FunctionClues(function, sums, self.usage)
+            self._take(own.found)
+            passed += self._handovers(own, sums, library, oracle)
+        self._take(self._neighbours())
+        changed = [*self._clues, *stated]
+        for _ in range(MAX_ROUNDS):
+            self._choose(changed)
+            if not (changed := self._take(clue for each in passed for clue in each.clues(self.span_of))):
+                break
+
+    def span_of(self, pointer: Holder) -> Span | None:
+        return self.spans.get(pointer)
+
+    def _handovers(
+        self, own: FunctionClues, sums: Sums, library: Library, oracle: AliasOracle
+    ) -> Iterator[Handover]:
+        for call in own.calls:
+            targets = [each for each in oracle.targets(call).functions if each.blocks]
+            if len(targets) <= MAX_TARGETS and not library.lookup(call):
+                yield from (handovers.of_call(call, each, sums) for each in targets)
+        if own.stores:
+            yield handovers.of_stores(own.stores, sums)
+        for pointer in filter(is_pointer, own.stores):
+            spans = handovers.allocated_for(pointer, own.stores, sums, library)
+            self._take(Clue(pointer, span) for span in spans or ())
+            if spans is not None and not any(self._is_plausible(pointer, span) for span in spans):
+                self._sized_otherwise.add(pointer)
+
+    def _take(self, clues: Iterable[Clue]) -> list[Holder]:
+        """Returns the pointers of which something new was learnt."""
+        changed: dict[Holder, None] = {}
+        for pointer, span, index in clues:
+            known, key = self._clues[pointer], (span.limit, span.unit, span.source)
+            if index is not None:
+                self._positions[pointer].add(index)
+            if key not in known or known[key].slack < span.slack:
+                known[key], changed[pointer] = span, None
+        return list(changed)
+
+    def _neighbours(self) -> Iterator[Clue]:
+        for count, test in self.usage.tested.items():
+            if self.labels.of(count).role not in (Role.LENGTH, Role.CAPACITY):
+                continue
+            before, after = (self._buffers_beside(count, step) for step in (-1, 1))
+            # In `(size, a, length)`, the pointer goes with what follows it.
+            for pointer in before or [each for each in after if not self._is_followed_by_length(each)]:
+                unit = self.labels.of(pointer).element_size
+                yield Clue(pointer, Span(Limit.COUNT, count, unit, Source.NEIGHBOUR, test))
+
+    def _buffers_beside(self, count: Holder, step: int) -> list[Holder]:
+        beside = (each for each in _beside(count, step) if each in self.usage.indexed)
+        return [each for each in beside if self.labels.of(each).element_size == 1]
+
+    def _is_followed_by_length(self, pointer: Holder) -> bool:
+        return any(self.labels.of(each).role is Role.LENGTH for each in _beside(pointer, 1))
+
+    def _choose(self, pointers: Iterable[Holder]) -> None:
+        for pointer in pointers:
+            if span := self._stated[pointer] if pointer in self._stated else self._best(pointer):
+                self.spans[pointer] = span
+
+    def _best(self, pointer: Holder) -> Span | None:
+        clues = list(self._clues[pointer].values())
+        limited = [each for each in clues if each.limit is not None and self._is_plausible(pointer, each)]
+        strings = [each for each in clues if each.limit is None]
+        if not limited:
+            label = self.labels.of(pointer)
+            proven = [each for each in strings if each.source is not Source.TEST or label.is_text]
+            fits = label.element_size <= 1 and not any(map(self._is_size, _beside(pointer, 1)))
+            return max(proven, key=lambda each: each.source) if proven and fits else None
+        best = max(limited, key=lambda each: self._rank(pointer, each))
+        if best.source is not Source.ALLOCATION:
+            rivals = (each for each in limited if each.limit == best.limit)
+            best = min(
+                rivals, key=lambda each: (each.unit != self.labels.of(pointer).element_size, -each.source)
+            )
+        slack = max(each.slack for each in limited if each.limit == best.limit)
+        exact = best.exact and not self._may_go_on(pointer, best, limited, bool(strings))
+        return replace(best, slack=slack, exact=exact)
+
+    def _is_size(self, holder: Holder) -> bool:
+        return not is_pointer(holder) and self.labels.of(holder).role in (Role.LENGTH, Role.CAPACITY)
+
+    def _is_plausible(self, pointer: Holder, span: Span) -> bool:
+        assert span.limit is not None
+        role = self.labels.of(span.limit).role
+        if span.kind is Limit.END:
+            later = (position_of(span.limit) or 0) > (position_of(pointer) or 0)
+            unnamed = role is Role.NONE and later and not self.usage.is_accessed(span.limit)
+            is_an_end = self.labels.of(pointer).role is Role.END
+            return (role is Role.END or unnamed) and not is_an_end and span.limit not in self.usage.written
+        element = self.labels.of(pointer).element_size
+        in_elements = element <= 1 or span.unit in (1, element)
+        return in_elements and (span.source is Source.ALLOCATION or role not in (Role.POSITION, Role.START))
+
+    def _rank(self, pointer: Holder, span: Span) -> tuple[bool, bool, int, int, Source]:
+        assert span.limit is not None
+        distance = (position_of(span.limit) or 0) - (position_of(pointer) or 0)
+        return (
+            span.source is Source.ALLOCATION,
+            span.limit not in self._positions[pointer],
+            2 * (distance == 1) + (abs(distance) <= NEAR) if isinstance(home_of(pointer), Function) else 0,
+            _PREFERENCE.get(self.labels.of(span.limit).role, 0),
+            span.source,
+        )
+
+    def _may_go_on(self, pointer: Holder, best: Span, limited: list[Span], is_string: bool) -> bool:
+        """Whether the limit may be only how much is in use, or how far to look."""
+        assert best.limit is not None
+        if best.source is Source.ALLOCATION:
+            return pointer in self._sized_otherwise
+        role = self.labels.of(best.limit).role
+        if pointer in self.usage.scanned and pointer not in self.usage.written:
+            return True
+        if best.kind is Limit.END:
+            return best.limit in self.usage.read
+        if pointer in self._sized_otherwise or (is_string and role is not Role.LENGTH):
+            return True
+        if any(each.limit == best.limit and each.unit > best.unit for each in limited):
+            return True
+        if isinstance(pointer, Member) and role is not Role.CAPACITY:
+            near = (each for step in range(-NEAR, NEAR + 1) for each in _beside(pointer, step))
+            return any(self.labels.of(each).role is Role.CAPACITY and not is_pointer(each) for each in near)
+        return role is Role.NONE and best.limit not in _beside(pointer, 1)
+
+
+def _beside(holder: Holder, step: int) -> list[Holder]:
+    """The parameter or member so many places further on, and what such a parameter may point at."""
+    home, position = home_of(holder), (position_of(holder) or 0) + step
+    if home is None or position < 0:
+        return []
+    if not isinstance(home, Function):
+        return [Member(home, position)] if position < len(home.fields) else []
+    return [
+        each
+        for parameter in home.arguments[position : position + 1]
+        for each in (parameter, Behind(parameter, parameter.type))
+        if each is parameter or not isinstance(held_type(parameter), IntType)
+    ]
