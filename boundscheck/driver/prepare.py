@@ -35,7 +35,7 @@ def prepare(
 ) -> Prepared:
     pipeline, failures = pipeline or Pipeline(options), failures or Failures(options.fatal_failures)
     library = Library.load(options.models)
-    library.notice_streams(module.functions.values())
+    library.notice(module)
     functions = module.definitions()
     sites: dict[Function, list[Site]] = {}
 

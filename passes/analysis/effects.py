@@ -34,7 +34,10 @@ def written_spans(instruction: Instruction, module: Module, library: Library) ->
             format = model.format
             scans_list = format is not None and format.style is FormatStyle.SCAN and format.va_list
             unlisted = model.callback or model.synchronizes or scans_list
-            return None if unlisted else model_spans(model, instruction.arguments, module)
+            if unlisted or any(buffer.writes for buffer in model.buffers):
+                return None
+            returned = [Span(instruction, None)] if model.writes_result else []
+            return model_spans(model, instruction.arguments, module) + returned
         return [] if isinstance(callee, Function) and not callee.writes_memory else None
     if isinstance(instruction, Elapse):
         return None

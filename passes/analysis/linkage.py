@@ -31,6 +31,7 @@ def open_variables(module: Module, library: Library) -> list[GlobalVariable]:
         if variable.initializer is None
         or variable.name.startswith("llvm.")
         or variable.replaceable
+        or (variable.exported and variable.name in library.shared_variables)
         or (variable.exported and not closed)
     ]
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from passes.ir.instructions import Alloca, AnyJump, Instruction
 from passes.ir.types import VOID
 from passes.ir.values import Value
-from passes.models.model import Expression, Model
+from passes.models.model import Expression, Held, Model
 
 
 @dataclass(eq=False)
@@ -21,6 +21,8 @@ class Site:
     model: Model | None = None
     at_most: bool = False
     """The length is reached only if the data lets it (`sscanf` with `%s`)."""
+    held: tuple[Held, ...] = ()
+    """The parts of the length that lie in memory. Their loads are the last operands of the check."""
     indexed: bool = False
     number: int = -1
     check: Check | None = None
@@ -32,6 +34,7 @@ class Check(Instruction):
 
     type = VOID
     mnemonic = "check"
+    for_check = True
 
     def __init__(self, site: Site, operands: list[Value]) -> None:
         self.site = site
@@ -40,6 +43,9 @@ class Check(Instruction):
     @property
     def pointer(self) -> Value:
         return self.operands[0]
+
+    def holding(self, held: Held) -> Value:
+        return self.operands[self.site.held.index(held) - len(self.site.held)]
 
 
 class Stub(Instruction):

@@ -23,6 +23,8 @@ class Instruction(Value):
     """For an instruction that inlining made up: the parameter or call of the module whose value it has."""
     frames: tuple[Call, ...] = ()
     """The module's calls through which this copy was inlined, outermost first."""
+    for_check: bool = False
+    """It is no part of the program: a check, or what fetches an operand for one."""
 
     def __init__(self, type: Type, operands: list[Value]) -> None:
         self.type = type

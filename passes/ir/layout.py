@@ -21,6 +21,7 @@ FLOAT_BITS = {
 class DataLayout:
     def __init__(self, description: str = "", triple: str = "", wchar_size: int = 4) -> None:
         self.big_endian = False
+        self.triple = triple
         self.wchar_size = wchar_size
         self._aligns: dict[str, dict[int, int]] = {"i": {8: 1, 16: 2, 32: 4, 64: 4}, "f": {}, "v": {}}
         self._pointer_shapes = {0: (8, 8)}

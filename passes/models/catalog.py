@@ -8,22 +8,34 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from passes.decoding import decode
 from passes.models.entry import KEYS, build_model
 from passes.models.errors import ModelError, unknown, within
+from passes.models.expressions import Scope, Sort
 from passes.models.fields import Fields, as_table, as_text
-from passes.models.model import Model
+from passes.models.model import Expression, Model
 from passes.models.prototype import FUNCTION_NAME, Prototype, parse_prototype
 from passes.models.spellings import fortified_name
 
 VERSION = 1
 BUILT_IN = Path(__file__).parent / "libc"
+POINTER_VARIANT = ".pointer"
+"""Ends the name of a built-in entry whose namesake in other C libraries returns no pointer (`strerror_r`)."""
 _HEAD = re.compile(r'prototype = "[^(]*[ *]([\w.]+)\(.*\n(?:aliases = \[([^\]]*))?')
+
+_CASE_KEYS = ("when", "reads", "writes", "buffers", "strings", "stores", "ensures")
+
+
+class Case(NamedTuple):
+    when: Expression
+    """A condition on the arguments."""
+    model: Model
 
 
 @dataclass(frozen=True)
@@ -32,11 +44,17 @@ class Entry:
     model: Model
     effects: Mapping[str, object]
     """The keys that `like` inherits."""
+    cases: tuple[Case, ...] = ()
+    """Sharper models, for calls with certain constant arguments."""
+
+    def changed(self, change: Callable[[Model], Model]) -> Entry:
+        cases = tuple(Case(when, change(model)) for when, model in self.cases)
+        return replace(self, model=change(self.model), cases=cases)
 
     def named(self, name: str) -> Entry:
         """The entry under the name that reports use, which is the one in the user's source."""
         shown = fortified_name(name) or (name.split(".")[1] if name.startswith("llvm.") else name)
-        return replace(self, model=replace(self.model, name=shown))
+        return self.changed(lambda model: replace(model, name=shown.removesuffix(POINTER_VARIANT)))
 
 
 def read_entry(table: object, earlier: Mapping[str, Entry]) -> Entry:
@@ -49,7 +67,19 @@ def read_entry(table: object, earlier: Mapping[str, Entry]) -> Entry:
         if base is None:
             raise ModelError(f"like: {unknown('function', like, [*earlier, *built_in_index()])}")
         effects = {**base.effects, **effects}
-    return Entry(prototype, build_model(prototype.name, prototype, Fields(effects, KEYS)), effects)
+    general = Fields(effects, KEYS)
+    model = build_model(prototype.name, prototype, general)
+    return Entry(
+        prototype, model, effects, general.each("cases", lambda case: _case(case, prototype, effects))
+    )
+
+
+def _case(table: object, prototype: Prototype, general: Mapping[str, object]) -> Case:
+    fields = Fields(table, _CASE_KEYS)
+    before = Scope(prototype, printed=False, result=False)
+    when = fields.required("when", lambda text: before.parse(as_text(text), Sort.CONDITION))
+    own = {key: value for key, value in fields.values.items() if key != "when"}
+    return Case(when, build_model(prototype.name, prototype, Fields({**general, **own}, KEYS)))
 
 
 @cache
@@ -74,7 +104,7 @@ def built_in(name: str) -> Entry | None:
 
 @cache
 def _parse_built_in(text: str) -> Entry:
-    return read_entry(tomllib.loads(text), {})
+    return read_entry(tomllib.loads(f"[function]\n{text}")["function"], {})
 
 
 @cache
@@ -84,11 +114,8 @@ def built_in_fortified(name: str) -> Entry | None:
     if entry is None or entry.prototype.variadic or entry.model.format:
         return None
     size = parse_prototype("void f(size_t)").parameters[0]
-    return Entry(
-        replace(entry.prototype, parameters=(*entry.prototype.parameters, size)),
-        replace(entry.model, parameters=(*entry.model.parameters, size.kind)),
-        entry.effects,
-    )
+    longer = entry.changed(lambda model: replace(model, parameters=(*model.parameters, size.kind)))
+    return replace(longer, prototype=replace(entry.prototype, parameters=(*entry.prototype.parameters, size)))
 
 
 def read_file(path: Path, earlier: Mapping[str, Entry]) -> dict[str, Entry]:

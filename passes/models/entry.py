@@ -11,11 +11,13 @@ from passes.models.model import (
     RESULT,
     WHOLE_ENTRY,
     Action,
+    Buffer,
     Callback,
     Copy,
     Expression,
     Extent,
     Fill,
+    Filling,
     Format,
     FormatStyle,
     Kind,
@@ -42,7 +44,7 @@ KEYS = (
         "usually",
     ),
     *("allocates", "zeroed", "frees", "keeps", "callback", "inputs", "never_returns", "synchronizes"),
-    "sync",
+    *("sync", "buffers", "writes_result", "shares", "standard_streams", "hooks", "cases"),
 )
 _UNKNOWN = "?"
 _UNBOUNDED = "unbounded"
@@ -64,12 +66,13 @@ class _Builder:
         self.fields = fields
         self.before = Scope(prototype, printed="printf" in fields.values, result=False)
         self.after = replace(self.before, result=True)
+        self.lengths = replace(self.before, held=True)
         self.reads = fields.each_named("reads", self.range)
         self.writes = fields.each_named("writes", self.range)
 
     def model(self, name: str) -> Model:
         fields, parameters = self.fields, self.prototype.parameters
-        for key in ("allocates", "returns", "returns_into", "returns_static"):
+        for key in ("allocates", "returns", "returns_into", "returns_static", "writes_result"):
             if fields.values.get(key, False) is not False and self.prototype.result.kind is not Kind.POINTER:
                 raise ModelError(f"{key!r} needs a function that returns a pointer")
         callback = fields.optional("callback", self.callback)
@@ -105,7 +108,18 @@ class _Builder:
             entries=fields.each_named("entries", _entry_bits),
             nullable=tuple(position for position, type in enumerate(parameters) if type.nullable),
             streams=tuple(position for position, type in enumerate(parameters) if type.stream),
+            buffers=fields.each("buffers", self.buffer),
+            writes_result=self.writes_result(),
+            shares=fields.each("shares", as_text),
+            standard_streams=fields.flag("standard_streams"),
+            hooks=fields.each("hooks", as_text),
         )
+
+    def writes_result(self) -> bool:
+        """Unless the model says otherwise, each call reuses the memory that the library hands out."""
+        if "writes_result" in self.fields.values:
+            return self.fields.flag("writes_result")
+        return self.fields.flag("returns_static") and not self.prototype.result.stream
 
     def number(self, value: object) -> Expression:
         return self.before.parse(_expression_text(value), Sort.NUMBER)
@@ -113,11 +127,14 @@ class _Builder:
     def number_after(self, value: object) -> Expression:
         return self.after.parse(_expression_text(value), Sort.NUMBER)
 
-    def length(self, value: object) -> Expression:
-        length = self.number(value)
+    def length(self, value: object, scope: Scope | None = None) -> Expression:
+        length = (scope or self.before).parse(_expression_text(value), Sort.NUMBER)
         if isinstance(length, Number) and length.value < 0:
             raise ModelError(f"a length cannot be {length.value}")
         return length
+
+    def range_length(self, value: object) -> Expression:
+        return self.length(value, self.lengths)
 
     def condition(self, value: object) -> Expression:
         return self.after.parse(as_text(value), Sort.CONDITION)
@@ -150,7 +167,26 @@ class _Builder:
         position = self.pointer(name)
         if value in (_UNKNOWN, _UNBOUNDED):
             return Range(position, None, unbounded=value == _UNBOUNDED)
-        return Range(position, self.length(value))
+        if isinstance(value, dict):
+            limit = Fields(value, ("at_most",)).required("at_most", self.range_length)
+            return Range(position, limit, at_most=True)
+        return Range(position, self.range_length(value))
+
+    def buffer(self, value: object) -> Buffer:
+        fields = Fields(value, ("at", "word", "length", "string", "vectors", "written"))
+        fields.at_most_one("length", "vectors")
+        fields.at_most_one("string", "vectors")
+        position, writes = fields.required("at", self.read), fields.flag("written")
+        word = fields.optional("word", _word)
+        if (count := fields.optional("vectors", self.range_length)) is not None:
+            return Buffer(position, () if word is None else (word,), writes, Filling.VECTORS, count)
+        if (filling := fields.optional("string", _string_filling)) is not None:
+            return Buffer(
+                position, (word or 0,), writes, filling, fields.optional("length", self.range_length)
+            )
+        return Buffer(
+            position, (word or 0,), writes, Filling.BYTES, fields.required("length", self.range_length)
+        )
 
     def copy(self, value: object) -> Copy:
         fields = Fields(value, ("to", "from", "length"))
@@ -184,7 +220,7 @@ class _Builder:
         )
 
     def store(self, name: str, value: object) -> PointerStore:
-        fields = Fields(value, ("into", "allocates", "reuses"))
+        fields = Fields(value, ("into", "allocates", "reuses", "when"))
         fields.at_most_one("into", "allocates")
         fields.needs("reuses", "allocates")
         unsized = fields.values.get("allocates") == _UNKNOWN
@@ -194,6 +230,7 @@ class _Builder:
             allocates="allocates" in fields.values,
             size=None if unsized else fields.optional("allocates", self.number_after),
             reuses=fields.flag("reuses"),
+            when=fields.optional("when", self.condition),
         )
 
     def callback(self, value: object) -> Callback:
@@ -223,6 +260,18 @@ class _Builder:
             case [int(start), end] if not isinstance(start, bool):
                 return Extent(start, self.length(end))
         raise ModelError(f"expected [first byte offset, end], such as [0, 4], not {value!r}")
+
+
+def _word(value: object) -> int:
+    if type(value) is not int or not 0 <= value < 1 << 16:
+        raise ModelError(f"expected an offset in pointer-sized words, such as 2, not {value!r}")
+    return value
+
+
+def _string_filling(value: object) -> Filling:
+    if value not in ("char", "wchar_t"):
+        raise ModelError(f"expected 'char' or 'wchar_t', not {value!r}")
+    return Filling.STRING if value == "char" else Filling.WIDE_STRING
 
 
 def _entry_bits(name: str, mask: object) -> tuple[str, int]:

@@ -18,6 +18,7 @@ from passes.models.errors import ModelError, unknown
 from passes.models.model import (
     RESULT,
     Expression,
+    Held,
     Kind,
     Number,
     Operation,
@@ -39,8 +40,10 @@ _ESCAPE = "_keyword_"
 _ARITHMETIC = {ast.Add: Operator.ADD, ast.Sub: Operator.SUB, ast.Mult: Operator.MUL}
 _ORDER = {ast.Lt: Operator.LT, ast.LtE: Operator.LE, ast.Eq: Operator.EQ, ast.NotEq: Operator.NE}
 _REVERSED = {ast.Gt: Operator.LT, ast.GtE: Operator.LE}
-_SIZES = {"wchar_t": "wchar_t", "long": "long", "pointer": "pointer", "size_t": "pointer"}
-_FUNCTIONS = ("min", "max", "strlen", "wcslen", "sizeof")
+_SIZES = {name: name for name in ("wchar_t", "long", "pointer", "epoll_event", "regmatch_t")} | {
+    "size_t": "pointer"
+}
+_FUNCTIONS = ("min", "max", "strlen", "wcslen", "sizeof", "int_at", "size_at")
 
 
 class Sort(Enum):
@@ -58,6 +61,8 @@ class Scope:
     """The function has a printf format."""
     result: bool
     """The expression is about the state after the call."""
+    held: bool = False
+    """It is the length of a range, which may lie in memory."""
 
     def parse(self, text: str, sort: Sort) -> Expression:
         tokens = _TOKEN.findall(text)
@@ -145,7 +150,22 @@ class Scope:
                 return StringLength(self._position(s), wide=name == "wcslen")
             case "strlen" | "wcslen", _:
                 raise ModelError(f"{name} takes one pointer parameter")
+            case "int_at" | "size_at", _:
+                return self._held(name, arguments)
         raise unknown("function", name.removeprefix(_ESCAPE), _FUNCTIONS)
+
+    def _held(self, name: str, arguments: list[ast.expr]) -> Held:
+        if not self.held:
+            raise ModelError(f"{name} can only give a length in 'reads', 'writes' or 'buffers'")
+        match arguments:
+            case [ast.Name() as holder]:
+                word = 0
+            case [ast.Name() as holder, ast.Constant(value=int(word))]:
+                pass
+            case _:
+                raise ModelError(f"{name} takes a pointer parameter, and may take an offset in words")
+        position = self.prototype.pointer(holder.id.removeprefix(_ESCAPE))
+        return Held(position, (word,), Number(4) if name == "int_at" else SizeOf("pointer"))
 
 
 def _python_spelling(token: str) -> str:

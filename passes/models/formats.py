@@ -15,6 +15,7 @@ from functools import lru_cache
 from passes.ir.module import Module
 
 _INT_MAX = 2**31 - 1
+_HUGE_FIELD = 1 << 16
 _MULTIBYTE_MAX = 6
 """The most bytes that one character takes in any locale."""
 
@@ -120,6 +121,17 @@ class Conversion:
         """The value decides the length: no `*` is left, and the locale adds no separators or digits."""
         stars = isinstance(self.width, Star) or isinstance(self.precision, Star)
         return not stars and "'" not in self.flags and "I" not in self.flags
+
+    @property
+    def may_print_zero(self) -> bool:
+        return self.kind in (ValueKind.CHAR, ValueKind.WIDE_CHAR)
+
+    def may_fail(self, wide_output: bool) -> bool:
+        """The locale may lack a character, or the field may be longer than an `int` can count."""
+        narrow, wide = (ValueKind.CHAR, ValueKind.STRING), (ValueKind.WIDE_CHAR, ValueKind.WIDE_STRING)
+        lengthening = [self.width, None if self.kind in (*narrow, *wide) else self.precision]
+        huge = any(isinstance(each, Star) or (each or 0) > _HUGE_FIELD for each in lengthening)
+        return huge or self.kind in (narrow if wide_output else wide)
 
     def lengths(self) -> Lengths:
         """Over all values of the argument."""

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from passes.ir.instructions import Call
-from passes.ir.module import Function
-from passes.ir.types import IntType, OpaqueType, Type
-from passes.models.catalog import Entry, built_in, built_in_fortified, read_file
+from passes.ir.module import Function, Module
+from passes.ir.types import IntType, OpaqueType, PointerType, Type
+from passes.models.catalog import POINTER_VARIANT, Entry, built_in, built_in_fortified, read_file
+from passes.models.constants import certainly_holds
 from passes.models.errors import ModelError
-from passes.models.model import Expression, Kind, Model, Operation, Operator, Parameter
+from passes.models.model import Expression, Model, Operation, Operator, Parameter
 from passes.models.spellings import fortified_name, intrinsic_names, plain_name, source_name
+from passes.models.surroundings import Surroundings
 
 __all__ = ["Library", "ModelError"]
 
@@ -22,9 +23,11 @@ __all__ = ["Library", "ModelError"]
 class Library:
     def __init__(self, user_entries: Mapping[str, Entry]) -> None:
         self._user_entries = user_entries
-        self._streams_write = False
+        self._surroundings = Surroundings()
+        self.shared_variables: frozenset[str] = frozenset()
+        """The variables that the modelled functions of the noticed module may change by name."""
         self._entries: dict[Function, Entry | None] = {}
-        self._fitting: dict[tuple[Function, Type, tuple[Type, ...]], Model | None] = {}
+        self._fitting: dict[tuple[Function, Type, tuple[Type, ...], int | None], Model | None] = {}
 
     @classmethod
     def load(cls, user_files: Iterable[str | os.PathLike[str]] = ()) -> Library:
@@ -39,14 +42,15 @@ class Library:
         """Changes when the meaning of the user's models does."""
         import hashlib
 
-        described = [(name, e.prototype, e.model) for name, e in sorted(self._user_entries.items())]
+        described = [(name, e.prototype, e.model, e.cases) for name, e in sorted(self._user_entries.items())]
         return hashlib.sha256(repr(described).encode()).hexdigest()
 
-    def notice_streams(self, functions: Iterable[Function]) -> None:
-        """Once a program puts a stream over its own memory, any call on a stream may write that memory."""
-        if any(_opens_stream_on_memory(model) for model in map(self.for_function, functions) if model):
-            self._streams_write = True
-            self._fitting.clear()
+    def notice(self, module: Module) -> None:
+        """Fits the models to the program that will call them. See `Surroundings`."""
+        models = [model for model in map(self.for_function, module.functions.values()) if model]
+        self.shared_variables = frozenset(name for model in models for name in model.shares)
+        self._surroundings = Surroundings.of(module, models)
+        self._fitting.clear()
 
     def lookup(self, call: Call) -> Model | None:
         """The model of a direct call whose arguments and result fit its prototype."""
@@ -65,7 +69,12 @@ class Library:
             return self._fit(entry, function, function.return_type, [a.type for a in function.arguments])
         if any(position < len(entry.model.parameters) for position, _ in call.by_value):
             return None
-        return self._fit(entry, function, call.type, [argument.type for argument in call.operands[1:]])
+        types = [argument.type for argument in call.operands[1:]]
+        model = self._fit(entry, function, call.type, types)
+        for number, case in enumerate(entry.cases if model else ()):
+            if certainly_holds(case.when, case.model.parameters, call.arguments):
+                return self._fit(entry, function, call.type, types, number)
+        return model
 
     def allocated_size(self, call: Call) -> Expression | None:
         """The bytes behind the call's result, by its model or by an `alloc_size` attribute.
@@ -86,18 +95,19 @@ class Library:
                 return Operation(Operator.MUL, Parameter(count), Parameter(size))
         return None
 
-    def _fit(self, entry: Entry, function: Function, result: Type, arguments: list[Type]) -> Model | None:
-        key = (function, result, tuple(arguments))
+    def _fit(
+        self, entry: Entry, function: Function, result: Type, arguments: list[Type], case: int | None = None
+    ) -> Model | None:
+        key = (function, result, tuple(arguments), case)
         if key not in self._fitting:
             # Only a format says what happens to a pointer that is passed through `...`.
             unexplained = [] if entry.model.format else arguments[len(entry.model.parameters) :]
             fits = entry.prototype.fits(result, arguments, function.type.size) and all(
                 isinstance(type, IntType | OpaqueType) for type in unexplained
             )
-            model = entry.model
-            if self._streams_write and not function.name.startswith("llvm.") and _takes_a_handle(model):
-                model = replace(model, synchronizes=True)
-            self._fitting[key] = model if fits else None
+            model = entry.model if case is None else entry.cases[case].model
+            adapted = model if function.name.startswith("llvm.") else self._surroundings.adapted(model)
+            self._fitting[key] = adapted if fits else None
         return self._fitting[key]
 
     def _find(self, function: Function) -> Entry | None:
@@ -110,18 +120,10 @@ class Library:
         if function.blocks:
             entry = built_in(name)
             return entry if entry and _is_fortify_wrapper(function, name) else None
+        if isinstance(function.return_type, PointerType) and (entry := built_in(name + POINTER_VARIANT)):
+            return entry
         guarded = fortified_name(name)
         return built_in(name) or (built_in_fortified(guarded) if guarded else None)
-
-
-def _opens_stream_on_memory(model: Model) -> bool:
-    kept_and_written = any(each.position in model.keeps for each in model.writes)
-    return kept_and_written and model.returns_static and model.returns_into is None
-
-
-def _takes_a_handle(model: Model) -> bool:
-    described = {each.position for each in (*model.reads, *model.writes)} | {model.frees}
-    return any(kind is Kind.POINTER and at not in described for at, kind in enumerate(model.parameters))
 
 
 def _is_fortify_wrapper(function: Function, name: str) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -71,12 +72,31 @@ class Printed:
 
 @dataclass(frozen=True)
 class SizeOf:
-    """The target's size in bytes of `wchar_t`, `long` or `pointer`."""
+    """The target's size in bytes of `wchar_t`, `long`, `pointer`, `epoll_event` or `regmatch_t`."""
 
     name: str
 
     def on(self, layout: DataLayout) -> int:
-        return {"wchar_t": layout.wchar_size, "long": layout.long_size}.get(self.name, layout.pointer.size)
+        match self.name:
+            case "wchar_t":
+                return layout.wchar_size
+            case "long":
+                return layout.long_size
+            case "epoll_event":
+                return 12 if re.match(r"x86_64|i\d86", layout.triple) else 16
+            case "regmatch_t":
+                return 8 if "gnu" in layout.triple else 2 * layout.long_size
+        return layout.pointer.size
+
+
+@dataclass(frozen=True)
+class Held:
+    """An unsigned integer that lies in memory before the call, as the `*length` of `accept` does."""
+
+    position: int
+    path: tuple[int, ...]
+    """Offsets in pointer-sized words: from the argument, then from each pointer that is found on the way."""
+    size: Number | SizeOf
 
 
 @dataclass(frozen=True)
@@ -88,7 +108,7 @@ class Operation:
     right: Expression
 
 
-Expression = Number | Parameter | StringLength | Printed | SizeOf | Operation
+Expression = Number | Parameter | StringLength | Printed | SizeOf | Held | Operation
 
 
 @dataclass(frozen=True)
@@ -100,6 +120,29 @@ class Range:
     """In bytes. None: some part of the one object of the declared type; not checked."""
     unbounded: bool = False
     """There is no length, because an outside party chooses it (`gets`)."""
+    at_most: bool = False
+    """The data may stop the call sooner, so a length beyond the object need be no mistake (`memchr`)."""
+
+
+class Filling(Enum):
+    BYTES = auto()
+    STRING = auto()
+    WIDE_STRING = auto()
+    VECTORS = auto()
+    """Pairs of a pointer and a `size_t`. The memory that is touched is what they name (`readv`)."""
+
+
+@dataclass(frozen=True)
+class Buffer:
+    """Memory that the call touches through a pointer which it finds in memory, as `getline` does `*line`."""
+
+    position: int
+    path: tuple[int, ...]
+    """Where that pointer lies, as in `Held`. Empty for vectors that the argument itself points at."""
+    writes: bool
+    filling: Filling
+    length: Expression | None = None
+    """Of bytes or of vectors. A string is touched up to its terminator, and no further than this."""
 
 
 @dataclass(frozen=True)
@@ -144,6 +187,8 @@ class PointerStore:
     size: Expression | None = None
     reuses: bool = False
     """The block that `target` held before may be freed, or overwritten and stored again (`getline`)."""
+    when: Expression | None = None
+    """Otherwise the pointer there stays as it was, or becomes null."""
 
 
 @dataclass(frozen=True)
@@ -263,3 +308,12 @@ class Model:
     """Pointers that may be null although the call reads or writes through them."""
     streams: tuple[int, ...] = ()
     """The `FILE *` arguments. The call uses them, although they are no memory of the program's."""
+    buffers: tuple[Buffer, ...] = ()
+    writes_result: bool = False
+    """It writes the object that its result points into, which earlier calls may have returned or been given."""
+    shares: tuple[str, ...] = ()
+    """Variables that it may change, with all that they point at (`environ`)."""
+    standard_streams: bool = False
+    """It uses `stdin`, `stdout` or `stderr` without being handed them."""
+    hooks: tuple[str, ...] = ()
+    """Functions by which a program may have the call run code of its own."""

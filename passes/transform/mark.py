@@ -93,6 +93,8 @@ class _Marker:
         marks, fields = self._marks, self._program.fields
         pointers: list[Value] = []
         if type(instruction) is Load:
+            if instruction.for_check and type(root_of(instruction.pointer)) is Load:
+                marks.fields = -1  # It reads a field of some struct, but does not say which.
             if named := fields.at(instruction.pointer):
                 marks.fields |= named.bit | self._program.invariants.related(named)
             elif isinstance(instruction.type, IntType | PointerType) or instruction.type.size > 8:

@@ -23,6 +23,7 @@ from passes.models.model import (
     Operator,
     StringLength,
 )
+from passes.transform.pin_held import HeldValues
 
 _Access = tuple[Value, Site]
 
@@ -39,9 +40,11 @@ def pin(function: Function, module: Module, library: Library) -> list[Site]:
                     sites.append(Site(instruction, type(instruction) is not Load, length))
                     instructions += _check(sites[-1], [pointer])
             elif isinstance(instruction, Call) and (model := library.lookup(instruction)):
-                for pointer, site in _call_accesses(instruction, model, module):
+                held = HeldValues(instruction, model, module.layout)
+                for pointer, site in (*_call_accesses(instruction, model, module), *held.buffers()):
                     sites.append(site)
-                    instructions += _check(site, [pointer, *instruction.arguments])
+                    check = _check(site, held.operands(pointer, site))
+                    instructions += held.take_instructions() + check
             elif isinstance(instruction, Call):
                 for position, type_ in instruction.by_value:
                     if not _is_whole_local(pointer := instruction.arguments[position], type_.size):
@@ -83,7 +86,10 @@ def _call_accesses(call: Call, model: Model, module: Module) -> Iterator[_Access
                 continue
             fixed = constant_length(each.length, arguments)
             if fixed is None or not _is_initialisation(call, pointer, fixed):
-                yield pointer, Site(call, writes, each.length if fixed is None else fixed, model)
+                yield (
+                    pointer,
+                    Site(call, writes, each.length if fixed is None else fixed, model, each.at_most),
+                )
     format = model.format
     if format and not format.va_list:
         text = constant_string(_only_value(arguments[format.position]), format.wide, module)

@@ -11,7 +11,7 @@ from passes.ir.module import Function
 from passes.ir.types import StructType
 from passes.ir.values import ConstantInt, Value
 from passes.models.formats import Conversion, ValueKind, parse_print
-from passes.models.model import Callback, Copy, Expression, FormatStyle, Model, Parameter
+from passes.models.model import Buffer, Callback, Copy, Expression, Filling, FormatStyle, Model, Parameter
 
 MAX_COPIED = 512
 """Bytes of a copy that is followed word by word. The pointers in a longer one escape."""
@@ -64,6 +64,10 @@ class _ModelledCall:
             else:
                 self._graph.unify(target, state.outside if store.into is None else self._inside(store.into))
         self._accesses()
+        for buffer in model.buffers:
+            self._buffer(buffer)
+        if model.writes_result and result:
+            self._write(result, None)
         if model.callback:
             self._callback(model.callback)
 
@@ -124,6 +128,19 @@ class _ModelledCall:
             self._write(state.outside, None)
         if model.allocates is not None and model.frees is None and (model.copies or model.inputs):
             state.mark_raw(self._at(-1), None)
+
+    def _buffer(self, buffer: Buffer) -> None:
+        graph, word = self._graph, self._state.word
+        cell = self._at(buffer.position)
+        for words in buffer.path:
+            cell = graph.link((cell[0], cell[1] + words * word))
+        if buffer.filling is Filling.VECTORS:
+            graph.spread(cell, 2 * word)
+            cell = graph.link(cell)
+        graph.spread(cell, 1)
+        self._state.mark_raw(cell, None)
+        if buffer.writes:
+            self._write(cell, None)
 
     def _length(self, position: int) -> int | None:
         lengths = [each.length for each in self._model.writes if each.position == position]

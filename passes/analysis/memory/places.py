@@ -72,7 +72,11 @@ class Places:
             model = self._program.library.lookup(writer)
             for store in model.stores if model and not model.keeps else ():
                 at = self.of(writer.arguments[store.target])
-                if store.into is not None and at.distance_from(pointer.cell.place) == 0:
+                if (
+                    store.into is not None
+                    and store.when is None
+                    and at.distance_from(pointer.cell.place) == 0
+                ):
                     inside = self.of(writer.arguments[store.into])
                     if not isinstance(inside.root, Zero):
                         return Place(inside.root, 0, ((pointer, 1),), inside.window)

@@ -7,18 +7,20 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from passes.analysis.markers import Check
+from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.objects import Pointer
 from passes.analysis.symbolic.pointers import is_live, is_null
 from passes.analysis.symbolic.printing import printed_length
 from passes.analysis.symbolic.results import result_range
 from passes.analysis.symbolic.unknowns import HUGE, Number, Source, Unknown, type_range
-from passes.ir.instructions import Call, Instruction
+from passes.ir.instructions import Alloca, Call, Instruction
 from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Value
 from passes.models import model as spec
-from passes.models.model import RESULT, Expression, Model, Operation, Operator, Parameter
+from passes.models.model import RESULT, Expression, Model, Operation, Operator, Parameter, PointerStore
 from solver.facts import Facts
 from solver.formula import FALSE, Formula, all_of, any_of, implies, is_zero, negation, non_negative
 from solver.linear import ONE, ZERO, Linear, constant
@@ -132,6 +134,24 @@ class Calls:
         )
         return replace(start, offset=start.offset + distance.form)
 
+    def unless_it_fails(self, call: Call, store: PointerStore, stored: Pointer, held: Contents) -> Pointer:
+        """What `held` is after the call: the pointer that it stored, or else the old one or null."""
+        if store.when is None:
+            return stored
+        evaluator, cell = self._evaluator, held.cell
+        before = evaluator.memory.read(cell, call)
+        # An uninitialised pointer is no bounds matter.
+        if (
+            isinstance(before, Contents)
+            and before.state is cell.place.root
+            and isinstance(before.state, Alloca)
+        ):
+            return stored
+        old = evaluator.pointers.of(before)
+        left = replace(old, live=self._arithmetic.minimum(old.live, Unknown(0, 1, held, Source.LIBRARY).form))
+        selector = self._arithmetic.selector(self.condition(store.when, call))
+        return evaluator.pointers.merge(held, None, selector, [stored, left])
+
     def _usual(self, model: Model, scope: _Scope) -> Formula:
         return all_of(self._condition(each, scope) for each in model.usually)
 
@@ -167,6 +187,10 @@ class Calls:
                 return evaluator.strings.length(scope.arguments[position], scope.point, wide)
             case spec.SizeOf():
                 return constant(expression.on(evaluator.layout))
+            case spec.Held():
+                if isinstance(scope.point, Check):
+                    return evaluator.integers.view(scope.point.holding(expression), False)
+                return Unknown(0, HUGE, scope.point, Source.LOST).form
             case spec.Printed():
                 if scope.point not in self._printed:
                     self._printed[scope.point] = printed_length(

@@ -230,11 +230,13 @@ class Objects:
             assert isinstance(writer, Call)
             if evaluator.memory.place(writer.arguments[store.target]).distance_from(place) != 0:
                 continue
+            stored = None
             if store.into is not None:
-                return evaluator.calls.stopped_in(writer, store.into, contents)
-            if store.size is not None:
+                stored = evaluator.calls.stopped_in(writer, store.into, contents)
+            elif store.size is not None:
                 size = evaluator.calls.amount(store.size, writer, writer.arguments, model)
-                return self.if_it_fits(_allocated(contents, size), writer)
+                stored = self.if_it_fits(_allocated(contents, size), writer)
+            return stored and evaluator.calls.unless_it_fails(writer, store, stored, contents)
         return None
 
     def _is_kept(self, argument: Contents) -> bool:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from passes.analysis.effects import constant_string
-from passes.analysis.memory.cells import Cell
+from passes.analysis.memory.cells import Cell, MemoryPhi
 from passes.analysis.symbolic.objects import Pointer
+from passes.analysis.symbolic.pointers import is_live
 from passes.analysis.symbolic.unknowns import Source
-from passes.ir.instructions import Call, Instruction, Store
+from passes.ir.instructions import Call, Instruction, Phi, Select, Store
 from passes.ir.types import IntType
 from passes.ir.values import GlobalVariable, Value, Zero
 from passes.models.formats import Conversion, Sizes, ValueKind, parse_print, parse_scan
@@ -74,6 +75,15 @@ class StringWrites:
             hits = [
                 span for span in spans if self._memory.clobbers.span_may_change(call, span, anchor.cell, True)
             ]
+            if any(span.pointer is call for span in hits):
+                hits = [span for span in hits if span.pointer is not call]
+                if call is anchor.cell.place.root and not model.keeps:
+                    return self._returned(anchor, call, model)
+                # It goes on in an earlier string only when it is given none.
+                if not model.keeps or any(_may_be_null(self._memory.resolve(span.pointer)) for span in hits):
+                    return None
+                if any(self._memory.place(span.pointer).root is not anchor.cell.place.root for span in hits):
+                    return None
             ranges = [
                 each
                 for each in model.writes
@@ -97,6 +107,14 @@ class StringWrites:
         found = self._first_zero(call, model, target, count, unit)
         return None if found is None else Write(start, count, *found)
 
+    def _returned(self, anchor: Anchor, call: Call, model: Model) -> Write | None:
+        """The string in the library's own memory."""
+        if anchor.pointer.offset != ZERO or all(each.position != RESULT for each in model.strings):
+            return None
+        found = self._first_zero(call, model, RESULT, ZERO, anchor.cell.unit)
+        rest = self._evaluator.strings.unknown(call, Source.LOST).form
+        return found and Write(ZERO, found[0] + 1 + rest, found[0])
+
     def _scanned(self, anchor: Anchor, call: Call, model: Model, target: Value) -> Write | None:
         """The word that `%s` or `%[` stores, if the call gets that far."""
         evaluator, format = self._evaluator, model.format
@@ -109,7 +127,11 @@ class StringWrites:
         text = constant_string(self._memory.resolve(call.arguments[format.position]), False, module) or ""
         given = call.arguments[len(model.parameters) :]
         for number, each in enumerate(parse_scan(text, Sizes.of(module), False) or ()):
-            if each.kind is ValueKind.STRING and given[each.argument : each.argument + 1] == [target]:
+            if (
+                each.kind is ValueKind.STRING
+                and not each.allocates
+                and given[each.argument : each.argument + 1] == [target]
+            ):
                 word = self._evaluator.strings.unknown(call, Source.INPUT)
                 word.high = word.high if each.size is None else max(each.size - 1, 1)
                 word.usual = all_of([word.usual, non_negative(word.form - 1)])
@@ -136,10 +158,10 @@ class StringWrites:
             if effect.position == target and effect.wide == wide:
                 length = evaluator.calls.amount(effect.length, call, arguments, model)
                 when = TRUE if effect.when is None else evaluator.calls.condition(effect.when, call)
-                if model.format and self._may_print_zero(call, model.format):
-                    length = self._arithmetic.minimum(
-                        self._evaluator.strings.unknown(call, Source.LOST).form, length
-                    )
+                if target in model.nullable and _may_be_null(self._memory.resolve(arguments[target])):
+                    when = all_of([when, is_live(evaluator.pointers.of(arguments[target]))])
+                if model.format and model.format.style is FormatStyle.PRINT:
+                    length, when = self._as_printed(call, model.format, length, when)
                 if not effect.exact:
                     some = self._evaluator.strings.unknown(call, source)
                     # A line of input is empty only if it starts with a zero byte.
@@ -159,17 +181,37 @@ class StringWrites:
             return self._evaluator.strings.length(copied, call, wide), self._is_zero_padded(copied)
         return None if target == RESULT else (self._evaluator.strings.unknown(call, source).form, FALSE)
 
-    def _may_print_zero(self, call: Call, format: Format) -> bool:
+    def _as_printed(
+        self, call: Call, format: Format, length: Linear, when: Formula
+    ) -> tuple[Linear, Formula]:
+        """A printed zero ends the string early. So does a failure, after which only narrow text is terminated."""
+        evaluator = self._evaluator
         text = constant_string(
             self._memory.resolve(call.arguments[format.position]), format.wide, self._evaluator.program.module
         )
-        kinds = {each.kind for each in parse_print(text or "") or () if isinstance(each, Conversion)}
-        return not kinds.isdisjoint((ValueKind.CHAR, ValueKind.WIDE_CHAR))
+        pieces = None if text is None else parse_print(text)
+        conversions = [each for each in pieces or () if isinstance(each, Conversion)]
+        prints_zero = pieces is None or any(each.may_print_zero for each in conversions)
+        may_fail = pieces is None or any(each.may_fail(format.wide) for each in conversions)
+        if not prints_zero and not may_fail:
+            return length, when
+        succeeded: Formula = TRUE
+        if may_fail:
+            has_result = isinstance(call.type, IntType)
+            succeeded = non_negative(evaluator.integers.view(call, True)) if has_result else FALSE
+        shorter = self._arithmetic.minimum(evaluator.strings.unknown(call, Source.LOST).form, length)
+        length = shorter if prints_zero else self._arithmetic.select(succeeded, length, shorter)
+        return length, all_of([when, succeeded]) if format.wide else when
 
     def _is_zero_padded(self, source: Value) -> Formula:
         root = self._memory.place(source).root
         zero = isinstance(root, GlobalVariable) and root.constant and isinstance(root.initializer, Zero)
         return TRUE if zero else FALSE
+
+
+def _may_be_null(pointer: Value) -> bool:
+    """By the program's choice. A failed allocation is no bounds matter."""
+    return isinstance(pointer, Phi | MemoryPhi | Select)
 
 
 def in_units(offset: Linear, unit: int) -> Linear | None:

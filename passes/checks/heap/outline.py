@@ -8,7 +8,6 @@ from functools import cached_property
 from passes.analysis.addresses import root_of
 from passes.analysis.cfg import Loop, control_flow
 from passes.analysis.graph import reachable, solve
-from passes.analysis.markers import Check
 from passes.ir.instructions import Alloca, Call, Instruction, Phi, Return
 from passes.ir.module import Block, Function
 from passes.ir.types import PointerType
@@ -132,7 +131,7 @@ class Outline:
                 live |= bits.get(phi.incoming(block), 0)
         for instruction in reversed(block.instructions[position:]):
             live &= ~bits[instruction]
-            if type(instruction) is not Phi and type(instruction) is not Check:
+            if type(instruction) is not Phi and not instruction.for_check:
                 for operand in instruction.operands:
                     live |= bits.get(operand, 0)
         return live

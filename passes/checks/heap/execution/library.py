@@ -203,6 +203,8 @@ class LibraryCall:
     def _hand_over(self) -> None:
         run, state, model = self._run, self._state, self._model
         passed = [each for each in model.callback.arguments if each is not None] if model.callback else []
+        followed = [] if any(store.reuses for store in model.stores) else model.buffers
+        passed += [buffer.position for buffer in followed if buffer.writes]
         escape(run, state, [self._at(position) for position in (*model.keeps, *passed)])
         if model.callback:
             run.log.skipped[self._call] = None

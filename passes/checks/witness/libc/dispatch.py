@@ -73,8 +73,6 @@ def call_library(
     process.tank.burn(CALL_EFFORT)
     invocation = Invocation(process, call, _name(callee.name), arguments)
     if model is None:
-        if invocation.name == "strtok_r" and len(arguments) == 3:
-            return _HANDLERS[invocation.name](invocation)
         return give_up(invocation) if callee.writes_memory else NOTHING
     handler = None if callee.blocks else _HANDLERS.get(invocation.name)
     return handler(invocation) if handler else by_model(invocation, model)

@@ -23,7 +23,7 @@ def by_model(call: Invocation, model: Model) -> Datum:
     if model.never_returns:
         raise Stop(Ending.EXITED)
     scans = model.format and model.format.style is FormatStyle.SCAN
-    hidden = model.sync or model.synchronizes or model.keeps or model.inputs or scans
+    hidden = model.sync or model.synchronizes or model.keeps or model.inputs or model.buffers or scans
     if hidden or (model.callback and not model.callback.deferred):
         raise Stop(Ending.LOST)
     memory, arguments = call.memory, call.arguments

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 
-from passes.analysis.markers import Check
 from passes.analysis.program import Program, fits
 from passes.checks.witness.machine.actions import action_for
 from passes.checks.witness.machine.data import (
@@ -107,7 +106,7 @@ class Machine:
 
     def _translate(self, block: Block) -> tuple[list[ir.Phi], list[tuple[ir.Instruction, Action]]]:
         self._tank.burn(TRANSLATION_EFFORT * len(block.instructions))
-        body = [each for each in block.instructions[:-1] if type(each) not in (ir.Phi, Check)]
+        body = [each for each in block.instructions[:-1] if type(each) is not ir.Phi and not each.for_check]
         actions = [(each, action_for(each)) for each in body]
         self._code[block] = (
             list(block.phis()),
