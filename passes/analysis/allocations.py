@@ -16,6 +16,7 @@ from passes.ir.instructions import (
     Phi,
     Return,
     Select,
+    Store,
 )
 from passes.ir.module import Function
 from passes.ir.types import IntType
@@ -31,32 +32,47 @@ def constant_size(
     call: Call,
     library: Library,
     excused: Callable[[Value], bool] = lambda _: False,
-    known: Mapping[Value, int] = {},
-    depth: int = 0,
+    pointed_to: Callable[[Call], list[Function]] = lambda _: [],
 ) -> int | None:
-    """The least size, if the result is always null, `excused`, or the start of an allocation of constant size."""
-    arguments = [_integer(argument, known, MAX_OPERATIONS) for argument in call.arguments]
-    if (size := library.allocated_size(call)) is not None:
-        return _amount(size, arguments)
-    callee = call.callee
-    if not isinstance(callee, Function) or callee.replaceable or depth == MAX_WRAPPERS:
-        return None
-    passed: dict[Value, int] = {
-        parameter: value
-        for parameter, value in zip(callee.arguments, arguments, strict=False)
-        if value is not None
-    }
-    sizes = []
-    for source in returned_values(callee) if passed or depth else ():
-        if excused(source):
-            continue
-        inner = (
-            constant_size(source, library, excused, passed, depth + 1) if isinstance(source, Call) else None
-        )
-        if inner is None:
+    """The least size, if the result is always null, `excused`, or the start of an allocation of constant size.
+
+    `pointed_to` gives the functions that a call through a pointer is taken to reach.
+    """
+
+    def least(sizes: list[int | None]) -> int | None:
+        return None if None in sizes else min((each for each in sizes if each is not None), default=None)
+
+    def of_call(call: Call, known: Mapping[Value, int], depth: int) -> int | None:
+        arguments = [_integer(argument, known, MAX_OPERATIONS) for argument in call.arguments]
+        if (size := library.allocated_size(call)) is not None:
+            return _amount(size, arguments)
+        callees = [call.callee] if isinstance(call.callee, Function) else pointed_to(call)
+        return least([of_callee(each, call, arguments, depth) for each in callees])
+
+    def of_callee(callee: Function, call: Call, arguments: list[int | None], depth: int) -> int | None:
+        if (model := library.for_function(callee, call)) and model.allocates is not None:
+            return _amount(model.allocates, arguments)
+        if callee.replaceable or depth == MAX_WRAPPERS:
             return None
-        sizes.append(inner)
-    return min(sizes, default=None)
+        pairs = zip(callee.arguments, arguments, strict=False)
+        passed: dict[Value, int] = {parameter: value for parameter, value in pairs if value is not None}
+        sources = [each for each in returned_values(callee) if not excused(each)] if passed or depth else []
+        return least([of_call(x, passed, depth + 1) if isinstance(x, Call) else None for x in sources])
+
+    return of_call(call, {}, 0)
+
+
+def is_allocator(function: Function, library: Library, depth: int = 0) -> bool:
+    """Whether all that it returns is null or fresh from the library."""
+    if model := library.for_function(function):
+        return model.allocates is not None and model.frees is None
+    callees = [each.callee if isinstance(each, Call) else None for each in returned_values(function)]
+    return (
+        bool(callees)
+        and depth < MAX_WRAPPERS
+        and not any(type(each) is Store for each in function.instructions())
+        and all(isinstance(each, Function) and is_allocator(each, library, depth + 1) for each in callees)
+    )
 
 
 def returned_values(function: Function) -> Iterator[Value]:

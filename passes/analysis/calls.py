@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.graph import reachable
+from passes.analysis.linkage import address_taken
 from passes.ir.instructions import Call, Unreachable
 from passes.ir.module import Function, Module
-from passes.ir.types import VOID
+from passes.ir.types import VOID, Type
+from passes.ir.values import OpaqueConstant, Value
 
 MAX_VALIDATOR_BLOCKS = 12
+
+Signature = tuple[Type, ...]
 
 
 class CallGraph:
@@ -20,15 +24,66 @@ class CallGraph:
         self.callers: dict[Function, list[Call]] = {function: [] for function in definitions}
         self.callees: dict[Function, list[Function]] = {}
         """Definitions only."""
+        self._declared: dict[Function, list[Call]] = {}
+        self._open_calls: dict[Signature, list[Call]] = {}
+        """The calls through a pointer that may come from unseen code."""
+        self._handed_out: dict[Signature, list[Function]] = {}
+        """The functions to which such a pointer may lead back."""
+        self._signatures: dict[Function, dict[Signature, None]] = {function: {} for function in definitions}
+        self._open: dict[Call, Signature] = {}
         for function in definitions:
             callees: dict[Function, None] = {}
             for call in function.instructions():
                 if type(call) is Call:
-                    for callee in oracle.targets(call).functions:
+                    targets = oracle.targets(call)
+                    if (
+                        targets.outside
+                        and not isinstance(call.callee, Function)
+                        and not self.is_assembly(call)
+                    ):
+                        self._open[call] = signature = _signature(call.type, call.arguments)
+                        self._open_calls.setdefault(signature, []).append(call)
+                        self._signatures[function][signature] = None
+                    for callee in targets.functions:
                         if callee.blocks:
                             self.callers[callee].append(call)
                             callees[callee] = None
+                        else:
+                            self._declared.setdefault(callee, []).append(call)
             self.callees[function] = list(callees)
+        self._taken = {
+            each: [signature for signature in self._open_calls if _accepts(each, signature)]
+            for each in (address_taken(module) if self._open_calls else ())
+            if not each.blocks or oracle.has_unseen_callers(each)
+        }
+        for function, signatures in self._taken.items():
+            for signature in signatures:
+                self._handed_out.setdefault(signature, []).append(function)
+
+    def possible_callers(self, function: Function) -> list[Call]:
+        """The calls through a pointer of unknown origin that fit the function, once unseen code may have its address.
+
+        To the oracle they are unseen code. But what they pass is in sight, so it is not to be taken on trust.
+        """
+        return [call for signature in self._taken.get(function, ()) for call in self._open_calls[signature]]
+
+    def possible_callees(self, call: Call) -> list[Function]:
+        return self._handed_out.get(self._open[call], []) if call in self._open else []
+
+    def may_run(self, function: Function) -> list[Function]:
+        """The definitions among its callees, the possible ones included."""
+        possible = (each for key in self._signatures[function] for each in self._handed_out.get(key, ()))
+        return [*self.callees[function], *(each for each in possible if each.blocks)]
+
+    def of_declared(self, *prefixes: str) -> list[Call]:
+        """The calls of the functions without a body whose names start so."""
+        return [
+            call for each, calls in self._declared.items() if each.name.startswith(prefixes) for call in calls
+        ]
+
+    @staticmethod
+    def is_assembly(call: Call) -> bool:
+        return isinstance(call.callee, OpaqueConstant) and call.callee.text.startswith("asm ")
 
     @cached_property
     def stopping(self) -> dict[Function, None]:
@@ -47,3 +102,12 @@ class CallGraph:
             return (each for each in callers if each in small and each.return_type is VOID)
 
         return reachable(direct, passing_on)
+
+
+def _signature(result: Type, arguments: Sequence[Value]) -> Signature:
+    return result, *(each.type for each in arguments)
+
+
+def _accepts(function: Function, signature: Signature) -> bool:
+    own = _signature(function.return_type, function.arguments)
+    return own == (signature[: len(own)] if function.variadic else signature)

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from passes.analysis.alias.oracle import Span
 from passes.analysis.constants import string_at
-from passes.analysis.markers import Elapse, SideEffect
+from passes.analysis.markers import AnyIndex, Check, DummyRead, DummyWrite, Elapse, SideEffect
 from passes.ir.instructions import (
+    Alloca,
     AtomicUpdate,
+    Binary,
     Call,
+    Cast,
+    Compare,
+    ExtractValue,
     GetElementPointer,
+    InsertValue,
     Instruction,
+    Load,
     Opaque,
+    Phi,
+    Select,
     Store,
+    Terminator,
     Unreachable,
 )
 from passes.ir.module import Function, Module
@@ -21,9 +31,28 @@ from passes.models.formats import Conversion, ValueKind, parse_print
 from passes.models.library import Library
 from passes.models.model import Expression, FormatStyle, Model, Number, Parameter
 
+_NEVER_WRITING = (
+    *(
+        Load,
+        GetElementPointer,
+        Binary,
+        Cast,
+        Compare,
+        Phi,
+        Select,
+        Terminator,
+        Alloca,
+        ExtractValue,
+        InsertValue,
+    ),
+    *(Check, AnyIndex, DummyRead, DummyWrite),
+)
+"""An instruction of any kind that is not listed here or handled below is taken to write everything."""
+_CONFINED = frozenset({"fence", "va_arg", "landingpad", "cleanuppad", "catchpad"})
+
 
 def written_spans(instruction: Instruction, module: Module, library: Library) -> list[Span] | None:
-    """All that the instruction may write, or None if only the alias oracle can tell."""
+    """All that the instruction may write, or None if only the alias oracle can tell, or nobody."""
     if isinstance(instruction, Store | AtomicUpdate):
         return [Span(instruction.pointer, instruction.accessed.store_size)]
     if isinstance(instruction, Call):
@@ -38,12 +67,23 @@ def written_spans(instruction: Instruction, module: Module, library: Library) ->
                 return None
             returned = [Span(instruction, None)] if model.writes_result else []
             return model_spans(model, instruction.arguments, module) + returned
-        return [] if isinstance(callee, Function) and not callee.writes_memory else None
+        return [] if isinstance(callee, Function) and not (callee.writes_memory or callee.blocks) else None
     if isinstance(instruction, Elapse):
         return None
     if isinstance(instruction, SideEffect):
         return None if instruction.effects else []
-    return None if isinstance(instruction, Opaque) and instruction.touches_memory else []
+    if isinstance(instruction, Opaque):
+        return None if instruction.touches_memory else []
+    return [] if isinstance(instruction, _NEVER_WRITING) else None
+
+
+def is_unhandled(instruction: Instruction) -> bool:
+    """Whether we cannot even tell that it writes only what its operands, or unseen code, can reach."""
+    if isinstance(instruction, Opaque):
+        return instruction.touches_memory and instruction.opcode not in _CONFINED
+    return not isinstance(instruction, _NEVER_WRITING) and not isinstance(
+        instruction, Store | AtomicUpdate | Call
+    )
 
 
 def returns_by_assembly(function: Function) -> bool:
@@ -85,6 +125,17 @@ def model_spans(model: Model, arguments: list[Value], module: Module) -> list[Sp
         extra = arguments[len(model.parameters) :]
         spans += [Span(argument, None) for argument in extra if isinstance(argument.type, PointerType)]
     return spans
+
+
+def printed_addresses(model: Model, arguments: list[Value], module: Module) -> list[Value]:
+    """The arguments whose address the call may leave in a string, from which it can be parsed again."""
+    format = model.format
+    if format is None or format.style is not FormatStyle.PRINT or not (model.writes or model.stores):
+        return []
+    text = constant_string(arguments[format.position], format.wide, module)
+    pieces = None if text is None else parse_print(text)
+    prints = pieces is None or any(isinstance(p, Conversion) and p.kind is ValueKind.POINTER for p in pieces)
+    return arguments[len(model.parameters) :] if prints else []
 
 
 def _may_store_count(format: str | None) -> bool:

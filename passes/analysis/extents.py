@@ -6,19 +6,18 @@ names to their loads. So two objects that the oracle merely unified do not limit
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from passes.analysis.addresses import bounded_arrays, is_by_byte_distance, offset_before, typed_size
-from passes.analysis.alias.oracle import AliasOracle
-from passes.analysis.allocations import arms_of, constant_size, returned_values, tests_for_room
+from passes.analysis.allocations import arms_of, constant_size, tests_for_room
 from passes.analysis.calls import CallGraph
-from passes.analysis.fields import Field, Fields
+from passes.analysis.field_names import Field, FieldNames
+from passes.analysis.flow import Flow, Inflow, Pool, Vertex
 from passes.analysis.graph import components, solve
-from passes.ir.instructions import Alloca, Call, GetElementPointer, Load, Phi, Select, Store
-from passes.ir.module import Function, Module
-from passes.ir.types import PointerType, StructType
+from passes.analysis.holdings import Holdings
+from passes.ir.instructions import Alloca, Call, GetElementPointer, Load, Phi, Select
+from passes.ir.types import PointerType, StructType, Type
 from passes.ir.values import Argument, ConstantInt, GlobalOffset, GlobalVariable, Undefined, Value, Zero
 from passes.models.library import Library
 
@@ -42,18 +41,16 @@ NOTHING = Extent(ENDLESS, ENDLESS)
 FROM_OUTSIDE = Extent(ENDLESS, ENDLESS, outside=True)
 UNKNOWN = Extent(0, 0, outside=True, known=False)
 
-Vertex = Value | Field | tuple[Value, ...]
-
 
 class Extents:
     def __init__(
-        self, module: Module, oracle: AliasOracle, library: Library, calls: CallGraph, fields: Fields
+        self, library: Library, calls: CallGraph, names: FieldNames, flow: Flow, holdings: Holdings
     ) -> None:
-        self._module = module
-        self._oracle = oracle
         self._library = library
         self._calls = calls
-        self._fields = fields
+        self._names = names
+        self._flow = flow
+        self._holdings = holdings
         self._extents: dict[Vertex, Extent] = {}
         self._rules: dict[Vertex, tuple[Extent, Sequence[Vertex]]] = {}
 
@@ -107,8 +104,8 @@ class Extents:
         if isinstance(vertex, tuple):
             return NOTHING, vertex
         if isinstance(vertex, Field):
-            return FROM_OUTSIDE, self._field_stores.get(vertex, ())
-        if not isinstance(vertex.type, PointerType):
+            return _rule_for(self._flow.put_in(vertex))
+        if isinstance(vertex, Pool) or not isinstance(vertex.type, PointerType):
             return UNKNOWN, ()
         match vertex:
             case GetElementPointer():
@@ -118,83 +115,46 @@ class Extents:
             case Phi() | Select():
                 return NOTHING, arms_of(vertex)
             case Load():
-                stored, field = self._oracle.stored(vertex), self._fields.at(vertex.pointer)
-                return (NOTHING, [stored]) if stored is not None else (FROM_OUTSIDE, [field] if field else [])
+                return _rule_for(self._holdings.read_by(vertex))
+            case Argument(by_value=Type(size=size)):
+                return Extent(0, size), ()
             case Argument():
-                return self._parameter(vertex)
+                return _rule_for(self._flow.given(vertex))
             case Call():
                 return self._result(vertex)
         return _allocated(vertex), ()
 
-    def _parameter(self, parameter: Argument) -> tuple[Extent, Sequence[Vertex]]:
-        function = parameter.function
-        if parameter.by_value is not None:
-            return Extent(0, parameter.by_value.size), ()
-        given = [self._given(call, parameter) for call in self._calls.callers[function]]
-        if None in given:
-            return UNKNOWN, ()
-        own = FROM_OUTSIDE if self._oracle.has_unseen_callers(function) else NOTHING
-        return own, list(dict.fromkeys(value for value in given if value is not None))
-
-    def _given(self, call: Call, parameter: Argument) -> Value | None:
-        model, position = self._library.lookup(call), parameter.index
-        if model and model.callback:
-            source = (*model.callback.arguments[position:], None)[0]
-            return None if source is None or source == model.callback.array else call.arguments[source]
-        direct = isinstance(call.callee, Function) or not any(
-            map(self._calls_back, self._oracle.targets(call).functions)
-        )
-        return call.arguments[position] if direct and position < len(call.arguments) else None
-
-    def _calls_back(self, function: Function) -> bool:
-        model = self._library.for_function(function)
-        return model is not None and model.callback is not None
-
     def _result(self, call: Call) -> tuple[Extent, Sequence[Vertex]]:
         if (size := constant_size(call, self._library)) is not None:
             return Extent(0, size), ()
-        if (size := constant_size(call, self._library, self._is_carved_from_outside)) is not None:
+        if (
+            size := constant_size(call, self._library, self._is_carved_from_outside, self._flow.callees)
+        ) is not None:
             return Extent(0, size, outside=True), ()
         if model := self._library.lookup(call):
             if model.returns_argument is not None:
                 return NOTHING, [call.arguments[model.returns_argument]]
             return FROM_OUTSIDE if model.returns_static and model.extent is None else UNKNOWN, ()
-        targets = self._oracle.targets(call)
-        if call.allocation_size or any(map(self._library.for_function, targets.functions)):
-            return UNKNOWN, ()
-        unseen = targets.outside or any(not each.blocks or each.replaceable for each in targets.functions)
-        return FROM_OUTSIDE if unseen else NOTHING, [
-            tuple(returned_values(each)) for each in targets.functions
-        ]
+        return (UNKNOWN, ()) if call.allocation_size else _rule_for(self._flow.returned(call))
 
     def _is_carved_from_outside(self, block: Value) -> bool:
         """An allocator that has room in an arena of its user's is taken to give what it would ask `malloc` for."""
         if not isinstance(block, GetElementPointer) or not is_by_byte_distance(block):
             return False
-        field = self._fields.at(block.base.pointer) if isinstance(block.base, Load) else None
+        field = self._names.at(block.base.pointer) if isinstance(block.base, Load) else None
         if field is None or not tests_for_room(block.block.function):
             return False
-        given = self._field_stores.get(field, ())
-        return not self._fields.initialised(field.owner) and all(map(self._is_only_from_outside, given))
+        given = [store.value for store in self._names.stores(field)]
+        return not self._names.initialised(field.owner) and all(map(self._is_only_from_outside, given))
 
     def _is_only_from_outside(self, value: Vertex) -> bool:
         return isinstance(value, Zero) or (
             isinstance(value, Argument) and not self._calls.callers[value.function]
         )
 
-    @cached_property
-    def _field_stores(self) -> dict[Field, list[Vertex]]:
-        stores: dict[Field, list[Vertex]] = {}
-        for store in self._pointer_stores():
-            if field := self._fields.at(store.pointer):
-                stores.setdefault(field, []).append(store.value)
-        return stores
 
-    def _pointer_stores(self) -> Iterator[Store]:
-        for function in self._module.definitions():
-            for each in function.instructions():
-                if type(each) is Store and type(each.accessed) is PointerType:
-                    yield each
+def _rule_for(inflow: Inflow) -> tuple[Extent, Sequence[Vertex]]:
+    return (UNKNOWN, ()) if inflow.lost else (FROM_OUTSIDE if inflow.outside else NOTHING, inflow.sources)
 
 
 def _allocated(value: Value) -> Extent:

@@ -7,18 +7,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
-from passes.analysis.addresses import globals_in
 from passes.analysis.alias.build import build_oracle
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.calls import CallGraph
 from passes.analysis.contracts.infer import Contracts
 from passes.analysis.effects import returns_by_assembly
 from passes.analysis.extents import Extent, Extents
+from passes.analysis.field_names import FieldNames
 from passes.analysis.fields import Field, Fields
+from passes.analysis.flow import Flow
+from passes.analysis.holdings import Holdings
 from passes.analysis.invariants import Invariants
-from passes.analysis.linkage import entry_points
+from passes.analysis.linkage import address_taken, entry_points
 from passes.analysis.naming import Names
 from passes.analysis.texts import Texts
+from passes.analysis.writers import Writers
 from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
 from passes.ir.values import Value
@@ -37,6 +40,8 @@ class Program:
     library: Library
     oracle: AliasOracle
     calls: CallGraph
+    flow: Flow
+    writers: Writers
     fields: Fields
     extents: Extents
     invariants: Invariants = field(default_factory=Invariants)
@@ -52,8 +57,14 @@ class Program:
     ) -> Program:
         oracle = build_oracle(module, library, alias, strict_aliasing)
         calls = CallGraph(module, oracle)
-        fields = Fields(module, library, calls)
-        return cls(module, library, oracle, calls, fields, Extents(module, oracle, library, calls, fields))
+        names = FieldNames(module)
+        flow = Flow(module, oracle, library, calls, names)
+        writers = Writers(module, oracle, library, calls, names, flow)
+        holdings = Holdings(module, oracle, library, names, flow, writers)
+        extents = Extents(library, calls, names, flow, holdings)
+        return cls(
+            module, library, oracle, calls, flow, writers, Fields(calls, names, writers, flow), extents
+        )
 
     @cached_property
     def names(self) -> Names:
@@ -73,13 +84,11 @@ class Program:
         module, main = self.module, self.module.functions.get("main")
         if main is None or not module.whole_program:
             return False
-        # Constructors are listed in `llvm.global_ctors`, and the entries of `.init_array` in `llvm.used`.
-        marked = any(name.startswith("llvm.") for name in module.variables)
-        named = any(
-            main in each.operands for function in module.definitions() for each in function.instructions()
-        )
-        held = any(main in globals_in(each.initializer) for each in module.variables.values())
-        return not (marked or named or held) and entry_points(module) == [main]
+        # The loader finds constructors and resolvers by ways that unseen code would use too.
+        others = (each for each in module.definitions() if each is not main)
+        if self.calls.callers[main] or any(map(self.oracle.has_unseen_callers, others)):
+            return False
+        return main not in address_taken(module) and entry_points(module) == [main]
 
     def extent(self, pointer: Value) -> Extent | None:
         """What is valid around a value of the module in every allocation that we see reach it, if that is known."""

@@ -5,7 +5,8 @@ from __future__ import annotations
 from enum import IntEnum
 
 from passes.analysis.effects import constant_string
-from passes.analysis.extents import FROM_OUTSIDE, NOTHING, Extents, Vertex
+from passes.analysis.extents import FROM_OUTSIDE, NOTHING, Extents
+from passes.analysis.flow import Vertex
 from passes.analysis.graph import components
 from passes.ir.instructions import GetElementPointer
 from passes.ir.module import Module

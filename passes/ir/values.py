@@ -85,6 +85,7 @@ class Global(Constant):
     """Visible to code outside the module."""
     replaceable: bool = False
     """Weak or common: the linker may take another definition."""
+    named_by_assembly: bool = False
 
     def __init__(self, type: Type, name: str) -> None:
         self.type = type

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from passes.analysis.addresses import globals_in, root_of
-from passes.analysis.effects import returns_by_assembly, written_spans
+from passes.analysis.effects import printed_addresses, returns_by_assembly, written_spans
 from passes.analysis.linkage import open_variables
 from passes.analysis.markers import Check
 from passes.ir.instructions import Call, Compare, GetElementPointer, Instruction, Load, Return
@@ -49,5 +49,9 @@ def _leaked(instruction: Instruction, module: Module, library: Library) -> list[
             returned = (
                 [] if model.returns_argument is None else [instruction.arguments[model.returns_argument]]
             )
-            return [span.pointer for span in spans] + returned
+            return (
+                [span.pointer for span in spans]
+                + returned
+                + printed_addresses(model, instruction.arguments, module)
+            )
     return instruction.operands

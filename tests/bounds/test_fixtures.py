@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from support.fixtures import REPORTED, TESTDATA, Case, cases
 
-from passes.analysis import fields
+from passes.analysis import field_names
 from passes.findings import Verdict
 
 CASES = cases(TESTDATA / "bounds")
@@ -32,7 +32,7 @@ def test_known_miss(case, expectation):
 
 @pytest.mark.parametrize("case", [case for case in CASES if str(case).startswith("field__")], ids=str)
 def test_fields_that_share_a_bit_are_told_apart_in_reports(case, monkeypatch, tmp_path):
-    monkeypatch.setattr(fields, "SET_WIDTH", 2)
+    monkeypatch.setattr(field_names, "SET_WIDTH", 2)
     crowded = Case(Path(shutil.copy(case.path, tmp_path)), case.fixed)
     bugs = [each.line for each in case.expectations() if each.verdicts <= REPORTED]
     assert not [line for line in bugs if crowded.verdict(line) in (Verdict.SAFE, Verdict.ASSUMED)]

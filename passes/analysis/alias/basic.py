@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from passes.analysis.addresses import globals_in, root_of
-from passes.analysis.alias.oracle import Sites, Span, Targets
-from passes.analysis.effects import written_spans
+from passes.analysis.alias.masks import ALL
+from passes.analysis.alias.oracle import Footprint, Held, Sites, Span, Targets
+from passes.analysis.effects import printed_addresses, written_spans
 from passes.analysis.linkage import entry_points
 from passes.analysis.markers import Check
 from passes.ir.instructions import Alloca, Call, Compare, GetElementPointer, Instruction, Load, MemoryAccess
@@ -39,7 +40,8 @@ class BasicOracle:
         if model is None or model.keeps or model.stores or model.callback:
             return instruction.arguments
         returned = (model.returns_argument, model.returns_into)
-        return [instruction.arguments[position] for position in returned if position is not None]
+        printed = printed_addresses(model, instruction.arguments, self._module)
+        return [*printed, *(instruction.arguments[position] for position in returned if position is not None)]
 
     def _is_allocation(self, root: Value) -> bool:
         model = self._library.lookup(root) if isinstance(root, Call) else None
@@ -61,6 +63,13 @@ class BasicOracle:
             return any(self.may_alias(written, span) for written in spans)
         root = root_of(span.pointer)
         return not self._is_private(root) or root in map(root_of, call.arguments)
+
+    def footprint(self, span: Span) -> Footprint:
+        root = root_of(span.pointer)
+        return Footprint({root: ALL}, {}, False) if self._is_private(root) else Footprint({}, {}, True)
+
+    def held(self, access: MemoryAccess) -> Held:
+        return Held((), hidden=True, lost=False)
 
     def sites(self, pointer: Value) -> Sites:
         root = root_of(pointer)

@@ -8,7 +8,7 @@ from passes.analysis.addresses import root_of
 from passes.analysis.alias.bottom_up import build_graph
 from passes.analysis.alias.masks import ALL
 from passes.analysis.alias.nodes import region, resolve
-from passes.analysis.alias.oracle import Sites, Span, Targets
+from passes.analysis.alias.oracle import Footprint, Held, Sites, Span, Targets
 from passes.analysis.alias.slots import Slots
 from passes.analysis.alias.state import OUTSIDE_SITE, State
 from passes.analysis.alias.top_down import Region, TopDown
@@ -32,6 +32,7 @@ class DsaOracle:
         self.top_down = TopDown(self.state, flow_sensitive)
         self._flow_sensitive = flow_sensitive
         self._writes = Writes(self.state, self.top_down, self._entered)
+        self._footprints: dict[Region, Footprint] = {}
         self._named: dict[Value, tuple[Value, ...]] = {}
         self._regions: dict[Span, Region | None] = {}
 
@@ -69,6 +70,22 @@ class DsaOracle:
         in_one_call = same_call and _home(span.pointer) in (None, call.block.function)
         overlap = self.top_down.may_overlap_in_one_call if in_one_call else self.top_down.may_overlap
         return any(overlap(written, target) for written in effect.private)
+
+    def footprint(self, span: Span) -> Footprint:
+        found = self._region(span)
+        if found is None:
+            is_null = isinstance(span.pointer, Zero | Undefined)
+            return Footprint({}, {}, hidden=not is_null, listed=is_null)
+        if found not in self._footprints:
+            origins, outside = self.top_down.origins(found), self.state.graph.outside
+            own, around = (
+                {k: v for k, v in part.items() if k is not outside} for part in origins or ({}, {})
+            )
+            hidden = origins is None or outside in origins.own or outside in origins.around
+            self._footprints[found] = Footprint(
+                dict(own.items()), dict(around.items()), hidden, origins is not None
+            )
+        return self._footprints[found]
 
     def sites(self, pointer: Value) -> Sites:
         if named := self._named_sites(root_of(pointer)):
@@ -108,8 +125,13 @@ class DsaOracle:
         return function in self._entered
 
     def stored(self, load: Load) -> tuple[Value, ...] | None:
-        cell = self.state.cells.get(load.pointer)
-        return None if cell is None or load.volatile else self._slots.stored(cell)
+        held = self.held(load)
+        return held.values if held.is_complete else None
+
+    def held(self, access: MemoryAccess) -> Held:
+        cell = self.state.cells.get(access.pointer)
+        held = Held((), hidden=True, lost=False) if cell is None else self._slots.held(cell)
+        return held._replace(hidden=True) if access.volatile else held
 
     @cached_property
     def _slots(self) -> Slots:

@@ -5,13 +5,12 @@ from __future__ import annotations
 from passes.analysis.addresses import pointee_type
 from passes.analysis.alias.nodes import Cell, resolve
 from passes.analysis.alias.state import PendingCall, State
-from passes.analysis.effects import constant_length, constant_string, model_spans
+from passes.analysis.effects import constant_length, model_spans, printed_addresses
 from passes.ir.instructions import Binary, BinaryOp, Call, Cast
 from passes.ir.module import Function
 from passes.ir.types import StructType
 from passes.ir.values import ConstantInt, Value
-from passes.models.formats import Conversion, ValueKind, parse_print
-from passes.models.model import Buffer, Callback, Copy, Expression, Filling, FormatStyle, Model, Parameter
+from passes.models.model import Buffer, Callback, Copy, Expression, Filling, Model, Parameter
 
 MAX_COPIED = 512
 """Bytes of a copy that is followed word by word. The pointers in a longer one escape."""
@@ -19,7 +18,7 @@ MAX_COPIED = 512
 
 def call_unknown(call: Call, callee: Function | None, state: State) -> None:
     result = state.cell(call)
-    writes = callee is None or callee.writes_memory
+    writes = callee is None or callee.writes_memory or bool(callee.blocks)
     state.calls[call].unknown |= writes
     for argument in call.arguments if writes or result or not call.callee.name.startswith("llvm.") else ():
         state.escape(argument)
@@ -46,18 +45,14 @@ class _ModelledCall:
             self._result(result)
         for position in model.keeps:
             self._graph.escape(self._at(position))
-        if model.format and model.format.style is FormatStyle.PRINT and (model.writes or model.stores):
-            text = constant_string(self._arguments[model.format.position], model.format.wide, state.module)
-            pieces = None if text is None else parse_print(text)
-            if pieces is None or any(
-                isinstance(x, Conversion) and x.kind is ValueKind.POINTER for x in pieces
-            ):
-                # An address in a string can be parsed again.
-                for argument in self._arguments[len(model.parameters) :]:
-                    state.escape(argument)
+        for argument in printed_addresses(model, self._arguments, state.module):
+            state.escape(argument)
         for store in model.stores:
             target = self._graph.link(self._at(store.target))
-            state.stores.append((self._at(store.target), None))
+            if store.allocates or store.into is not None:
+                state.stores.append((self._at(store.target), None))
+            else:
+                state.foreign_stores.append(self._at(store.target))
             if store.allocates:
                 self._allocate(target)
                 self._write(target, None)

@@ -6,9 +6,10 @@ copy asks about each instruction's `original`.
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple, Protocol
 
-from passes.ir.instructions import Call, Load
+from passes.ir.instructions import Call, Load, MemoryAccess
 from passes.ir.module import Function
 from passes.ir.values import Value
 
@@ -33,6 +34,32 @@ class Targets(NamedTuple):
     """The call may also reach a function that is not listed."""
 
 
+class Footprint(NamedTuple):
+    """The bytes that a span may cover, as a mask for each class of objects. A negative mask has no end."""
+
+    own: Mapping[Hashable, int]
+    around: Mapping[Hashable, int]
+    """The same, in the structs that those objects are array members of."""
+    hidden: bool
+    """It may also lie where unseen code can reach, or where the oracle has lost track."""
+    listed: bool = True
+    """False if it may overlap even a span that is not hidden, although the masks do not show it."""
+
+
+class Held(NamedTuple):
+    """The pointers that may be in the memory that an access touches."""
+
+    values: tuple[Value, ...]
+    hidden: bool
+    """Unseen code may put others there, and so may the program by way of memory that such code can reach."""
+    lost: bool
+    """The program may put others there, as data or through the library."""
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.hidden or self.lost)
+
+
 class AliasOracle(Protocol):
     """Answers hold for any two moments of a run, unless `same_call` narrows them.
 
@@ -45,6 +72,10 @@ class AliasOracle(Protocol):
     def may_write(self, call: Call, span: Span, same_call: bool = False) -> bool:
         """Whether the call, or anything that it calls, may change the span."""
         ...
+
+    def footprint(self, span: Span) -> Footprint: ...
+
+    def held(self, access: MemoryAccess) -> Held: ...
 
     def sites(self, pointer: Value) -> Sites: ...
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from passes.analysis.alias.conflicts import blurred_links, links_inside
 from passes.analysis.alias.nodes import Cell, resolve
+from passes.analysis.alias.oracle import Held
 from passes.analysis.alias.state import State
 from passes.analysis.graph import reachable
 from passes.ir.values import Value
@@ -16,7 +17,8 @@ class Slots:
         self._state = state
         self._same: dict[Cell, dict[Cell, None]] = {}
         self._stored: dict[Cell, list[Value | None]] = {}
-        self._answers: dict[Cell, tuple[Value, ...] | None] = {}
+        self._answers: dict[Cell, Held] = {}
+        self._foreign = set(map(resolve, state.foreign_stores))
         for first, second in self._pairs():
             first, second = resolve(first), resolve(second)
             self._same.setdefault(first, {})[second] = None
@@ -37,13 +39,16 @@ class Slots:
                 inside = links_inside(node, offset, size, state.word)
                 yield from (((node, at), (array, start + distance)) for at, distance in inside)
 
-    def stored(self, cell: Cell) -> tuple[Value, ...] | None:
-        cell = resolve(cell)
+    def held(self, cell: Cell) -> Held:
+        cell, outside = resolve(cell), self._state.graph.outside
+        if cell[0] is outside:
+            return Held((), hidden=True, lost=False)
         if cell not in self._answers:
-            outside = self._state.graph.outside
             group = reachable([cell], lambda each: () if each[0] is outside else self._same.get(each, ()))
-            stored = [value for each in group for value in self._stored.get(each, ())]
+            seen = [each for each in group if each[0] is not outside]
+            stored = [value for each in seen for value in self._stored.get(each, ())]
             values = tuple(dict.fromkeys(value for value in stored if value is not None))
-            unseen = None in stored or any(at in blurred_links(node, self._state.word) for node, at in group)
-            self._answers |= dict.fromkeys(group, None if unseen else values)
+            hidden = len(seen) < len(group) or not self._foreign.isdisjoint(seen)
+            lost = None in stored or any(at in blurred_links(node, self._state.word) for node, at in seen)
+            self._answers |= dict.fromkeys(seen, Held(values, hidden, lost))
         return self._answers[cell]

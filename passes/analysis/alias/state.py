@@ -95,6 +95,8 @@ class State:
         self.writes: dict[Function, list[tuple[Cell, int | None]]] = {}
         self.stores: list[tuple[Cell, Value | None]] = []
         """Each pointer put into memory; None for one that no value of the module names."""
+        self.foreign_stores: list[Cell] = []
+        """Where the library puts a pointer to memory of its own."""
         self.moves: list[tuple[Cell, Cell]] = []
         self.sites: list[Value | None] = [None]
         self.site_numbers: dict[Value, int] = {}

@@ -48,7 +48,7 @@ class Clobbers:
         root = cell.place.root
         if self._trusting and type(writer) is Store and cell.field is not None:
             written = self._program.fields.at(writer.operands[0])
-            if written is not None and written is not cell.field:
+            if written not in (None, cell.field) and cell.field not in self._program.writers.hit_by(writer):
                 self.relied = True
                 return False
         if writer is root and self.is_fresh(root):
@@ -127,16 +127,16 @@ class Clobbers:
     def _trusted_apart(self, writer: Instruction, span: Span, cell: Cell) -> bool:
         if not self._trusting:
             return False
-        fields = self._program.fields
+        fields, writers = self._program.fields, self._program.writers
         field = fields.at(span.pointer) if isinstance(writer, MemoryAccess) else None
         if cell.field is not None:
-            whole = not isinstance(writer, MemoryAccess) and fields.is_overwritten(cell.field, span)
-            apart = field is not cell.field and not whole
+            apart = field is not cell.field and cell.field not in writers.hit_by(writer)
         elif field is not None:
-            apart = True
+            apart = field not in writers.pointees.behind(_span_of(cell))
         else:
             alike = isinstance(writer, MemoryAccess) and writer.accessed is cell.type and not cell.unit
             apart = _is_from_outside(cell.place.root) and not alike
+            apart = apart and not self._roots(span.pointer) & self._roots(cell.pointer)
         self.relied |= apart
         return apart
 
@@ -155,19 +155,30 @@ class Clobbers:
             return False
         if not self._trusting:
             return True
-        if cell.field is None:
-            changes = not isinstance(root, Argument) or any(self._is_handed(each, cell) for each in operands)
-        else:
-            targets = self._oracle.targets(call)
-            writes = self._program.fields.writes
-            unseen = targets.outside or not all(target.blocks for target in targets.functions)
-            handed = unseen and any(self._is_handed(each, cell) for each in operands)
-            callees = self._program.calls.callees[call.block.function] if handed else ()
-            changes = (unseen and (handed or isinstance(root, Global))) or any(
-                writes.get(target, 0) & cell.field.bit for target in (*targets.functions, *callees)
-            )
+        changes = self._is_meant_to_change(call, cell, operands)
         self.relied |= not changes
         return changes
+
+    def _is_meant_to_change(self, call: Call, cell: Cell, operands: Sequence[Value]) -> bool:
+        program, root = self._program, cell.place.root
+        fields, targets = program.fields, self._oracle.targets(call)
+        callees = program.flow.callees(call)
+        if cell.field is None:
+            if not isinstance(root, Argument) or any(self._is_handed(each, cell) for each in operands):
+                return True
+            roots, named = self._roots(cell.pointer), fields.overwritten_by(_span_of(cell))
+            return any(
+                fields.written_into[x] & roots or fields.writes[x] & named for x in callees if x.blocks
+            )
+        unseen = targets.outside or not all(target.blocks for target in targets.functions)
+        handed = unseen and any(self._is_handed(each, cell) for each in operands)
+        if handed or (unseen and isinstance(root, Global)) or cell.field in program.writers.hit_by(call):
+            return True
+        nameable = program.writers.of(cell.field).nameable
+        return nameable or any(fields.writes[each] & cell.field.bit for each in callees if each.blocks)
+
+    def _roots(self, pointer: Value) -> int:
+        return self._program.flow.roots(module_value(pointer))
 
     def _is_handed(self, operand: Value, cell: Cell) -> bool:
         if not isinstance(operand.type, PointerType):

@@ -234,8 +234,13 @@ class Memory:
         if model.copies:
             source = arguments[model.copies.source]
             copied = self.place(source).moved(distance)._replace(window=EVERYWHERE)
-            return self.read(self.cell(copied, cell.type, source, False, cell.field), state)
+            return self.read(self.cell(copied, cell.type, source, False, self._copied(cell, state)), state)
         return zero if model.fills and constant_length(model.fills.value, arguments) == 0 else None
+
+    def _copied(self, cell: Cell, copy: Instruction) -> Field | None:
+        """The cell's field, unless what is copied there may be other data."""
+        strangers = self._program.writers.of(cell.field).strangers if cell.field else ()
+        return None if (copy.original or copy) in strangers else cell.field
 
     def _is_as_initialised(self, variable: GlobalVariable) -> bool:
         """When the function starts."""
@@ -250,7 +255,7 @@ class Memory:
         if not isinstance(whole, Load) or whole.volatile or whole.atomic or len(self._pending) > MAX_DEPTH:
             return None
         source = self.place(whole.pointer).moved(distance)._replace(window=EVERYWHERE)
-        return self.read(self.cell(source, cell.type, whole.pointer, False, cell.field), whole)
+        return self.read(self.cell(source, cell.type, whole.pointer, False, self._copied(cell, store)), whole)
 
     def incoming(self, phi: Phi | MemoryPhi, source: Block) -> Value:
         if isinstance(phi, Phi):

@@ -185,7 +185,10 @@ class Checker:
         ):
             decision.lower(Verdict.ASSUMED)
             return
-        promised = whole and isinstance(base.value, Argument)
+        calls = evaluator.program.calls
+        promised = (
+            whole and isinstance(base.value, Argument) and not calls.possible_callers(base.value.function)
+        )
         decision.lower(Verdict.UNDECIDED, Verdict.ASSUMED if promised else None)
         decision.open_goals += attempt.open_goals
         decision.unsized.append(question)

@@ -44,14 +44,9 @@ def infer_invariants(program: Program, open_sites: Iterable[Site], effort: int) 
 
 def _is_private_range(invariant: Invariant, program: Program) -> bool:
     """Every store to such a variable is in sight, and each is checked on its own."""
-    owner = invariant.fields[0].owner
-    if (
-        len(invariant.terms) > 1
-        or not isinstance(owner, GlobalVariable)
-        or not isinstance(owner.content_type, IntType)
-    ):
-        return False
-    return (program.module.whole_program or not owner.exported) and not program.fields.is_mentioned(owner)
+    field, *others = invariant.fields
+    is_variable = isinstance(field.owner, GlobalVariable) and isinstance(field.type, IntType)
+    return is_variable and not others and program.writers.are_certain(field)
 
 
 def _is_order(invariant: Invariant) -> bool:

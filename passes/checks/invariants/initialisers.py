@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from passes.analysis.constants import constant_at
 from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.program import Program
 from passes.ir.module import Module
-from passes.ir.types import ArrayType, PointerType, StructType, Type
+from passes.ir.types import PointerType
 from passes.ir.values import ConstantInt, GlobalOffset, GlobalVariable, Zero
-
-MAX_INSTANCES = 256
 
 
 def holds_initially(invariant: Invariant, program: Program) -> bool:
@@ -21,34 +17,11 @@ def holds_initially(invariant: Invariant, program: Program) -> bool:
         return _holds(invariant, places, module)
     if invariant.constant < 0 and not invariant.is_size:
         return False
-    for variable in program.fields.initialised(owner):
-        if variable.initializer is not None:
-            for count, start in enumerate(_instances(variable.content_type, owner)):
-                places = [(variable, start + field.offset) for field in invariant.fields]
-                if count == MAX_INSTANCES or not _holds(invariant, places, module):
-                    return False
-    return True
-
-
-def _instances(outer: Type, struct: StructType) -> Iterator[int]:
-    pending = [(outer, 0)]
-    while pending:
-        type_, offset = pending.pop()
-        if type_ is struct:
-            yield offset
-        elif isinstance(type_, StructType) and type_.size >= struct.size:
-            pending += [
-                (field, offset + start) for field, start in zip(type_.fields, type_.offsets, strict=True)
-            ]
-        elif (
-            isinstance(type_, ArrayType)
-            and type_.element.size >= struct.size
-            and isinstance(type_.element, StructType | ArrayType)
-        ):
-            pending += [
-                (type_.element, offset + n * type_.element.size)
-                for n in range(min(type_.count, MAX_INSTANCES + 1))
-            ]
+    instances = program.fields.names.initial_places(owner)
+    return instances is not None and all(
+        _holds(invariant, [(variable, start + field.offset) for field in invariant.fields], module)
+        for variable, start in instances
+    )
 
 
 def _holds(invariant: Invariant, places: list[tuple[GlobalVariable, int]], module: Module) -> bool:

@@ -8,12 +8,14 @@ from functools import cache
 
 from passes.analysis.graph import reachable
 from passes.analysis.invariants import Invariant, Quantity
+from passes.analysis.markers import module_value
 from passes.analysis.memory.cells import Cell, Contents, address_varies
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.objects import Kind
 from passes.checks.bounds.question import Point
-from passes.ir.instructions import AtomicUpdate, Call, Instruction, Return, Store
+from passes.ir.instructions import Call, Instruction, Return, Store
 from passes.ir.module import Block
+from passes.ir.types import StructType
 from passes.ir.values import Value
 from solver.arithmetic import unwrapped
 from solver.effort import meter
@@ -53,6 +55,9 @@ def _at(
     memory = evaluator.memory
 
     def read(quantity: Quantity) -> Value:
+        if len(invariant.terms) == 1 and isinstance(write, Store):
+            # Read back, the value of an atomic store would be one that the invariant itself vouches for.
+            return memory.resolve(write.value)
         return memory.read(evaluator.contents.sibling(cell, quantity), point)
 
     values = [read(quantity) for quantity, _ in invariant.terms]
@@ -82,17 +87,20 @@ def _at(
 
 
 def _writes(invariant: Invariant, evaluator: Evaluator) -> Iterator[tuple[Instruction, Cell]]:
-    fields, memory = evaluator.program.fields, evaluator.memory
+    fields, writers, memory = evaluator.program.fields, evaluator.program.writers, evaluator.memory
     first = invariant.fields[0]
     for instruction in evaluator.function.instructions():
-        if (
-            isinstance(instruction, Store | AtomicUpdate)
-            and fields.at(instruction.pointer) in invariant.fields
-        ):
+        if isinstance(instruction, Store) and fields.at(instruction.pointer) in invariant.fields:
             yield instruction, memory.cell_at(instruction.pointer, instruction.accessed)
-        elif isinstance(instruction, Call):
+        elif first in writers.hit_by(instruction):
+            # Any other block clears or copies whole structs, and so keeps what holds of each.
             for span in memory.clobbers.spans(instruction) or ():
-                if fields.is_overwritten(first, span):
+                taken = writers.pointees.taken_for(module_value(span.pointer))
+                if (
+                    isinstance(first.owner, StructType)
+                    and first.owner in taken
+                    and span.length == first.owner.size
+                ):
                     place = memory.place(span.pointer).moved(first.offset)
                     yield instruction, memory.cell(place, first.type, span.pointer, False, first)
 

@@ -21,7 +21,9 @@ def affordable(candidates: Iterable[Invariant], program: Program, effort: int) -
     for each in candidates:
         by_field = [program.fields.writers(field) for field in each.fields]
         own = list({function: None for functions in by_field for function in functions})
-        if all(by_field) and len(own) <= MAX_WRITERS and holds_initially(each, program):
+        if not all(by_field) or len(own) > MAX_WRITERS:
+            continue
+        if _has_only_known_writers(each, program) and holds_initially(each, program):
             writers[each] = own
     read: set[Function] = set()
 
@@ -36,3 +38,9 @@ def affordable(candidates: Iterable[Invariant], program: Program, effort: int) -
             chosen.add(each)
             read.update(writers[each])
     return [each for each in writers if each in chosen], len(read)
+
+
+def _has_only_known_writers(invariant: Invariant, program: Program) -> bool:
+    """A block that takes in only some of the fields would part them."""
+    writers = [program.writers.of(field) for field in invariant.fields]
+    return all(each.are_known and each.blocks == writers[0].blocks for each in writers)

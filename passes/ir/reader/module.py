@@ -19,6 +19,10 @@ from passes.ir.values import Argument, Global, GlobalOffset, GlobalVariable, Opa
 
 _KINDS = ("global", "constant", "alias", "ifunc")
 _REPLACEABLE = frozenset({"weak", "linkonce", "common", "extern_weak"})
+_ASSEMBLY = re.compile(r'\basm (?:\w+ )*("[^"]*")')
+_SYMBOL = re.compile(r"[\w.]+")
+_RETURNING_TWICE = re.compile(r"_*(?:(?:sig)?setjmp|savectx|vfork|getcontext)|llvm\.eh\.sjlj\.setjmp")
+"""Clang leaves these unmarked under `-fno-builtin`, and the intrinsic always."""
 _WCHAR_SIZE = re.compile(r'!"wchar_size", i32 (\d+)')
 _OPTIMISED = re.compile(r"^(?:define|declare|@)[^\"\n]* local_unnamed_addr\b", re.MULTILINE)
 
@@ -60,7 +64,16 @@ class _ModuleReader:
                 reader.operands = Operands(function, self._types, self._constants)
                 reader.operands.values.update(zip(words, function.arguments, strict=True))
                 read_body(function, lines[number + 1 : lines.index("}", number)], reader, self._types)
+        self._note_assembly()
         return self._module
+
+    def _note_assembly(self) -> None:
+        texts = (text for line in self._lines if "asm " in line for text in _ASSEMBLY.findall(line))
+        for word in {word for text in texts for word in _SYMBOL.findall(unquote(text))}:
+            # Some targets put an underscore before each C name.
+            for name in (word, word.removeprefix("_")):
+                if symbol := self._module.variables.get(name) or self._module.functions.get(name):
+                    symbol.named_by_assembly = True
 
     def _function(self, tokens: Tokens) -> tuple[Function, list[str]]:
         """The function without its body, and the words that name its parameters."""
@@ -85,6 +98,7 @@ class _ModuleReader:
             (self._attributes[each] for each in rest if each in self._attributes), NO_ATTRIBUTES
         )
         function.never_returns, function.returns_twice, function.writes_memory, _ = attributes
+        function.returns_twice |= bool(_RETURNING_TWICE.fullmatch(function.name))
         function.subprogram = _debug_id(rest)
         self._attributes[word] = attributes
         self._constants.globals[word] = self._module.functions[function.name] = function
