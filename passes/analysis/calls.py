@@ -12,6 +12,7 @@ from passes.ir.instructions import Call, Unreachable
 from passes.ir.module import Function, Module
 from passes.ir.types import VOID, Type
 from passes.ir.values import OpaqueConstant, Value
+from passes.models.library import Library
 
 MAX_VALIDATOR_BLOCKS = 12
 
@@ -19,7 +20,9 @@ Signature = tuple[Type, ...]
 
 
 class CallGraph:
-    def __init__(self, module: Module, oracle: AliasOracle) -> None:
+    def __init__(self, module: Module, oracle: AliasOracle, library: Library) -> None:
+        self._oracle = oracle
+        self._library = library
         definitions = module.definitions()
         self.callers: dict[Function, list[Call]] = {function: [] for function in definitions}
         self.callees: dict[Function, list[Function]] = {}
@@ -29,7 +32,7 @@ class CallGraph:
         """The calls through a pointer that may come from unseen code."""
         self._handed_out: dict[Signature, list[Function]] = {}
         """The functions to which such a pointer may lead back."""
-        self._signatures: dict[Function, dict[Signature, None]] = {function: {} for function in definitions}
+        self._leaving: set[Function] = set()
         self._open: dict[Call, Signature] = {}
         for function in definitions:
             callees: dict[Function, None] = {}
@@ -43,7 +46,8 @@ class CallGraph:
                     ):
                         self._open[call] = signature = _signature(call.type, call.arguments)
                         self._open_calls.setdefault(signature, []).append(call)
-                        self._signatures[function][signature] = None
+                    if self.leaves_sight(call):
+                        self._leaving.add(function)
                     for callee in targets.functions:
                         if callee.blocks:
                             self.callers[callee].append(call)
@@ -53,9 +57,11 @@ class CallGraph:
             self.callees[function] = list(callees)
         self._taken = {
             each: [signature for signature in self._open_calls if _accepts(each, signature)]
-            for each in (address_taken(module) if self._open_calls else ())
+            for each in (address_taken(module) if self._leaving else ())
             if not each.blocks or oracle.has_unseen_callers(each)
         }
+        self.callbacks = [each for each in self._taken if each.blocks]
+        """The definitions whose address unseen code may have."""
         for function, signatures in self._taken.items():
             for signature in signatures:
                 self._handed_out.setdefault(signature, []).append(function)
@@ -70,10 +76,25 @@ class CallGraph:
     def possible_callees(self, call: Call) -> list[Function]:
         return self._handed_out.get(self._open[call], []) if call in self._open else []
 
+    def leaves_sight(self, call: Call) -> bool:
+        """Whether it may run unseen code, or a part of the library that may call any of the `callbacks`."""
+        targets = self._oracle.targets(call)
+        for callee in targets.functions:
+            if model := self._library.for_function(callee, call):
+                if model.synchronizes:
+                    return True
+            elif not callee.blocks and callee.writes_memory and not callee.name.startswith("llvm."):
+                return True
+        return targets.outside and not self.is_assembly(call)
+
     def may_run(self, function: Function) -> list[Function]:
-        """The definitions among its callees, the possible ones included."""
-        possible = (each for key in self._signatures[function] for each in self._handed_out.get(key, ()))
-        return [*self.callees[function], *(each for each in possible if each.blocks)]
+        """The definitions that it calls, and those that unseen code may call meanwhile."""
+        return [*self.callees[function], *(self.callbacks if function in self._leaving else ())]
+
+    def run_by(self, call: Call) -> list[Function]:
+        """As `may_run`, for one call."""
+        called = [each for each in self._oracle.targets(call).functions if each.blocks]
+        return [*called, *self.callbacks] if self.callbacks and self.leaves_sight(call) else called
 
     def of_declared(self, *prefixes: str) -> list[Call]:
         """The calls of the functions without a body whose names start so."""

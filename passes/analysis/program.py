@@ -56,7 +56,7 @@ class Program:
         cls, module: Module, library: Library, alias: Literal["basic", "dsa"], strict_aliasing: bool
     ) -> Program:
         oracle = build_oracle(module, library, alias, strict_aliasing)
-        calls = CallGraph(module, oracle)
+        calls = CallGraph(module, oracle, library)
         names = FieldNames(module)
         flow = Flow(module, oracle, library, calls, names)
         writers = Writers(module, oracle, library, calls, names, flow)

@@ -19,6 +19,7 @@ from passes.analysis.effects import constant_length, is_unhandled, model_spans, 
 from passes.analysis.field_names import Field, FieldNames
 from passes.analysis.flow import Flow, Pool
 from passes.analysis.linkage import calls_unseen_code, open_variables
+from passes.analysis.markers import Check
 from passes.analysis.pointees import Pointees
 from passes.ir.instructions import Call, Instruction, MemoryAccess, Opaque, Store
 from passes.ir.module import Module
@@ -139,6 +140,11 @@ class Writers:
                     yield from _through_operands(instruction)
             if self._calls.is_assembly(instruction):
                 yield from _through_operands(instruction)
+        elif type(instruction) is Check:
+            # For a call that finds its buffer in memory, only the check has a value for it.
+            pointer = instruction.pointer
+            if instruction.site.writes and isinstance(pointer, Instruction) and pointer.for_check:
+                yield Write(instruction.site.instruction, Span(pointer, None))
         elif is_unhandled(instruction):
             self._hit[instruction] = dict.fromkeys(self._of)
             for each in self._of.values():
@@ -163,6 +169,8 @@ class Writers:
                 rest = member[0].size - member[0].offsets[member[1]]
                 length = rest if copies or fills or model.inputs else part.size
             yield Write(call, Span(pointer, length), clears, source)
+        if model.writes_result:
+            yield Write(call, Span(call, None))
         if model.format and model.format.va_list and model.format.style is FormatStyle.SCAN:
             passed = (each for each in self._flow.sources(Pool.VARIADIC) if isinstance(each, Value))
             yield from (
@@ -214,8 +222,10 @@ class Writers:
 
     def _note_variables(self) -> None:
         nameable = self._open if calls_unseen_code(self._module, self._library) else ()
+        shared = self._library.shared_variables
         for variable in self._module.variables.values():
-            if (variable in nameable or variable.named_by_assembly) and not variable.constant:
+            elsewhere = variable.initializer is None or variable.named_by_assembly or variable.name in shared
+            if (elsewhere or variable in nameable) and not variable.constant:
                 own = self._names.at(variable)
                 for field in (*self.pointees.behind(Span(variable, None)), *([own] if own else [])):
                     self._of[field].nameable = True

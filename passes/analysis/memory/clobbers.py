@@ -162,20 +162,18 @@ class Clobbers:
     def _is_meant_to_change(self, call: Call, cell: Cell, operands: Sequence[Value]) -> bool:
         program, root = self._program, cell.place.root
         fields, targets = program.fields, self._oracle.targets(call)
-        callees = program.flow.callees(call)
+        callees = program.calls.run_by(call)
         if cell.field is None:
             if not isinstance(root, Argument) or any(self._is_handed(each, cell) for each in operands):
                 return True
             roots, named = self._roots(cell.pointer), fields.overwritten_by(_span_of(cell))
-            return any(
-                fields.written_into[x] & roots or fields.writes[x] & named for x in callees if x.blocks
-            )
+            return any(fields.written_into[x] & roots or fields.writes[x] & named for x in callees)
         unseen = targets.outside or not all(target.blocks for target in targets.functions)
         handed = unseen and any(self._is_handed(each, cell) for each in operands)
         if handed or (unseen and isinstance(root, Global)) or cell.field in program.writers.hit_by(call):
             return True
         nameable = program.writers.of(cell.field).nameable
-        return nameable or any(fields.writes[each] & cell.field.bit for each in callees if each.blocks)
+        return nameable or any(fields.writes[each] & cell.field.bit for each in callees)
 
     def _roots(self, pointer: Value) -> int:
         return self._program.flow.roots(module_value(pointer))

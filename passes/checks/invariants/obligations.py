@@ -147,9 +147,5 @@ class _Boundaries:
         call, fields = instruction.original or instruction, self._program.fields
         if not isinstance(call, Call):
             return isinstance(instruction, Return)
-        callees = (
-            each
-            for each in self._program.oracle.targets(call).functions
-            if each.blocks and not each.never_returns
-        )
+        callees = (each for each in self._program.calls.run_by(call) if not each.never_returns)
         return any((fields.reads[callee] | fields.writes[callee]) & self._bits for callee in callees)
