@@ -29,6 +29,7 @@ class Reason(StrEnum):
 
     SIZE_UNKNOWN = "size unknown"
     INDEX_UNBOUNDED = "index unbounded"
+    LENGTH_UNKNOWN = "length unknown"
     BUDGET = "budget"
     FAILURE = "internal failure"
 

@@ -26,7 +26,7 @@ from passes.ir.instructions import Alloca, Call, Instruction, Return
 from passes.ir.module import Function, Module
 from passes.ir.reader import read_module
 from passes.ir.values import Value
-from passes.transform.pin import pin
+from passes.transform.pin import Pinner
 
 V = TypeVar("V", bound=Value)
 
@@ -46,6 +46,7 @@ class Subject:
         self.prepared = prepare(analysed, self.options, failures=self.failures)
         self.program = self.prepared.program
         self.library = self.program.library
+        self._pinner = Pinner(self.written, self.library)
         self._surviving = set(_values(analysed))
         self.functions = self.written.definitions()
 
@@ -94,10 +95,16 @@ class Subject:
         if function.name in self.failures.functions:
             return []
         bodies = [block.instructions for block in function.blocks]
-        sites = pin(function, self.written, self.library)
+        analysed = self._analysed_sites.get(self.twin(function), [])
+        reached = {(site.instruction, site.callee) for site in analysed}
+        sites = [
+            site
+            for site in self._pinner.pin(function)
+            if site.callee is None or (self.twin(site.instruction), self.twin(site.callee)) in reached
+        ]
         for block, body in zip(function.blocks, bodies, strict=True):
             block.instructions = body
-        for site, twin in zip(sites, self._analysed_sites.get(self.twin(function), []), strict=True):
+        for site, twin in zip(sites, analysed, strict=True):
             site.number = twin.number
         return sites
 

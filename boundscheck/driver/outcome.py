@@ -37,6 +37,8 @@ class Outcome:
     counts: dict[str, int] = field(default_factory=dict)
     """Further figures for the summary, from the opt-in checks."""
     optimized: bool = False
+    unmodelled: list[str] = field(default_factory=list)
+    """The functions with neither a body nor a model that are handed a buffer."""
     rounds: list[RoundStatistics] = field(default_factory=list)
     pass_seconds: dict[str, float] = field(default_factory=dict)
     explanations: list[Explanation] = field(default_factory=list)

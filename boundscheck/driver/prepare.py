@@ -15,7 +15,7 @@ from passes.ir.instructions import MemoryAccess
 from passes.ir.module import Function, Module
 from passes.models.library import Library
 from passes.transform.attributes import infer_attributes
-from passes.transform.pin import pin
+from passes.transform.pin import Pinner, settle_callees
 from passes.transform.promote import promote
 from passes.transform.simplify import simplify
 from passes.transform.unfold import Unfolder
@@ -49,7 +49,8 @@ def prepare(
     if pipeline.has("unfold"):
         with failures.isolating(None, "unfold"):
             for_each("unfold", Unfolder(module, library).unfold)
-    for_each("pin", lambda function: sites.setdefault(function, pin(function, module, library)))
+    pinner = Pinner(module, library)
+    for_each("pin", lambda function: sites.setdefault(function, pinner.pin(function)))
     for_each("promote", lambda function: promote(function, module))
     for function, own in sites.items():
         _mark_indexed(function, own)
@@ -64,7 +65,7 @@ def prepare(
             with failures.isolating(None, "points-to"):
                 program = Program.of(module, library, options.alias, options.strict_aliasing)
         program = program or Program.of(module, library, "basic", False)
-    everything = [site for own in sites.values() for site in own]
+    everything = [site for each, own in sites.items() for site in settle_callees(each, own, program.oracle)]
     for number, site in enumerate(everything):
         site.number = number
     return Prepared(program, everything)

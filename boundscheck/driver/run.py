@@ -12,6 +12,7 @@ from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome, Progress
 from boundscheck.driver.pipeline import Pipeline
 from boundscheck.driver.prepare import Prepared, prepare
+from passes.analysis.unmodelled import unmodelled_functions
 from passes.ir.module import Module
 
 STACK_FRAMES = 10_000
@@ -31,7 +32,7 @@ def analyse(module: Module, options: Options, progress: Progress | None = None, 
     pipeline, failures = Pipeline(options), Failures(options.fatal_failures)
     prepared = prepare(module, options, pipeline, failures)
     prepared.text = text
-    outcome = Outcome(optimized=module.optimized)
+    outcome = Outcome(optimized=module.optimized, unmodelled=unmodelled_functions(prepared.program))
     for name in options.checks:
         check = cast(Check, import_module(f"boundscheck.driver.{name}").check)
         outcome.add(check(prepared, options, pipeline, failures, progress))

@@ -51,6 +51,8 @@ def _without_solver(prepared: Prepared, failures: Failures, statistics: RoundSta
         elif site.check is None:
             answers[site.number] = Answer(Verdict.SAFE)
             statistics.settled_by["place"] += 1
+        elif site.is_unchecked:
+            answers[site.number] = Answer(Verdict.UNDECIDED, Reason.LENGTH_UNKNOWN)
         elif verdict := settle_by_extent(site, prepared.program):
             answers[site.number] = Answer(verdict)
             statistics.settled_by["extent"] += 1

@@ -21,6 +21,7 @@ class _Entry:
     accesses: list[Access]
     counts: dict[str, int]
     optimized: bool
+    unmodelled: list[str]
 
 
 def key_of(program: Program, options: Options) -> str:
@@ -38,7 +39,13 @@ def load(cache: Cache, key: str) -> Outcome | None:
     except msgspec.DecodeError:
         return None
     return (
-        Outcome(entry.findings, entry.accesses, counts=entry.counts, optimized=entry.optimized)
+        Outcome(
+            entry.findings,
+            entry.accesses,
+            counts=entry.counts,
+            optimized=entry.optimized,
+            unmodelled=entry.unmodelled,
+        )
         if entry
         else None
     )
@@ -47,7 +54,9 @@ def load(cache: Cache, key: str) -> Outcome | None:
 def store(cache: Cache, key: str, outcome: Outcome) -> None:
     """A run that lost a part is tried again next time."""
     if not outcome.failures:
-        entry = _Entry(outcome.findings, outcome.accesses, outcome.counts, outcome.optimized)
+        entry = _Entry(
+            outcome.findings, outcome.accesses, outcome.counts, outcome.optimized, outcome.unmodelled
+        )
         # JSON cannot hold the name of a file that is not valid UTF-8.
         with suppress(UnicodeEncodeError):
             cache.put(key, msgspec.json.encode(entry))

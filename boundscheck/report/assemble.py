@@ -79,5 +79,6 @@ def assemble(outcomes: Sequence[Outcome]) -> Report:
         accesses=tuple(accesses[key] for key in sorted(accesses)),
         failures=tuple(dict.fromkeys(failure for outcome in outcomes for failure in outcome.failures)),
         counts=dict(counts),
+        unmodelled=tuple(sorted({name for outcome in outcomes for name in outcome.unmodelled})),
         explanations=tuple(dict.fromkeys(explanations)),
     )

@@ -23,6 +23,7 @@ def render(report: Report, everything: bool = False) -> str:
     )
     members["failures"] = dumps(report.failures)
     members["unchecked"] = dumps(report.unchecked)
+    members["unmodelled"] = dumps(report.unmodelled)
     members["notes"] = dumps(report.notes)
     members["summary"] = dumps({**asdict(report.summary), **report.counts})
     return "{" + ",\n ".join(f'"{name}": {value}' for name, value in members.items()) + "}\n"

@@ -55,6 +55,8 @@ class Report:
     """For the one line that the run was asked to explain."""
     root: Path = field(default_factory=Path.cwd)
     """The project's top folder, from which stored reports name their files."""
+    unmodelled: tuple[str, ...] = ()
+    """The functions with neither a body nor a model that are handed a buffer. What they do to it has no verdict."""
 
     @cached_property
     def summary(self) -> Summary:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from boundscheck.report.model import Report, Summary
 from boundscheck.report.sources import Sources, Span
@@ -20,6 +20,7 @@ STYLES = {
 }
 _SUPPRESSED = {"comment": "ignored", "baseline": "in the baseline"}
 _CLEANNESS = {"clean": "proved clean", "assumed": "assumed", "undecided": "undecided", "faulty": "faulty"}
+_NAMES_SHOWN = 8
 _CONTEXT = 80
 """Characters shown on each side of the access in a very long line."""
 
@@ -34,7 +35,14 @@ def render(report: Report, everything: bool = False, paint: Paint = plain) -> st
         lines += [""] if lines else []
         lines += writer.finding(finding)
     lines += [""] if lines else []
+    lines += [_unmodelled(report.unmodelled, everything)] if report.unmodelled else []
     return "\n".join([*lines, paint(summary_line(report), "bold"), ""])
+
+
+def _unmodelled(names: Sequence[str], everything: bool) -> str:
+    shown = names if everything else names[:_NAMES_SHOWN]
+    more = f" and {len(names) - len(shown)} more" if len(shown) < len(names) else ""
+    return printable(f"handed a buffer, but with neither a body nor a model: {', '.join(shown)}{more}")
 
 
 def summary_line(report: Report) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from passes.ir.instructions import Alloca, AnyJump, Instruction
+from passes.ir.module import Function
 from passes.ir.types import VOID
 from passes.ir.values import Value
 from passes.models.model import Expression, Held, Model
@@ -27,6 +28,19 @@ class Site:
     number: int = -1
     check: Check | None = None
     """None once its place alone, or its being unreachable, has shown it safe."""
+    whole: bool = False
+    """A library call takes the pointer to point at one object of this length, as its C type says."""
+    callee: Function | None = None
+    """For a call through a pointer: the library function that makes this access if it is the one called."""
+
+    @classmethod
+    def unchecked(cls, instruction: Instruction, writes: bool, model: Model | None = None) -> Site:
+        return cls(instruction, writes, None, model, at_most=True)
+
+    @property
+    def is_unchecked(self) -> bool:
+        """Nothing says how much it touches, so it is counted and no more."""
+        return self.length is None and self.at_most
 
 
 class Check(Instruction):

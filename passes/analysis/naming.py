@@ -36,8 +36,8 @@ _OPERATORS = {
 _SUFFIX = re.compile(r"\.\d+$")
 
 
-def function_name(call: Call) -> str:
-    name = source_name(call.callee.name)
+def function_name(call: Call, callee: Function | None = None) -> str:
+    name = source_name((callee or call.callee).name)
     return name.split(".")[1] if name.startswith("llvm.") else plain_name(name.removesuffix(".inline"))
 
 
@@ -68,6 +68,12 @@ class Names:
         """Whether the source gives the value the type of a pointer to an array."""
         term = self._value(pointer, MAX_DEPTH)
         return term is not None and element_of(pointee_of(term.type)) is not None
+
+    def pointee_size(self, pointer: Value) -> int:
+        """The bytes in the type that the source has the value point at; 0 if it does not say."""
+        term = self._value(pointer, MAX_DEPTH)
+        pointee = term and stripped(pointee_of(term.type))
+        return pointee.number("size") // 8 if pointee else 0
 
     def buffer(self, pointer: Value) -> str | None:
         """The array, or the pointer to it, that an address indexes."""

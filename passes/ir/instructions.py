@@ -185,7 +185,7 @@ class CastOp(Enum):
     PTR_TO_INT = "ptrtoint"
     INT_TO_PTR = "inttoptr"
     COPY = "copy"
-    """The same value: `freeze`, `addrspacecast`, `llvm.expect`, `llvm.threadlocal.address`."""
+    """The same value: `addrspacecast`, `llvm.expect`, `llvm.threadlocal.address`."""
 
 
 class Cast(Instruction):

@@ -39,6 +39,8 @@ class DataLayout:
         self._constants: dict[tuple[int, int], ConstantInt] = {}
         self.pointer = self.pointer_in(0)
         self.address = self.integer(8 * self.pointer.size)
+        self.int_size = int_size(self.pointer.size)
+        self.double_size = 4 if triple.startswith("avr") else 8
         self.long_size = 4 if "windows" in triple or "mingw" in triple else max(self.pointer.size, 4)
 
     def pointer_in(self, address_space: int) -> PointerType:
@@ -91,6 +93,10 @@ class DataLayout:
 
     def _intern(self, key: tuple[object, ...], made: Type) -> Type:
         return self._types.setdefault(key, made)
+
+
+def int_size(pointer_size: int) -> int:
+    return 2 if pointer_size <= 2 else 4
 
 
 def _round_up(size: int, align: int) -> int:

@@ -40,9 +40,10 @@ _ESCAPE = "_keyword_"
 _ARITHMETIC = {ast.Add: Operator.ADD, ast.Sub: Operator.SUB, ast.Mult: Operator.MUL}
 _ORDER = {ast.Lt: Operator.LT, ast.LtE: Operator.LE, ast.Eq: Operator.EQ, ast.NotEq: Operator.NE}
 _REVERSED = {ast.Gt: Operator.LT, ast.GtE: Operator.LE}
-_SIZES = {name: name for name in ("wchar_t", "long", "pointer", "epoll_event", "regmatch_t")} | {
-    "size_t": "pointer"
-}
+_SIZES = {
+    name: name
+    for name in ("wchar_t", "int", "long", "double", "pointer", "epoll_event", "regmatch_t", "path")
+} | {"size_t": "pointer"}
 _FUNCTIONS = ("min", "max", "strlen", "wcslen", "sizeof", "int_at", "size_at")
 
 

@@ -28,22 +28,33 @@ class Sizes:
     pointer: int = 8
     wchar: int = 4
     long_double: int = 16
+    integer: int = 4
+    double: int = 8
 
     @classmethod
     def of(cls, module: Module) -> Sizes:
         layout = module.layout
         if re.search(r"msvc|^(arm64|aarch64)-apple|^(arm|thumb)(?!64)|^mips(el)?-", module.triple):
             long_double = 8
+        elif layout.int_size == 2:
+            long_double = layout.double_size
         else:
             long_double = 12 if re.match(r"i\d86", module.triple) else 16
-        return cls(layout.long_size, layout.pointer.size, layout.wchar_size, long_double)
+        return cls(
+            layout.long_size,
+            layout.pointer.size,
+            layout.wchar_size,
+            long_double,
+            layout.int_size,
+            layout.double_size,
+        )
 
     def integer_bits(self, modifier: str) -> int:
         if modifier.startswith("w"):
             return int(modifier[1:])
         if modifier in ("z", "Z", "t"):
             return 8 * self.pointer
-        return {"hh": 8, "h": 16, "": 32, "l": 8 * self.long}.get(modifier, 64)
+        return {"hh": 8, "h": 16, "": 8 * self.integer, "l": 8 * self.long}.get(modifier, 64)
 
 
 LP64 = Sizes()
@@ -363,7 +374,7 @@ def _scan_target(match: re.Match[str], argument: int, sizes: Sizes, wide: bool) 
         if match["allocates"]:
             raise _Malformed
         if kind is ValueKind.FLOAT:
-            return ScanTarget(argument, kind, {"": 4, "l": 8, "L": sizes.long_double}[modifier])
+            return ScanTarget(argument, kind, {"": 4, "l": sizes.double, "L": sizes.long_double}[modifier])
         size = sizes.pointer if kind is ValueKind.POINTER else sizes.integer_bits(modifier) // 8
         return ScanTarget(argument, kind, size)
     characters = _number(match["width"]) or (None if is_string else 1)

@@ -14,6 +14,7 @@ from passes.models.catalog import POINTER_VARIANT, Entry, built_in, built_in_for
 from passes.models.constants import certainly_holds
 from passes.models.errors import ModelError
 from passes.models.model import Expression, Model, Operation, Operator, Parameter
+from passes.models.prototype import Prototype
 from passes.models.spellings import fortified_name, intrinsic_names, plain_name, source_name
 from passes.models.surroundings import Surroundings
 
@@ -75,6 +76,12 @@ class Library:
             if certainly_holds(case.when, case.model.parameters, call.arguments):
                 return self._fit(entry, function, call.type, types, number)
         return model
+
+    def prototype(self, function: Function) -> Prototype:
+        """Of a function that has a model."""
+        entry = self._entries.get(function) or self._find(function)
+        assert entry is not None
+        return entry.prototype
 
     def allocated_size(self, call: Call) -> Expression | None:
         """The bytes behind the call's result, by its model or by an `alloc_size` attribute.

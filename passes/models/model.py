@@ -72,7 +72,7 @@ class Printed:
 
 @dataclass(frozen=True)
 class SizeOf:
-    """The target's size in bytes of `wchar_t`, `long`, `pointer`, `epoll_event` or `regmatch_t`."""
+    """The target's size in bytes of a C type, of a `pointer`, or of the longest `path`."""
 
     name: str
 
@@ -80,6 +80,12 @@ class SizeOf:
         match self.name:
             case "wchar_t":
                 return layout.wchar_size
+            case "int":
+                return layout.int_size
+            case "path":
+                return 4096 if "linux" in layout.triple else 1024
+            case "double":
+                return layout.double_size
             case "long":
                 return layout.long_size
             case "epoll_event":

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from passes.ir.layout import int_size
 from passes.ir.types import IntType, OpaqueType, PointerType, Type, VoidType
 from passes.models.errors import ModelError, unknown
 from passes.models.model import RESULT, Kind
@@ -18,6 +19,10 @@ class Shape(Enum):
     POINTER = auto()
     WORD = auto()
     """An integer as wide as a pointer."""
+    INT = auto()
+    """16 bits where pointers have no more, else 32."""
+    LONG = auto()
+    """As wide as a pointer, but at least 32 bits."""
     INTEGER = auto()
     FLOAT = auto()
     VOID = auto()
@@ -34,6 +39,8 @@ class CType:
     va_list: bool = False
     stream: bool = False
     """A `FILE *`."""
+    pointee: str = field(default="", repr=False)
+    """The name of the type that a pointer points at, without `struct`. Empty for a pointer to a pointer."""
 
     def fits(self, type: Type, pointer_size: int) -> bool:
         match self.shape:
@@ -41,6 +48,10 @@ class CType:
                 return isinstance(type, PointerType)
             case Shape.WORD:
                 return isinstance(type, IntType) and type.bits == 8 * pointer_size
+            case Shape.INT:
+                return isinstance(type, IntType) and type.size == int_size(pointer_size)
+            case Shape.LONG:
+                return isinstance(type, IntType) and type.bits == 8 * max(pointer_size, 4)
             case Shape.INTEGER:
                 return isinstance(type, IntType)
             case Shape.FLOAT:
@@ -64,9 +75,11 @@ _TYPES = {
     **_named(Kind.UNSIGNED, 1, "bool", "_Bool"),
     **_named(Kind.SIGNED, 8, "char", "int8_t"),
     **_named(Kind.SIGNED, 16, "short", "int16_t"),
-    **_named(Kind.SIGNED, 32, "int", "int32_t", "pid_t"),
+    **_named(Kind.SIGNED, 32, "int32_t"),
+    **_named(Kind.SIGNED, Shape.INT, "int", "pid_t"),
+    **_named(Kind.SIGNED, Shape.LONG, "long"),
     **_named(Kind.SIGNED, 64, "long long", "int64_t", "intmax_t"),
-    **_named(Kind.SIGNED, Shape.WORD, "long", "ssize_t", "ptrdiff_t", "intptr_t"),
+    **_named(Kind.SIGNED, Shape.WORD, "ssize_t", "ptrdiff_t", "intptr_t"),
     **_named(Kind.SIGNED, Shape.INTEGER, "any_signed", "off_t", "time_t", "wchar_t"),
     **_named(Kind.UNSIGNED, 8, "uint8_t"),
     **_named(Kind.UNSIGNED, 16, "uint16_t"),
@@ -184,9 +197,16 @@ def _type(words: list[str]) -> CType:
     if not words or words[0] == "*":
         raise ModelError("a type is missing")
     if "*" in words:
-        wide = words[0] == "wchar_t" and words.count("*") == 1
-        stream = words[0] == "FILE" and words.count("*") == 1
-        return CType(Kind.POINTER, Shape.POINTER, wide=wide, nullable="_Nullable" in words, stream=stream)
+        pointee = words[words.index("*") - 1] if words.count("*") == 1 else ""
+        nullable = "_Nullable" in words
+        return CType(
+            Kind.POINTER,
+            Shape.POINTER,
+            pointee == "wchar_t",
+            nullable,
+            stream=pointee == "FILE",
+            pointee=pointee,
+        )
     if words[0] == "enum":
         return _TYPES["int"]
     if words[0] in _TAGS:

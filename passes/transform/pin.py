@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import cached_property
 
-from passes.analysis.addresses import fixed_address
+from passes.analysis.addresses import fixed_address, globals_in
+from passes.analysis.alias.oracle import AliasOracle, Targets
 from passes.analysis.effects import constant_length, constant_string
 from passes.analysis.markers import Check, Site
-from passes.ir.instructions import Alloca, Call, Instruction, Load, MemoryAccess, Store
+from passes.ir.instructions import Alloca, Call, Instruction, Load, MemoryAccess, Opaque, Store
+from passes.ir.layout import DataLayout
 from passes.ir.module import Function, Module
 from passes.ir.types import PointerType
-from passes.ir.values import ConstantInt, GlobalVariable, Value, Zero
+from passes.ir.values import Constant, ConstantInt, GlobalVariable, OpaqueConstant, Value, Zero
 from passes.models.formats import Conversion, Sizes, Star, ValueKind, parse_print, parse_scan
 from passes.models.library import Library
 from passes.models.model import (
@@ -21,38 +24,107 @@ from passes.models.model import (
     Number,
     Operation,
     Operator,
+    SizeOf,
     StringLength,
 )
 from passes.transform.pin_held import HeldValues
+from passes.transform.pin_unsized import Unsized, understood_part, unexplained
+from passes.transform.pin_vectors import element_access, intrinsic_accesses
 
 _Access = tuple[Value, Site]
 
 
-def pin(function: Function, module: Module, library: Library) -> list[Site]:
-    """The function's accesses. One at a fixed place inside a variable is safe as it stands, and gets no check."""
-    sites: list[Site] = []
-    for block in function.blocks:
-        instructions: list[Instruction] = []
-        for instruction in block.instructions:
-            if isinstance(instruction, MemoryAccess):
-                pointer, length = instruction.operands[0], instruction.accessed.store_size
-                if not _is_whole_local(pointer, length):
-                    sites.append(Site(instruction, type(instruction) is not Load, length))
-                    instructions += _check(sites[-1], [pointer])
-            elif isinstance(instruction, Call) and (model := library.lookup(instruction)):
-                held = HeldValues(instruction, model, module.layout)
-                for pointer, site in (*_call_accesses(instruction, model, module), *held.buffers()):
+class Pinner:
+    def __init__(self, module: Module, library: Library) -> None:
+        self._module = module
+        self._library = library
+        self._unsized = Unsized(module)
+
+    def pin(self, function: Function) -> list[Site]:
+        """The function's accesses. One at a fixed place inside a variable is safe as it stands, and gets no check."""
+        sites: list[Site] = []
+        for block in function.blocks:
+            instructions: list[Instruction] = []
+            for instruction in block.instructions:
+                if isinstance(instruction, MemoryAccess):
+                    pointer, length = instruction.operands[0], instruction.accessed.store_size
+                    if not _is_whole_local(pointer, length):
+                        sites.append(Site(instruction, type(instruction) is not Load, length))
+                        instructions += _check(sites[-1], [pointer])
+                elif isinstance(instruction, Call):
+                    instructions += self._before_call(instruction, sites)
+                elif isinstance(instruction, Opaque) and (
+                    lane := element_access(instruction, self._module.layout)
+                ):
+                    sites.append(lane[1])
+                    instructions += [*lane[0], *_check(sites[-1], [lane[0][-1]])]
+                instructions.append(instruction)
+            block.instructions = instructions
+        return sites
+
+    def _before_call(self, call: Call, sites: list[Site]) -> Iterator[Instruction]:
+        """Its checks. Their sites are added to the list."""
+        direct = isinstance(call.callee, Function | OpaqueConstant)
+        for callee in [call.callee] if direct else self._behind_pointers:
+            if isinstance(callee, Function) and (model := self._library.for_function(callee, call)):
+                held = HeldValues(call, model, self._module.layout)
+                for pointer, site in (*self._of_library(call, callee, model), *held.buffers()):
+                    site.callee = None if direct else callee
                     sites.append(site)
                     check = _check(site, held.operands(pointer, site))
-                    instructions += held.take_instructions() + check
-            elif isinstance(instruction, Call):
-                for position, type_ in instruction.by_value:
-                    if not _is_whole_local(pointer := instruction.arguments[position], type_.size):
-                        sites.append(Site(instruction, False, type_.size))
-                        instructions += _check(sites[-1], [pointer])
-            instructions.append(instruction)
-        block.instructions = instructions
-    return sites
+                    yield from held.take_instructions() + check
+        if self._library.lookup(call) is None:
+            for pointer, site in (*_copied(call), *intrinsic_accesses(call, self._module.layout)):
+                sites.append(site)
+                yield from _check(site, [pointer])
+
+    def _of_library(self, call: Call, callee: Function, model: Model) -> Iterator[_Access]:
+        yield from _call_accesses(call, model, self._module.layout)
+        yield from self._unsized.ranges(call, callee, model, self._library.prototype(callee))
+        if model.format:
+            yield from self._of_format(call, model, model.format)
+
+    def _of_format(self, call: Call, model: Model, format: Format) -> Iterator[_Access]:
+        arguments, sizes = call.arguments, Sizes.of(self._module)
+        text = constant_string(_only_value(arguments[format.position]), format.wide, self._module)
+        understood = understood_part(text or "", format, sizes)
+        accesses = _printed if format.style is FormatStyle.PRINT else _scanned
+        listed = list(accesses(call, model, format, understood, sizes))
+        for position, site in () if format.va_list else listed:
+            if position < len(arguments) and isinstance(arguments[position].type, PointerType):
+                yield arguments[position], site
+        if understood != text or (format.va_list and listed):
+            yield from unexplained(call, model, [position for position, _ in listed])
+
+    @cached_property
+    def _behind_pointers(self) -> list[Function]:
+        """The library functions whose address the program takes."""
+        module = self._module
+        instructions = (each for function in module.definitions() for each in function.instructions())
+        used = (operand for each in instructions for operand in each.operands[type(each) is Call :])
+        constants = [each for each in dict.fromkeys(used) if isinstance(each, Constant)]
+        constants += filter(None, (each.initializer for each in module.variables.values()))
+        named = dict.fromkeys(each for constant in constants for each in globals_in(constant))
+        return [each for each in named if isinstance(each, Function) and self._library.for_function(each)]
+
+
+def settle_callees(function: Function, sites: list[Site], oracle: AliasOracle) -> list[Site]:
+    """The sites, without those of library functions that their call through a pointer cannot reach."""
+    if not any(site.callee for site in sites):
+        return sites
+    remaining = set(function.instructions())
+    kept: list[Site] = []
+    for site in sites:
+        call = site.instruction
+        if site.callee and isinstance(call, Call):
+            targets = oracle.targets(call) if call in remaining else Targets((), False)
+            if site.callee not in targets.functions and not targets.outside:
+                if site.check and site.check in remaining:
+                    site.check.block.instructions.remove(site.check)
+                continue
+            site.at_most |= site.length is not None and (targets.outside or len(targets.functions) > 1)
+        kept.append(site)
+    return kept
 
 
 def variable_size(root: Value) -> int | None:
@@ -64,7 +136,14 @@ def variable_size(root: Value) -> int | None:
 
 
 def _is_whole_local(pointer: Value, length: int) -> bool:
-    return type(pointer) is Alloca and length <= pointer.allocated.size and variable_size(pointer) != 0
+    return type(pointer) is Alloca and length <= pointer.allocated.size and bool(variable_size(pointer))
+
+
+def _copied(call: Call) -> Iterator[_Access]:
+    """The structs that it passes by value."""
+    for position, type_ in call.by_value:
+        if not _is_whole_local(call.arguments[position], type_.size):
+            yield call.arguments[position], Site(call, False, type_.size)
 
 
 def _check(site: Site, operands: list[Value]) -> list[Instruction]:
@@ -77,32 +156,21 @@ def _check(site: Site, operands: list[Value]) -> list[Instruction]:
     return [check]
 
 
-def _call_accesses(call: Call, model: Model, module: Module) -> Iterator[_Access]:
+def _call_accesses(call: Call, model: Model, layout: DataLayout) -> Iterator[_Access]:
     arguments = call.arguments
     for writes, ranges in ((True, model.writes), (False, model.reads)):
         for each in ranges:
             pointer = arguments[each.position]
             if (each.length is None and not each.unbounded) or isinstance(pointer, Zero):
                 continue
-            fixed = constant_length(each.length, arguments)
+            fixed = (
+                each.length.on(layout)
+                if isinstance(each.length, SizeOf)
+                else constant_length(each.length, arguments)
+            )
             if fixed is None or not _is_initialisation(call, pointer, fixed):
-                yield (
-                    pointer,
-                    Site(call, writes, each.length if fixed is None else fixed, model, each.at_most),
-                )
-    format = model.format
-    if format and not format.va_list:
-        text = constant_string(_only_value(arguments[format.position]), format.wide, module)
-        if text is None and format.style is FormatStyle.SCAN:
-            targets = [
-                each for each in arguments[len(model.parameters) :] if isinstance(each.type, PointerType)
-            ]
-            yield from ((each, Site(call, True, None, model, at_most=True)) for each in targets)
-        if text is not None:
-            accesses = _printed if format.style is FormatStyle.PRINT else _scanned
-            for position, site in accesses(call, model, format, text, Sizes.of(module)):
-                if position < len(arguments) and isinstance(arguments[position].type, PointerType):
-                    yield arguments[position], site
+                length = each.length if fixed is None else fixed
+                yield pointer, Site(call, writes, length, model, each.at_most)
 
 
 def _only_value(pointer: Value) -> Value:

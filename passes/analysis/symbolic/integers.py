@@ -152,7 +152,9 @@ class Integers:
     def _binary(self, binary: Binary) -> Number | None:
         op, (left, right), arithmetic = binary.op, binary.operands, self._arithmetic
         if op is BinaryOp.SUB and (distance := self._pointer_distance(left, right)) is not None:
-            return Number(distance, True)
+            objects = self._evaluator.objects
+            fits = objects.largest == objects.half or max(map(abs, distance.interval())) <= objects.half
+            return Number(distance, True if fits else None)
         if op in _RING or (op is BinaryOp.OR and binary.exact):
             signed = True if binary.no_signed_wrap else False if binary.no_unsigned_wrap else None
             first, second = (self.raw(x) if signed is None else self.view(x, signed) for x in binary.operands)

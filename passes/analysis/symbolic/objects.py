@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from passes.analysis.markers import module_value
 from passes.analysis.memory.cells import Contents, MemoryPhi
+from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Phi, Store
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, IntType, StructType, Type
 from passes.ir.values import Argument, GlobalVariable, Undefined, Value, Zero
 from passes.models.model import RESULT, Extent
-from solver.formula import all_of, any_of, implies, non_negative
+from solver.formula import TRUE, Formula, all_of, any_of, implies, non_negative
 from solver.linear import ONE, ZERO, Linear, constant
 from solver.symbols import Selector
 
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 LARGEST_OBJECT = 1 << 56
 """No machine can address more."""
+SMALL_ADDRESS_BITS = 16
+"""With more, no allocator gives half of the address space in one block."""
 USUAL_STRING_LIMIT = 1 << 17
 
 
@@ -106,7 +109,23 @@ class Pointer:
 class Objects:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
-        self.largest = min((1 << evaluator.layout.address.bits - 1) - 1, LARGEST_OBJECT)
+        bits = evaluator.layout.address.bits
+        self.half = min((1 << bits - 1) - 1, LARGEST_OBJECT)
+        """Offsets up to here read the same signed and unsigned."""
+        self.largest = (1 << bits) - 1 if bits <= SMALL_ADDRESS_BITS else self.half
+        """Of an object whose size is worked out at run time."""
+
+    def can_exist(self, base: Base) -> Formula:
+        size = base.bounds.high
+        is_variable = not size.terms and isinstance(base.value, Alloca | GlobalVariable)
+        return TRUE if is_variable else non_negative(-size + self.largest)
+
+    def may_be_large(self, base: Base) -> bool:
+        """Whether it may fill more than half of the address space."""
+        if base.kind is not Kind.ALLOCATED or self.half == LARGEST_OBJECT:
+            return False
+        size = base.bounds.high
+        return size.interval()[1] > self.half and (self.largest > self.half or not size.terms)
 
     def at(self, value: Value, witness: Value | None) -> Pointer:
         """The pointer that a value is when it derives from no other."""
@@ -161,7 +180,7 @@ class Objects:
 
     def parameter(self, argument: Argument, signed: bool) -> Unknown:
         if self.is_argc(argument):
-            count = Unknown(int(self._on_trust()), (1 << 31) - 1, argument, Source.INPUT)
+            count = Unknown(int(self._on_trust()), (1 << bits_of(argument) - 1) - 1, argument, Source.INPUT)
             count.usual = non_negative(count.form - 1)
             return count
         return self._evaluator.integers.unknown(argument, signed, Source.PARAMETER)
@@ -175,7 +194,7 @@ class Objects:
             is_entry
             and argument.index == 0
             and isinstance(argument.type, IntType)
-            and argument.type.bits == 32
+            and argument.type.size == self._evaluator.layout.int_size
         )
 
     def _argument_count(self, argument: Value) -> Linear | None:

@@ -160,7 +160,11 @@ class Pointers:
 
     def _step(self, pointer: Pointer, step: GetElementPointer) -> Pointer:
         view = self._evaluator.integers.view
-        scaled = {position: view(step.operands[position], True) * stride for position, stride in step.strides}
+        large = self._evaluator.objects.may_be_large(pointer.base)
+        scaled = {
+            position: self._index(step.operands[position], large) * stride
+            for position, stride in step.strides
+        }
         members = pointer.members
         if members and isinstance(step.source, StructType):
             members = tuple(member for member in members if _could_hold(member, pointer.offset, step.source))
@@ -172,7 +176,17 @@ class Pointers:
             members += (Member(Bounds(pointer.offset, pointer.offset + view(row[0], False) * row[1]), step),)
         typed = max(pointer.typed, typed_size(step)) if pointer.offset == ZERO else pointer.typed
         offset = sum(scaled.values(), pointer.offset + step.offset)
+        if large and step.offset < 0 and offset.interval()[1] < 0:
+            # Clang spells a constant index into the upper half as a negative one.
+            wrapped = offset + (1 << 8 * step.type.size)
+            offset = wrapped if (pointer.base.bounds.high - wrapped).interval()[0] >= 0 else offset
         return Pointer(pointer.base, offset, pointer.live, members, typed)
+
+    def _index(self, index: Value, in_large_object: bool) -> Linear:
+        """Addresses wrap, so an index as wide as they are may be read either way. The upper half needs it unsigned."""
+        integers = self._evaluator.integers
+        either_way = in_large_object and index.type is self._evaluator.layout.address
+        return integers.natural(index) if either_way else integers.view(index, True)
 
     def _from_integer(self, integer: Value) -> Pointer | None:
         if not isinstance(integer.type, IntType) or integer.type is not self._evaluator.layout.address:

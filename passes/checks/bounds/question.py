@@ -87,7 +87,7 @@ def questions(check: Check, evaluator: Evaluator) -> list[Question]:
     for pointer, way in cases:
         given = [way, non_negative(length - 1)]
         if pointer.base.kind is Kind.ALLOCATED:
-            given.append(non_negative(-pointer.base.bounds.high + evaluator.objects.largest))
+            given.append(evaluator.objects.can_exist(pointer.base))
         if (formula := all_of(given)) is not FALSE:
             found.append(Question(evaluator, check, formula, check, pointer, length, len(cases) == 1))
     return found

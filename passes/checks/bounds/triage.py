@@ -59,7 +59,7 @@ def whole_size(site: Site) -> int:
     if site.indexed or not isinstance(site.length, int):
         return 0
     call = site.instruction
-    if not isinstance(call, Call) or site.model is None:
+    if not isinstance(call, Call) or site.model is None or site.whole:
         return site.length
     return site.length if any(_struct_size(argument) == site.length for argument in call.arguments) else 0
 

@@ -120,7 +120,8 @@ class _Wording:
         call = site.instruction
         if not isinstance(call, Call) or site.model is None:
             return f"{self._length}-byte {'write' if site.writes else 'read'} {where} of {self._buffer}"
-        message = f"{function_name(call)}() {'writes' if site.writes else 'reads'} {where} of {self._buffer}"
+        name = function_name(call, site.callee)
+        message = f"{name}() {'writes' if site.writes else 'reads'} {where} of {self._buffer}"
         return f"{message}, which may have no terminator" if self._lacks_terminator() else message
 
     def _lacks_terminator(self) -> bool:

@@ -36,11 +36,13 @@ from passes.ir.reader.intrinsics import is_ignored, lower
 from passes.ir.reader.operands import Operands, binary, cast
 from passes.ir.reader.tokens import Tokens
 from passes.ir.reader.types import TypeReader
-from passes.ir.types import BOOL, VOID, ArrayType, StructType, Type, VectorType
-from passes.ir.values import ConstantInt, Value
+from passes.ir.types import BOOL, VOID, ArrayType, IntType, StructType, Type, VectorType
+from passes.ir.values import Argument, ConstantInt, Value
 
 _CASTS = "trunc zext sext ptrtoint ptrtoaddr inttoptr bitcast addrspacecast fptrunc fpext fptoui fptosi uitofp sitofp"
 _FLOATING = "fadd fsub fmul fdiv frem"
+_SHIFTS = (BinaryOp.SHL, BinaryOp.LSHR, BinaryOp.ASHR)
+MAX_FROZEN_DEPTH = 4
 _PREDICATES = {predicate.value: predicate for predicate in Predicate}
 
 
@@ -152,6 +154,8 @@ class InstructionReader:
 
     def _freeze(self, opcode: str, tokens: Tokens) -> Instruction:
         value = self.operands.typed(tokens)
+        if isinstance(value.type, IntType) and _may_be_poison(value, MAX_FROZEN_DEPTH):
+            return Opaque(value.type, opcode, [value], touches_memory=False)
         return cast(opcode, value, value.type)
 
     def _binary(self, opcode: str, tokens: Tokens) -> Instruction:
@@ -279,6 +283,18 @@ class InstructionReader:
             else:
                 tokens.skip_attribute()
         call.operands.append(self.operands.read(tokens, type))
+
+
+def _may_be_poison(value: Value, depth: int) -> bool:
+    """The analyses take an operation to keep its promise not to wrap. Its frozen result is any value if not."""
+    if isinstance(value, Argument | Load | ConstantInt):
+        return False
+    if isinstance(value, Binary):
+        if value.no_signed_wrap or value.no_unsigned_wrap or value.exact or value.op in _SHIFTS:
+            return True
+    elif not isinstance(value, Compare | Select):
+        return True
+    return not depth or any(_may_be_poison(each, depth - 1) for each in value.operands)
 
 
 def _path(tokens: Tokens) -> tuple[int, ...]:

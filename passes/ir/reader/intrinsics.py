@@ -18,7 +18,7 @@ from passes.ir.instructions import (
 )
 from passes.ir.layout import DataLayout
 from passes.ir.types import IntType, Type
-from passes.ir.values import Undefined, Value
+from passes.ir.values import ConstantInt, Undefined, Value
 
 _IGNORED = (
     "lifetime",
@@ -55,6 +55,8 @@ def lower(
     name = name.removeprefix("llvm.")
     if name.startswith(_IDENTITIES):
         return Cast(CastOp.COPY, arguments[0], type)
+    if name.startswith("is.constant") and isinstance(type, IntType):
+        return Cast(CastOp.COPY, layout.constant(type, isinstance(arguments[0], ConstantInt)), type)
     if name.startswith("stacksave"):
         return Opaque(type, "stacksave", [], touches_memory=False)
     if not arguments or not isinstance(integer := arguments[0].type, IntType):

@@ -173,7 +173,9 @@ class _ModuleReader:
 
 
 def _link(symbol: Global, head: list[str]) -> None:
-    symbol.exported = "internal" not in head and "private" not in head
+    # A body that is only for inlining is reached by no other file's calls.
+    only_inline = isinstance(symbol, Function) and "available_externally" in head
+    symbol.exported = "internal" not in head and "private" not in head and not only_inline
     symbol.replaceable = not _REPLACEABLE.isdisjoint(head)
 
 

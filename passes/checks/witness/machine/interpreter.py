@@ -144,4 +144,4 @@ def _watching(access: ir.Instruction, action: Action) -> Action:
         frame.machine.passed[access] = frame[pointers[0]]
         return result
 
-    return watching
+    return watching if pointers else action
