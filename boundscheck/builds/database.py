@@ -10,11 +10,12 @@ from pathlib import Path
 
 from boundscheck.builds import records
 from boundscheck.builds.invocation import (
+    CommandError,
     Input,
     Invocation,
     expand_response_files,
     parse_invocation,
-    split_command,
+    split_database_command,
 )
 from boundscheck.errors import InputError
 from boundscheck.files import can_be_path, display_path, is_file, is_folder, read_json, real_path
@@ -87,12 +88,13 @@ class _Reader:
         for number, value in enumerate(entries, 1):
             entry = _Entry(value, f"{display_path(path)}: entry {number}")
             directory = real_path(real_path(path).parent / entry.text("directory"))
-            file, words = Path(entry.text("file")), entry.words()
+            file = Path(entry.text("file"))
             try:
+                words = entry.words()
                 invocation = parse_invocation(expand_response_files(words, directory) or words)
                 if Path(words[0]).stem.lower() in ("cl", "clang-cl"):
-                    raise InputError("its flags are MSVC's, and only those of GCC and Clang are understood")
-            except InputError as error:
+                    raise CommandError("its flags are MSVC's, and only those of GCC and Clang are understood")
+            except CommandError as error:
                 self._build.unreadable[real_path(directory / file)] = str(error)
                 continue
             self._note_kind(invocation)
@@ -176,7 +178,7 @@ class _Entry:
     def words(self) -> list[str]:
         words = self.fields.get("arguments")
         if words is None:
-            words = split_command(self.text("command"), self.origin)
+            words = split_database_command(self.text("command"), self.origin)
         if not (isinstance(words, list) and all(isinstance(w, str) and can_be_path(w) for w in words)):
             raise InputError(f"{self.origin}: 'arguments' must be a list of strings")
         if not words:

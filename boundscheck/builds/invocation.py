@@ -25,7 +25,20 @@ _CROSS_PREFIX = re.compile(
 )
 _ASSIGNMENT = re.compile(r"[A-Za-z_]\w*=")
 _MAKES_NO_CODE = frozenset({"-E", "-M", "-MM", "-fsyntax-only", "-###"})
+_DATABASE_PIECE = re.compile(
+    r"""\\. | "(?:\\.|[^"\\])*"
+    # A shell's quotes: around a word, or around an option's value unless that is a character of C.
+    | (?: (?<!\S) | (?:(?<==) | (?<=\s-[A-Z])) (?!'(?:[^'\\]|\\\\[^']{1,3})'(?!\S)) )
+      '[^']*' (?:(?:\\'|"'")'[^']*')* (?![^\s/])
+    | '
+    """,
+    re.VERBOSE | re.DOTALL,
+)
 _MOST_RESPONSE_FILES = 200
+
+
+class CommandError(InputError):
+    """One command cannot be understood, which says nothing of the others of its build."""
 
 
 class Input(NamedTuple):
@@ -48,7 +61,8 @@ def parse_invocation(words: Sequence[str]) -> Invocation:
     inputs: list[Input] = []
     flags = _implied_flags(compiler)
     output = language = None
-    for argument in arguments(rest):
+    end = end_of_options(rest)
+    for argument in arguments(rest[:end]):
         if argument.is_input:
             inputs.append(Input(Path(argument.word), language))
         elif argument.word.startswith("-x"):
@@ -57,8 +71,14 @@ def parse_invocation(words: Sequence[str]) -> Invocation:
             output = Path(argument.word[2:])
         else:
             flags += argument.words()
+    inputs += (Input(Path(word), language) for word in rest[end + 1 :])
     makes_code = _MAKES_NO_CODE.isdisjoint(flags)
     return Invocation(tuple(inputs), tuple(flags), output, makes_code, {"-c", "-S"}.isdisjoint(flags))
+
+
+def end_of_options(words: Sequence[str]) -> int:
+    """Every word after `--` is an input."""
+    return words.index("--") if "--" in words else len(words)
 
 
 def expand_response_files(words: Sequence[str], directory: Path) -> list[str]:
@@ -74,11 +94,21 @@ def expand_response_files(words: Sequence[str], directory: Path) -> list[str]:
         path = directory / word[1:]
         opened += 1
         if opened > _MOST_RESPONSE_FILES:
-            raise InputError(f"the response file {display_path(path)} includes itself")
+            raise CommandError(f"the response file {display_path(path)} includes itself")
         if not is_file(path):
-            raise InputError(f"the response file {display_path(path)} is missing")
-        pending += reversed(split_command(read_text(path), display_path(path)))
+            raise CommandError(f"the response file {display_path(path)} is missing")
+        try:
+            text = read_text(path)
+        except InputError as error:
+            raise CommandError(str(error)) from None
+        pending += reversed(split_command(text, display_path(path)))
     return expanded
+
+
+def split_database_command(text: str, origin: str) -> list[str]:
+    """The format gives an apostrophe no meaning, yet Meson and others quote with it as a shell does."""
+    quoted = _DATABASE_PIECE.sub(lambda piece: '"\'"' if piece[0] == "'" else piece[0], text)
+    return split_command(quoted, origin)
 
 
 def split_command(text: str, origin: str) -> list[str]:
@@ -89,7 +119,7 @@ def split_command(text: str, origin: str) -> list[str]:
     try:
         return list(lexer)
     except ValueError as error:
-        raise InputError(f"{origin}: {str(error).lower()}") from None
+        raise CommandError(f"{origin}: {str(error).lower()}") from None
 
 
 def _without_launchers(words: Sequence[str]) -> Sequence[str]:

@@ -13,7 +13,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from boundscheck.builds.invocation import expand_response_files, parse_invocation
+from boundscheck.builds.invocation import end_of_options, expand_response_files, parse_invocation
 from boundscheck.files import is_file, make_scratch_folder, write_atomically
 
 VERSION = 1
@@ -39,7 +39,8 @@ def record(words: Sequence[str], directory: Path, folder: Path) -> None:
         return
     for variable, flag in _INCLUDE_VARIABLES.items():
         for path in filter(None, os.environ.get(variable, "").split(os.pathsep)):
-            words += [flag, path]
+            end = end_of_options(words)
+            words[end:end] = flag, path
     name = hashlib.sha256(os.fsencode("\0".join(map(str, (directory, *results))))).hexdigest()[:24]
     entry = {"version": VERSION, "directory": str(directory), "arguments": words}
     make_scratch_folder(folder)

@@ -65,7 +65,7 @@ class Compiler:
         if unit.file.suffix in CXX_SUFFIXES and not unit.is_c:
             raise InputError(f"{unit.name}: this is C++, and only C can be checked")
         data = read_bytes((unit.directory or Path()) / unit.file, 1 if unit.is_c else -1)
-        if not data and unit.directory is None:
+        if not data and not unit.is_c:
             raise InputError(f"{unit.name}: the file is empty")
         return Code(unit, self.compile(unit) if unit.is_c else data)
 

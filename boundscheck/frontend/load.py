@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from boundscheck.errors import InputError, UsageError
+from boundscheck.files import is_file
 from boundscheck.frontend.compiler import Compiler
 from boundscheck.frontend.linker import link
 from boundscheck.frontend.unit import Program, Unit
@@ -46,6 +47,8 @@ def units_of(inputs: Paths, flags: Sequence[str]) -> list[Unit]:
 
 
 def program_of(units: Sequence[Unit], compiler: Compiler, jobs: int, complete: bool = True) -> Program:
+    if all(is_file(unit.path) and not unit.path.stat().st_size for unit in units):
+        raise InputError(f"{units[0].name}: the file is empty")
     parts = []
     for result in for_each_unit(compiler.translate, units, jobs):
         if isinstance(result, InputError):

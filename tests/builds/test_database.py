@@ -30,6 +30,12 @@ def flags_of(command):
         ("distcc -DA -c a.c", ["-DA"]),
         ("/opt/bin/aarch64-linux-gnu-gcc-12 -c a.c", ["--target=aarch64-linux-gnu"]),
         ("arm-none-eabi-gcc -mthumb -c a.c", ["--target=arm-none-eabi", "-fshort-enums", "-mthumb"]),
+        ("clang -DA -c -o a.o -- a.c", ["-DA"]),
+        ("cc -I/home/o'brien/inc -c a.c", ["-I/home/o'brien/inc"]),
+        ("cc -I/o'brien/inc -DA -I/o'neil -c a.c", ["-I/o'brien/inc", "-DA", "-I/o'neil"]),
+        (r"cc -DSEP=',' -DEND='\\n' -c a.c", ["-DSEP=','", r"-DEND='\n'"]),
+        (r"""cc -DS='"a b"' -I'my dir' '-DT=it'\''s' -c a.c""", ['-DS="a b"', "-Imy dir", "-DT=it's"]),
+        (r"""cc "-DS=\"it's\"" -DT=\'x\' -c a.c""", ['-DS="it\'s"', "-DT='x'"]),
         ("musl-gcc -c a.c", []),
         ("c99 -c a.c", ["-std=c99"]),
     ],
@@ -60,6 +66,17 @@ def test_an_unreadable_command_spoils_no_other():
     assert gone == "the response file gone.rsp is missing"
     assert loop == "the response file loop.rsp includes itself"
     assert "MSVC" in msvc
+
+
+def test_an_open_quote_spoils_no_other_entry():
+    build = build_of({"directory": "..", "file": "a.c", "command": 'cc "-DA -c a.c'}, entry("b.c"))
+    assert [unit.name for unit in build.units] == ["b.c"]
+    assert "no closing quotation" in build.unreadable[Path("a.c").absolute()]
+
+
+def test_after_two_dashes_a_word_is_a_file():
+    (unit,) = build_of({"directory": "..", "file": "-O.c", "command": "cc -c -DA -xc -- -O.c"}).units
+    assert (unit.name, unit.flags) == ("-O.c", ("-DA",))
 
 
 def test_a_file_listed_twice_counts_once_unless_its_meaning_differs():
@@ -96,7 +113,6 @@ def test_saved_in_any_way(encoding):
         ([3], "entry 1: expected an object"),
         ([{"file": "a.c", "command": "cc"}], "entry 1: 'directory' is missing"),
         ([{"directory": ".", "file": "a\0.c", "command": "cc"}], "'file' must be text"),
-        ([{"directory": ".", "file": "a.c", "command": "cc 'a"}], "no closing quotation"),
         ([{"directory": ".", "file": "a.c", "arguments": "cc"}], "'arguments' must be a list"),
         ([{"directory": ".", "file": "a.c", "command": ""}], "the command is empty"),
     ],

@@ -50,6 +50,12 @@ def test_the_command_line(words, cause):
     assert cause in result.err
 
 
+@pytest.mark.parametrize("words", ["empty.c a.c", "--project empty.c a.c", "--changed empty.c a.c"])
+def test_an_empty_file_beside_others_is_no_error(words):
+    result = as_json(*words.split())
+    assert (result.status, result.places, result.json["unchecked"]) == (1, ["a.c:3"], [])
+
+
 def test_a_closed_pipe_is_no_error():
     assert shell("boundscheck a.c | true").err == ""
 
