@@ -1,6 +1,12 @@
 """What holds for every test."""
 
 import pytest
+from support.tools import require
+
+
+def pytest_runtest_setup(item):
+    for mark in item.iter_markers("needs"):
+        require(*mark.args)
 
 
 @pytest.fixture(autouse=True, scope="session")

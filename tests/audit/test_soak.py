@@ -7,11 +7,16 @@ from soak import sanitizer
 from soak.batch import Batch
 from soak.programs import generate
 from soak.trial import Findings, Trial
+from support.tools import missing
 
 from boundscheck.audit.verdicts import verdicts_of
 from passes.findings import Verdict
 
-pytestmark = pytest.mark.skipif(sanitizer.find_tools() is None, reason="needs clang and llvm-symbolizer")
+
+@pytest.fixture(autouse=True)
+def sanitizer_tools():
+    if sanitizer.find_tools() is None:
+        missing("clang and llvm-symbolizer")
 
 
 def test_a_seed_always_gives_the_same_program():

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from support.commands import EXAMPLE, OVERFLOW, SIZED, as_json, boundscheck, entry, shell, write
 
+pytestmark = pytest.mark.needs("cc", "make")
 BUG = "ring.c:21"
 USES_TABLE = "extern int table[];\nint main(void) {{\n    return table[{}];\n}}\n"
 
@@ -68,6 +69,7 @@ def test_build_runs_make_and_keeps_standard_output_for_the_report(example):
         "./configure CC=boundscheck-cc >&2; make >&2; boundscheck --format=json",
     ],
 )
+@pytest.mark.needs("autoconf")
 def test_autoconf(script):
     write(
         {
@@ -88,6 +90,7 @@ def test_autoconf(script):
         "CC=boundscheck-cc cmake -B out >&2; make -j4 -C out >&2; boundscheck --format=json -p out",
     ],
 )
+@pytest.mark.needs("cmake")
 def test_cmake(example, script):
     result = shell(script, status=1)
     assert (result.places, result.json["unchecked"]) == ([BUG], [])

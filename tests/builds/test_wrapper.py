@@ -10,6 +10,7 @@ from boundscheck.builds.database import read_build
 from boundscheck.builds.intercept import run_build
 from boundscheck.errors import BoundscheckError
 
+pytestmark = pytest.mark.needs("cc", "gcc", "make")
 MAIN = "int main(void) { return 0; }\n"
 
 
@@ -62,7 +63,7 @@ def test_a_parallel_make_with_a_library():
     assert shell("git ls-files --others --exclude-standard").out == ""
 
 
-@pytest.mark.parametrize("compiler", ["gcc", "ccache gcc"])
+@pytest.mark.parametrize("compiler", ["gcc", pytest.param("ccache gcc", marks=pytest.mark.needs("ccache"))])
 def test_a_makefile_that_names_its_compiler_is_seen(compiler, monkeypatch):
     monkeypatch.setenv("CCACHE_DIR", str(Path("ccache").absolute()))
     write({"src/a.c": MAIN, "src/Makefile": f"CC = {compiler}\na.o: a.c\n"})

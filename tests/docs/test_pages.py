@@ -17,12 +17,14 @@ from pathlib import Path
 
 import pytest
 from support.commands import REPOSITORY, boundscheck, write
+from support.tools import require
 
 from boundscheck.commands import COMMANDS
 from boundscheck.project.config import KEYS
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+OUTSIDE_TOOLS = {"cmake": ("cmake", "cc"), "make": ("make", "cc"), "git": ("git",), "patch": ("patch",)}
 OPTION = re.compile(r"(?<![\w-])--?[a-z][\w-]*")
 
 
@@ -57,6 +59,7 @@ class Reader:
                     assert used <= options_of(words[0] if words and words[0] in COMMANDS else "check"), line
 
     def _run(self, command, shown):
+        require(*(tool for word in command.split() for tool in OUTSIDE_TOOLS.get(word, ())))
         script = (
             f"exec 2>&1; trap 'pwd > {shlex.quote(str(self._place))}' EXIT; (exit {self._status}); {command}"
         )

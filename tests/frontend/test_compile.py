@@ -1,7 +1,5 @@
 """C in, LLVM text out: what is compiled, with which flags and headers."""
 
-import shutil
-
 import pytest
 
 from boundscheck.errors import CompileError, UsageError
@@ -106,12 +104,15 @@ def test_a_machine_without_headers_uses_the_wheels(compiled, monkeypatch, tmp_pa
     assert "generic-glibc" in compiled(LIBC + "FILE *f(void) { return stdin; }")
 
 
-@pytest.mark.skipif(not shutil.which("clang-14"), reason="needs clang-14")
+@pytest.mark.needs("clang-14")
 def test_another_clang_can_be_chosen(compiled):
     assert "clang version 14" in compiled("int f(int *p) { return p[1]; }", cc="clang-14")
 
 
-@pytest.mark.parametrize(("cc", "message"), [("gcc", "must name a clang"), ("no-such-cc", "cannot run")])
+@pytest.mark.parametrize(
+    ("cc", "message"),
+    [pytest.param("gcc", "must name a clang", marks=pytest.mark.needs("gcc")), ("no-such-cc", "cannot run")],
+)
 def test_a_compiler_that_will_not_do_is_named(compiled, cc, message):
     with pytest.raises(UsageError, match=message):
         compiled("int x;", cc=cc)

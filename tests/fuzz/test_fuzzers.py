@@ -1,7 +1,5 @@
 """A few rounds of each fuzzer, which also keeps the scripts working."""
 
-import shutil
-
 import pytest
 from fuzz import settings
 from fuzz.modules import Fuzzer
@@ -9,7 +7,7 @@ from support.fixtures import TESTDATA
 
 from passes.transform import fold
 
-needs_csmith = pytest.mark.skipif(not shutil.which("csmith"), reason="needs Csmith")
+needs_csmith = pytest.mark.needs("csmith", "cc")
 
 
 @pytest.mark.parametrize("target", settings.TARGETS)

@@ -1,7 +1,5 @@
 """All that clang emits for C is read, verifies, prints and goes through the passes."""
 
-import shutil
-
 import pytest
 from support.fixtures import TESTDATA
 from support.ir import instructions_of, module_of_c
@@ -83,7 +81,7 @@ def test_sizes_are_clangs(target):
     assert ours == {type_: variables[f"size{n}"].initializer.unsigned for n, type_ in enumerate(TYPES)}
 
 
-@pytest.mark.skipif(not shutil.which("clang-14"), reason="needs clang-14")
+@pytest.mark.needs("clang-14")
 @pytest.mark.parametrize("flags", ["-O0 -g", "-O2"])
 def test_bitcode_from_before_opaque_pointers(flags):
     module = module_of_c(CONSTRUCTS, *flags.split(), compiler=["clang-14"])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sysconfig
 from contextlib import redirect_stderr, redirect_stdout
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from support.tools import require
 
 from boundscheck import cli
 
@@ -19,6 +21,7 @@ OVERFLOW = "int table[4];\nvoid fill(void) {\n    table[4] = 1;\n}\n"
 """An error on line 3."""
 SIZED = "int sized[SIZE];\nvoid touch(void) {\n    sized[4] = 1;\n}\n"
 """An error on line 3 unless SIZE is 5 or more."""
+_OUTSIDE_TOOL = re.compile(r"(?:^|[;&|(]|--)\s*(git|make|cc|gcc|ar|patch)(?= |$)", re.MULTILINE)
 
 
 @pytest.fixture(autouse=True)
@@ -82,6 +85,7 @@ def as_json(*words):
 
 
 def shell(script, status=0):
+    require(*_OUTSIDE_TOOL.findall(script), *["cc"] * ("boundscheck-cc" in script))
     done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, timeout=600, check=False)
     assert done.returncode == status, f"{script}\n{done.stdout}{done.stderr}"
     return Result(done.returncode, done.stdout, done.stderr)
