@@ -24,6 +24,8 @@ from boundscheck.frontend.unit import CXX_SUFFIXES, Code, Unit
 
 # Unlike -w, -Wno-everything also lets through what clang rejects and GCC accepts, such as implicit int.
 _QUIET = ("-Wno-everything", "-fno-color-diagnostics", "-ferror-limit=5", "-fno-crash-diagnostics")
+# GCC lets `counted_by` name a member that comes later.
+_AS_GCC = ("-fexperimental-late-parse-attributes",)
 _PLAIN = ("-O0", "-U_FORTIFY_SOURCE", "-D_FORTIFY_SOURCE=0", "-fno-stack-protector")
 _BITCODE = ("-g", "-gcolumn-info", "-c", "-emit-llvm", "-o", "-")
 _PROBING = ("-S", "-emit-llvm", "-fno-discard-value-names", "-ferror-limit=0", "-o", "-")
@@ -82,7 +84,14 @@ class Compiler:
         """The command line, short of what to produce and from which file."""
         flags = [flag for flag in meaningful(unit.flags) if flag not in self.rejected_flags]
         if self._cc is None:
-            return [*built_in_clang(), *flags, *target_flags(flags, _wheel() / "lib"), *_QUIET, *_PLAIN]
+            return [
+                *built_in_clang(),
+                *flags,
+                *target_flags(flags, _wheel() / "lib"),
+                *_AS_GCC,
+                *_QUIET,
+                *_PLAIN,
+            ]
         return [*_split_command(self._cc), *flags, *_QUIET, *_PLAIN]
 
     def _bitcode(self, unit: Unit, *further: str) -> bytes:

@@ -61,14 +61,16 @@ class _Probe:
         count = " * ".join(
             ["1LL", *(f"({each})" for each in self.counts if each.strip("() \t\n") not in factors)]
         )
-        amounts = (f"sizeof {'*' * self.depth}{self.subject.name}", count)
+        amounts = [f"sizeof {'*' * self.depth}{self.subject.name}", count]
+        amounts += [f"(__typeof__({each}))-1 < 0" for each in factors]
         values = ", ".join(f"__builtin_constant_p({each}) ? (long long)({each}) : -1" for each in amounts)
         return (
             f'\n# 1 "{_PROBE}{number}"\nvoid {_PROBE}{number}({", ".join(each.text for each in self.parameters)})'
             f"{{ static const long long values[] __attribute__((used)) = {{{values}}}; }}\n"
         )
 
-    def note(self, ir_parameters: list[str], element_size: int, count: int) -> ParameterNote | None:
+    def note(self, ir_parameters: list[str], values: list[int]) -> ParameterNote | None:
+        element_size, count, *signed = values
         if element_size < 1 or count < 1 or not {self.subject.name, *self.factors} <= set(ir_parameters):
             return None
         if count == 1 and not self.factors and not self.binding:
@@ -77,7 +79,8 @@ class _Probe:
             ir_parameters.index(each) - len(ir_parameters) for each in (self.subject.name, *self.factors)
         )
         name = "" if self.subject.name.startswith(_PROBE) else self.subject.name
-        return ParameterNote(position, name, element_size, count, tuple(factors), self.writes, self.binding)
+        counters = tuple(zip(factors, map(bool, signed), strict=True))
+        return ParameterNote(position, name, element_size, count, counters, self.writes, self.binding)
 
 
 def declared_parameters(source: Preprocessed, to_ir: Callable[[str], str]) -> dict[str, list[ParameterNote]]:
@@ -95,8 +98,7 @@ def declared_parameters(source: Preprocessed, to_ir: Callable[[str], str]) -> di
     notes: dict[str, dict[int, ParameterNote]] = {}
     for number, values in _VALUES.findall(assembly):
         probe = probes[int(number)]
-        size, count = (int(each.split()[1]) for each in values.split(","))
-        if note := probe.note(parameters[int(number)], size, count):
+        if note := probe.note(parameters[int(number)], [int(each.split()[1]) for each in values.split(",")]):
             own = notes.setdefault(probe.function, {})
             if note.position not in own or note.binding >= own[note.position].binding:
                 own[note.position] = note

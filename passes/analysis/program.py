@@ -11,6 +11,7 @@ from passes.analysis.alias.build import build_oracle
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.calls import CallGraph
 from passes.analysis.contracts.infer import Contracts
+from passes.analysis.declared import Declared
 from passes.analysis.effects import returns_by_assembly
 from passes.analysis.extents import Extent, Extents
 from passes.analysis.field_names import FieldNames
@@ -73,6 +74,10 @@ class Program:
     @cached_property
     def contracts(self) -> Contracts:
         return Contracts(self.module, self.library, self.oracle, {})
+
+    @cached_property
+    def declared(self) -> Declared:
+        return Declared(self.module)
 
     @cached_property
     def texts(self) -> Texts:

@@ -36,6 +36,14 @@ def innermost(type: Node | None) -> Node | None:
     return type
 
 
+def is_signed(type: Node | None) -> bool:
+    """Of an integer or an enumeration."""
+    type = stripped(type)
+    underlying = stripped(type.child("baseType")) if type else None
+    integer = underlying or type
+    return integer is not None and integer.word("encoding") in ("DW_ATE_signed", "DW_ATE_signed_char")
+
+
 def members_of(type: Node | None) -> list[Node]:
     """Of a struct or union, but for its bit-fields."""
     whole = stripped(type)

@@ -55,6 +55,18 @@ class TypeMap:
         """The IR's structs that are laid out as this one is."""
         return [each for each in self._by_size[source.number("size") // 8] if self._fits(source, each)]
 
+    def standing_for(self, source: Node) -> list[StructType]:
+        """The IR's structs that stand for this one and for no other, as far as names and layouts tell."""
+        twins = self.twins(source)
+        named = [
+            each for each in twins if source is self.namesake(each) or _tag_of(each) == source.text("name")
+        ]
+        alike = (
+            each for each in self._defined[source.number("size") // 8] if set(self.twins(each)) & set(twins)
+        )
+        rivals = {(each.text("name"), each.number("line")) for each in alike}
+        return twins if len(rivals) == 1 == len(twins) else named if len(rivals) <= len(twins) else []
+
     def ends_in_padding(self, struct: StructType) -> bool:
         """Clang spells the padding after a struct's last array as it would a further array of `char`."""
         if len(struct.fields) < 2 or not isinstance(struct.fields[-2], ArrayType):

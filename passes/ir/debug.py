@@ -86,6 +86,9 @@ class DebugInfo:
         node = self.node(value.subprogram) if isinstance(value, Function) else self.variable(value)
         if node is None:
             return self.declaration(value.function) if isinstance(value, Argument) else None
+        return self.place(node)
+
+    def place(self, node: Node) -> Location:
         file, function, directory = self._describe(node)
         return Location(file, node.number("line"), 0, function, directory)
 

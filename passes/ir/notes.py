@@ -32,7 +32,8 @@ class ParameterNote(msgspec.Struct, frozen=True, array_like=True):
     name: str
     element_size: int
     count: int
-    factors: tuple[int, ...]
+    factors: tuple[tuple[int, bool], ...]
+    """Each with whether it is signed."""
     writes: bool
     binding: bool
     """False for a plain `T p[8]`, which C takes for a comment."""
