@@ -6,6 +6,7 @@ from typing import NamedTuple
 HEADER = """\
 #define _GNU_SOURCE
 #include <alloca.h>
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <errno.h>
 #include <math.h>
@@ -19,9 +20,16 @@ HEADER = """\
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/uio.h>
 #include <time.h>
 #include <unistd.h>
 #include <wchar.h>
+#ifdef SANITIZED
+void __asan_poison_memory_region(const volatile void *start, size_t size);
+#define FENCE(part) __asan_poison_memory_region(&(part), sizeof(part))
+#else
+#define FENCE(part)
+#endif
 extern long sink;
 void *outside_same(void *pointer);
 void outside_copy(void *target, const void *source, size_t size);
@@ -39,6 +47,11 @@ class Program(NamedTuple):
     text: str
     """Defines `void program_SEED(int a, int b, int c)`. All its other global names hold the seed too."""
     inputs: list[tuple[int, int, int]]
+
+    @property
+    def is_self_contained(self):
+        """Whether it calls nothing of the harness's, so that no unseen code can excuse an `assumed`."""
+        return "outside_" not in self.text
 
 
 class Draft:

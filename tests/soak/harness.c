@@ -41,10 +41,17 @@ static void on_fault(int signal, siginfo_t *fault, void *context) {
 }
 #endif
 
-static void run(void (*program)(int, int, int), int a, int b, int c) {
+int __real_main(void) __attribute__((weak));
+int chosen_seed, chosen_a, chosen_b, chosen_c;
+
+static void run(void (*program)(int, int, int), int seed, int a, int b, int c) {
     if (fork() == 0) {
         setrlimit(RLIMIT_CPU, &(struct rlimit){2, 2});
-        program(a, b, c);
+        chosen_seed = seed, chosen_a = a, chosen_b = b, chosen_c = c;
+        if (__real_main)
+            __real_main();
+        else
+            program(a, b, c);
         _exit(0);
     }
     int status;
@@ -52,13 +59,15 @@ static void run(void (*program)(int, int, int), int a, int b, int c) {
     dprintf(1, ";%d\n", status);
 }
 
-int main(void) {
+/* Linked with --wrap=main, so it starts in place of a whole program's own main. */
+int __wrap_main(void) {
 #ifdef SANITIZED
     void *frame;
     backtrace(&frame, 1); /* loads the unwinder once for all children */
     sigaction(SIGSEGV, &(struct sigaction){.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO}, NULL);
 #endif
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
-#define RUN(program, a, b, c) { void program(int, int, int); run(program, a, b, c); }
+#define RUN(seed, a, b, c) { void program_##seed(int, int, int); run(program_##seed, seed, a, b, c); }
 #include "runs.h"
+    return 0;
 }

@@ -1,4 +1,4 @@
-"""Programs made from the patterns in `idioms.txt`, `detours.txt` and `facts.txt`."""
+"""Programs made from the patterns in `idioms.txt`, `members.txt`, `detours.txt` and `facts.txt`."""
 
 import re
 from functools import cache
@@ -10,6 +10,7 @@ from soak.integers import INT
 from soak.storage import Variable
 
 _OPTIONS = re.compile(r"«([^«»]*)»")
+_BETWEEN_OPTIONS = re.compile(r"¦(?![^⟦]*⟧)")
 _SLIP = re.compile(r"⟦([^⟦⟧]*)⟧")
 
 
@@ -23,10 +24,10 @@ def sections(file):
     return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
-def from_idiom(seed, faulty):
+def from_idiom(file, seed, faulty):
     draft = Draft(seed)
-    name = draft.pick(*sections("idioms.txt"))
-    text = _OPTIONS.sub(lambda found: draft.pick(*found[1].split("¦")), sections("idioms.txt")[name])
+    name = draft.pick(*sections(file))
+    text = _OPTIONS.sub(lambda found: draft.pick(*_BETWEEN_OPTIONS.split(found[1])), sections(file)[name])
     slipping = draft.pick(*(found.start() for found in _SLIP.finditer(text))) if faulty else None
 
     def spell(found):
@@ -43,20 +44,25 @@ def from_idiom(seed, faulty):
     return Program(seed, name, text, list(dict.fromkeys(inputs)))
 
 
+def spelled_detour(name, seed, pointer, value):
+    """The lines at file scope, and those that do `*pointer = value`."""
+    top, _, detour = sections("detours.txt")[name].replace("@", f"_{seed}").rpartition("--\n")
+    return top.splitlines(), re.sub(r"\bV\b", str(value), re.sub(r"\bP\b", pointer, detour)).splitlines()
+
+
 def from_detour(seed, faulty):
     """An index that starts as 0 and is then set, by a detour, to the last valid one or one more."""
     draft = Draft(seed)
     name, size = draft.pick(*sections("detours.txt")), draft.between(4, 12)
-    top, _, detour = sections("detours.txt")[name].replace("@", f"_{seed}").rpartition("--\n")
     index = Variable(draft, INT)
     while not index.addressable:
         index = Variable(draft, INT)
     pointer = f"(&{index.text})" if draft.chance(0.7) else disguised(draft, "int", f"(&{index.text})")
-    lines = re.sub(r"\bV\b", str(size - 1 + faulty), re.sub(r"\bP\b", pointer, detour)).splitlines()
+    top, lines = spelled_detour(name, seed, pointer, size - 1 + faulty)
     body = ["{", *indented(lines), "}"]
     if not draft.prologue and draft.chance(0.5):
         body = [f"{draft.function('void', 'change', 'int a, int b, int c', *body)}(a, b, c);"]
-    draft.top[:0] = top.splitlines()
+    draft.top[:0] = top
     text = draft.text([f"int slots[{size}];", f"{index.text} = 0;", *body, f"slots[{index.text}] = 1;"])
     return Program(seed, name, text, [(0, 0, 0), (1, 1, 1)])
 

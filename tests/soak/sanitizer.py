@@ -8,11 +8,11 @@ from typing import NamedTuple
 from soak.batch import HARNESS
 
 _FLAGS = (
-    "-w -lm -O0 -gline-tables-only -no-pie -fno-pie -DSANITIZED -fno-sanitize-address-use-after-scope "
+    "-w -lm -Wl,--wrap=main -O0 -gline-tables-only -no-pie -fno-pie -DSANITIZED -fno-sanitize-address-use-after-scope "
     "-fsanitize=address,signed-integer-overflow,shift,integer-divide-by-zero,vla-bound "
     "-fsanitize-trap=undefined -fsanitize-address-use-after-return=never"
 )
-_OVERFLOWS = ("-overflow", "-underflow", "unknown-crash", "negative-size-param", "wild-")
+_OVERFLOWS = ("-overflow", "-underflow", "unknown-crash", "negative-size-param", "wild-", "use-after-poison")
 
 
 class Ending(NamedTuple):

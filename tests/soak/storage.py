@@ -124,7 +124,11 @@ class Buffer:
         lines, storage = (draft.prologue, "") if local else (draft.top, "static ")
         match draft.between(0, 11):
             case 0:
-                lines.append(f"{storage}struct {{ int n; {element} at[{count}]; long after[2]; }} {name};")
+                before, start = draft.pick("", "int n;"), draft.pick("", "", " = {0}", " = {1}")
+                lines.append(
+                    f"{storage}struct {{ {before} {element} at[{count}]; char after[16]; }} {name}{start};"
+                )
+                draft.prologue += [] if local else [f"FENCE({name}.after);"]
                 return f"{name}.at"
             case 1:
                 lines.append(f"{storage}{element} {name}[2][{count}];")

@@ -13,6 +13,7 @@ from boundscheck.audit.subject import Subject
 from boundscheck.driver.options import Options
 from boundscheck.frontend.load import linked_text
 from boundscheck.report.model import severity
+from passes.analysis.linkage import calls_unseen_code
 from passes.findings import Verdict
 from soak import sanitizer
 from soak.batch import HARNESS
@@ -37,7 +38,7 @@ class Findings:
 def _run_audited(batch, subject, plan):
     executable, log = batch.folder / "audited", batch.folder / "audited.log"
     log.unlink(missing_ok=True)
-    make_program(subject, plan, executable, log, ["-w", f"-I{batch.folder}", str(HARNESS)])
+    make_program(subject, plan, executable, log, ["-w", "-Wl,--wrap=main", f"-I{batch.folder}", str(HARNESS)])
     settings = {"BOUNDSCHECK_AUDIT_HALT": "1", "BOUNDSCHECK_AUDIT_LOG": str(log)}
     subprocess.run([executable], env=os.environ | settings, capture_output=True, check=True)
     return observe(subject, Log(log))
@@ -64,12 +65,21 @@ class Trial:
             counts[f"overflowing accesses called {self._verdicts[site]}"] += 1
             if self._verdicts[site] is Verdict.SAFE:
                 self._fault("safe, but overflowed", self._places[site][0], f"on {inputs}")
+            program, _ = self._batch.program_at(self._places[site][0])
+            if self._verdicts[site] is Verdict.ASSUMED and program.is_self_contained:
+                self._fault(
+                    "assumed with no unseen code, but overflowed", self._places[site][0], f"on {inputs}"
+                )
         for site, processes in self._seen.executed.items():
             if site not in overflowed and not clean.isdisjoint(processes):
                 counts[f"harmless accesses called {self._verdicts[site]}"] += 1
                 if self._verdicts[site] is Verdict.ERROR:
                     self._fault("error, but ran and never overflowed", self._places[site][0])
         counts["programs"] += len(self._batch.programs)
+        program = self.subject.program
+        if program.module.whole_program:
+            kind = "with" if calls_unseen_code(program.module, program.library) else "without"
+            counts[f"programs checked as whole, {kind} unmodelled functions"] += len(self._batch.programs)
         lines = [self._places[site][0] for site in overflowed]
         counts["programs that overflow"] += len({self._batch.program_at(line)[0].seed for line in lines})
         self._hold_aliases()
@@ -109,6 +119,8 @@ class Trial:
             sites = [site for site, place in enumerate(self._places) if place == ending.place]
             if sites:
                 overflowed.setdefault(max(sites, key=lambda site: severity(self._verdicts[site])), inputs)
+            else:
+                self._fault("overflowed, but has no verdict", ending.place[0], f"on {inputs}")
 
     def _hold_aliases(self):
         audit = judge(self._seen, replace(self._plan, modes=Mode.OFFLINE))
