@@ -55,4 +55,6 @@ def test_the_sanitizer_sees_overflows_that_stay_inside_an_object():
     programs = [from_idiom("members.txt", seed, faulty=seed % 2 == 1) for seed in range(24)]
     batch = Batch(programs, Path.cwd())
     endings = zip(batch.runs, sanitizer.judge(batch), strict=True)
-    assert {program.seed for (program, _), ending in endings if ending.kind == "overflow"} == set(range(1, 24, 2))
+    assert {program.seed for (program, _), ending in endings if ending.kind == "overflow"} == set(
+        range(1, 24, 2)
+    )

@@ -41,6 +41,12 @@ class Batch:
 
 
 def _main(programs):
-    lines = ["extern int chosen_seed, chosen_a, chosen_b, chosen_c;", "int main(void) {", "switch (chosen_seed) {"]
-    lines += [f"case {each.seed}: program_{each.seed}(chosen_a, chosen_b, chosen_c); break;" for each in programs]
+    lines = [
+        "extern int chosen_seed, chosen_a, chosen_b, chosen_c;",
+        "int main(void) {",
+        "switch (chosen_seed) {",
+    ]
+    lines += [
+        f"case {each.seed}: program_{each.seed}(chosen_a, chosen_b, chosen_c); break;" for each in programs
+    ]
     return "\n".join([*lines, "}", "}", ""])
