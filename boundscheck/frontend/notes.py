@@ -12,11 +12,19 @@ from passes.ir.notes import FieldNote, Notes
 
 _COUNTED = re.compile(rf"(counted|sized)_by(?:_or_null)?(?:__)?\s*\(\s*({NAME})\s*\)")
 _MEMBER = re.compile(rf"({NAME})\s*(?:\[.*)?$", re.DOTALL)
+_ENUMERATION = re.compile(r"\benum\b[^{};()]*\{([^{}]*)\}")
+_LENGTH = re.compile(rf"[\w\]]\s*\[[\s(]*({NAME})[\s)]*\]")
+_LIMIT = re.compile(rf"(?:(?<!<)<|>=)[\s(]*(?:{NAME}\s*\)[\s(]*(?=[A-Za-z_]))?({NAME})")
 _INLINE = re.compile(r"\b_*inline_*\b")
 
 
 def notes_on(source: Preprocessed, to_ir: Callable[[str], str]) -> Notes:
-    return Notes(mentions_in(source), declared_parameters(source, to_ir), list(_counted_fields(source)))
+    return Notes(
+        mentions_in(source),
+        declared_parameters(source, to_ir),
+        list(_counted_fields(source)),
+        _limits(source),
+    )
 
 
 def has_inline_definitions(source: Preprocessed) -> bool:
@@ -25,6 +33,17 @@ def has_inline_definitions(source: Preprocessed) -> bool:
         source[head] for head, body in source.declarations if body and not source.in_system_header(body.start)
     )
     return any(_INLINE.search(head) and not re.search(r"\bstatic\b", head) for head in heads)
+
+
+def _limits(source: Preprocessed) -> list[str]:
+    listed = (re.findall(rf"(?:^|,)\s*({NAME})", body) for body in _ENUMERATION.findall(source.text))
+    last = {names[-1] for names in listed if names}
+    if not last:
+        return []
+    lengths = (
+        name for head, body in source.declarations if not body for name in _LENGTH.findall(source[head])
+    )
+    return sorted(last.intersection([*lengths, *_LIMIT.findall(source.text)]))
 
 
 def _counted_fields(source: Preprocessed) -> Iterator[FieldNote]:

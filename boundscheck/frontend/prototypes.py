@@ -26,7 +26,7 @@ _NOT_FUNCTIONS = re.compile(r"_*typeof_*|_Atomic|_BitInt|sizeof|_Static_assert|s
 _PROBE = "__boundscheck_probe_"
 _REFUSED = re.compile(rf"^{_PROBE}(\d+):\d+:\d+: error", re.MULTILINE)
 _DEFINED = re.compile(rf"^define .*@{_PROBE}(\d+)\((.*)\)", re.MULTILINE)
-_VALUES = re.compile(rf"^@{_PROBE}(\d+)\.values = .*? x i64\] \[(.*?)\]", re.MULTILINE)
+_VALUES = re.compile(rf"^@{_PROBE}(\d+)\.{_PROBE}values = .*? x i64\] \[(.*?)\]", re.MULTILINE)
 _IR_PARAMETER = re.compile(r"(?<!\()%([\w.$]+)(?=,|$)")
 
 
@@ -66,7 +66,7 @@ class _Probe:
         values = ", ".join(f"__builtin_constant_p({each}) ? (long long)({each}) : -1" for each in amounts)
         return (
             f'\n# 1 "{_PROBE}{number}"\nvoid {_PROBE}{number}({", ".join(each.text for each in self.parameters)})'
-            f"{{ static const long long values[] __attribute__((used)) = {{{values}}}; }}\n"
+            f"{{ static const long long {_PROBE}values[] __attribute__((used)) = {{{values}}}; }}\n"
         )
 
     def note(self, ir_parameters: list[str], values: list[int]) -> ParameterNote | None:

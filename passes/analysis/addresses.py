@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from passes.analysis.graph import reachable
-from passes.ir.instructions import Alloca, GetElementPointer, Load, Phi, Select, Store
+from passes.ir.instructions import Alloca, Cast, CastOp, GetElementPointer, Load, Phi, Select, Store
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, StructType, Type
 from passes.ir.values import (
@@ -209,6 +209,14 @@ def typed_size(step: GetElementPointer) -> int:
 def is_by_byte_distance(pointer: Value) -> bool:
     """`(char *)p + distance`. Used as anything wider, it may lead from a member to any part of its struct."""
     return type(pointer) is GetElementPointer and len(pointer.operands) == 2 and pointer.strides == ((1, 1),)
+
+
+def is_absolute(pointer: Value) -> bool:
+    """Whether it is a number made into a pointer, as the address of a device's registers is."""
+    if isinstance(pointer, OpaqueConstant):
+        return pointer.text.startswith("inttoptr") and not pointer.mentions
+    is_made = isinstance(pointer, Cast) and pointer.op is CastOp.INT_TO_PTR
+    return is_made and isinstance(pointer, Cast) and isinstance(pointer.operands[0], ConstantInt)
 
 
 def root_of(pointer: Value) -> Value:

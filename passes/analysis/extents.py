@@ -9,7 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from passes.analysis.addresses import bounded_arrays, is_by_byte_distance, offset_before, typed_size
+from passes.analysis.addresses import (
+    bounded_arrays,
+    is_absolute,
+    is_by_byte_distance,
+    offset_before,
+    typed_size,
+)
 from passes.analysis.allocations import arms_of, constant_size, tests_for_room
 from passes.analysis.calls import CallGraph
 from passes.analysis.field_names import Field, FieldNames
@@ -160,6 +166,8 @@ def _rule_for(inflow: Inflow) -> tuple[Extent, Sequence[Vertex]]:
 def _allocated(value: Value) -> Extent:
     if isinstance(value, Zero | Undefined):
         return NOTHING
+    if is_absolute(value):
+        return FROM_OUTSIDE
     if isinstance(value, Alloca) and isinstance(value.count, ConstantInt):
         return Extent(0, value.allocated.size * value.count.unsigned)
     if isinstance(value, GlobalVariable):

@@ -54,6 +54,12 @@ class Fields:
         """The field that the pointer names, unless it is exposed. Writes that name none may hit it all the same."""
         return self.names.at(pointer)
 
+    def member(self, struct: StructType, offset: int) -> Field | None:
+        """The field there, if the program names it and it is not exposed."""
+        return next(
+            (each for each in self.names.members(struct) if each.offset == offset and not each.exposed), None
+        )
+
     def stores(self, field: Field) -> list[Store]:
         return self._all_writers.of(field).stores
 

@@ -11,7 +11,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
-from passes.analysis.addresses import globals_in, root_of
+from passes.analysis.addresses import globals_in, is_absolute, root_of
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.allocations import arms_of, is_allocator, returned_values
 from passes.analysis.calls import CallGraph
@@ -145,7 +145,7 @@ class Flow:
             case Call():
                 return self._result(vertex)
             case Cast(op=CastOp.INT_TO_PTR):
-                return [Pool.INTEGERS]
+                return [] if is_absolute(vertex) else [Pool.INTEGERS]
             case Opaque(touches_memory=True):
                 return [Pool.VARIADIC]
             case Cast() | ExtractValue() | InsertValue() | Opaque():

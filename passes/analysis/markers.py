@@ -30,6 +30,8 @@ class Site:
     """None once its place alone, or its being unreachable, has shown it safe."""
     whole: bool = False
     """A library call takes the pointer to point at one object of this length, as its C type says."""
+    declared: bool = False
+    """The source promises that there is so much, whether or not it is touched."""
     callee: Function | None = None
     """For a call through a pointer: the library function that makes this access if it is the one called."""
 

@@ -64,16 +64,15 @@ class Names:
         """What the pointer points at."""
         return _shown(self._place(pointer, MAX_DEPTH))
 
-    def points_at_array(self, pointer: Value) -> bool:
-        """Whether the source gives the value the type of a pointer to an array."""
-        term = self._value(pointer, MAX_DEPTH)
-        return term is not None and element_of(pointee_of(term.type)) is not None
+    def type_of(self, value: Value) -> Node | None:
+        """The value's type in the source, without typedefs, if it can be told."""
+        term = self._value(value, MAX_DEPTH)
+        return term and stripped(term.type)
 
-    def pointee_size(self, pointer: Value) -> int:
-        """The bytes in the type that the source has the value point at; 0 if it does not say."""
-        term = self._value(pointer, MAX_DEPTH)
-        pointee = term and stripped(pointee_of(term.type))
-        return pointee.number("size") // 8 if pointee else 0
+    def type_at(self, pointer: Value) -> Node | None:
+        """That of the integer or pointer that is stored there."""
+        place = self._descend(self._place(pointer, MAX_DEPTH), 0, None)
+        return place and stripped(place.type)
 
     def buffer(self, pointer: Value) -> str | None:
         """The array, or the pointer to it, that an address indexes."""

@@ -13,6 +13,7 @@ from passes.analysis.calls import CallGraph
 from passes.analysis.contracts.infer import Contracts
 from passes.analysis.declared import Declared
 from passes.analysis.effects import returns_by_assembly
+from passes.analysis.enumerations import Enumerations
 from passes.analysis.extents import Extent, Extents
 from passes.analysis.field_names import FieldNames
 from passes.analysis.fields import Field, Fields
@@ -78,6 +79,10 @@ class Program:
     @cached_property
     def declared(self) -> Declared:
         return Declared(self.module)
+
+    @cached_property
+    def enumerations(self) -> Enumerations:
+        return Enumerations(self.module, self.names)
 
     @cached_property
     def texts(self) -> Texts:

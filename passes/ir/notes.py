@@ -57,6 +57,8 @@ class Notes(msgspec.Struct, frozen=True, omit_defaults=True):
     parameters: dict[str, list[ParameterNote]] = {}
     """By function."""
     fields: list[FieldNote] = []
+    limits: list[str] = []
+    """The last enumerators that size an array or end a loop, and so count the others."""
 
     def encode(self) -> str:
         return PREFIX + msgspec.json.encode(self).decode()

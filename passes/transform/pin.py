@@ -7,6 +7,7 @@ from functools import cached_property
 
 from passes.analysis.addresses import fixed_address, globals_in
 from passes.analysis.alias.oracle import AliasOracle, Targets
+from passes.analysis.declared import Declared
 from passes.analysis.effects import constant_length, constant_string
 from passes.analysis.markers import Check, Site
 from passes.ir.instructions import Alloca, Call, Instruction, Load, MemoryAccess, Opaque, Store
@@ -27,6 +28,7 @@ from passes.models.model import (
     SizeOf,
     StringLength,
 )
+from passes.transform.pin_declared import promised_arguments, promised_elements
 from passes.transform.pin_held import HeldValues
 from passes.transform.pin_unsized import Unsized, understood_part, unexplained
 from passes.transform.pin_vectors import element_access, intrinsic_accesses
@@ -38,6 +40,7 @@ class Pinner:
     def __init__(self, module: Module, library: Library) -> None:
         self._module = module
         self._library = library
+        self._declared = Declared(module)
         self._unsized = Unsized(module)
 
     def pin(self, function: Function) -> list[Site]:
@@ -51,6 +54,12 @@ class Pinner:
                     if not _is_whole_local(pointer, length):
                         sites.append(Site(instruction, type(instruction) is not Load, length))
                         instructions += _check(sites[-1], [pointer])
+                    if type(instruction) is Store and self._declared.members:
+                        for array, site in promised_elements(
+                            instruction, self._declared, self._module.layout
+                        ):
+                            sites.append(site)
+                            instructions += [array, *_check(site, [array, instruction.value])]
                 elif isinstance(instruction, Call):
                     instructions += self._before_call(instruction, sites)
                 elif isinstance(instruction, Opaque) and (
@@ -77,6 +86,9 @@ class Pinner:
             for pointer, site in (*_copied(call), *intrinsic_accesses(call, self._module.layout)):
                 sites.append(site)
                 yield from _check(site, [pointer])
+            for pointer, site in promised_arguments(call, self._declared):
+                sites.append(site)
+                yield from _check(site, [pointer, *call.arguments])
 
     def _of_library(self, call: Call, callee: Function, model: Model) -> Iterator[_Access]:
         yield from _call_accesses(call, model, self._module.layout)

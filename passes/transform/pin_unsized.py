@@ -11,7 +11,7 @@ from passes.analysis.addresses import pointee_type
 from passes.analysis.effects import constant_string
 from passes.analysis.markers import Site
 from passes.analysis.naming import Names, function_name
-from passes.analysis.source_types import stripped
+from passes.analysis.source_types import pointee_of, stripped
 from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
 from passes.ir.types import PointerType
@@ -65,8 +65,10 @@ class Unsized:
         return max(sizes, default=0) // 8
 
     def _size_behind(self, pointer: Value) -> int:
-        type = pointee_type(pointer)
-        return type.size if type else self._names.pointee_size(pointer)
+        if type := pointee_type(pointer):
+            return type.size
+        declared = stripped(pointee_of(self._names.type_of(pointer)))
+        return declared.number("size") // 8 if declared else 0
 
 
 def understood_part(text: str, format: Format, sizes: Sizes) -> str:

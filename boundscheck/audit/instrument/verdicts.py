@@ -50,7 +50,7 @@ def _check(listing: Listing, site: Site, extents: Extents, fences: dict[Instruct
     pointer = (
         site.check.pointer if site.check else access.pointer if isinstance(access, MemoryAccess) else None
     )
-    if pointer is None or not (address := spell(pointer)):
+    if site.declared or pointer is None or not (address := spell(pointer)):
         return
     code, extent = listing.before(access), extents.of(pointer)
     length = None

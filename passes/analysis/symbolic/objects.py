@@ -14,7 +14,7 @@ from passes.analysis.symbolic.integers import bits_of
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Phi, Store
 from passes.ir.module import Function
-from passes.ir.types import ArrayType, IntType, StructType, Type
+from passes.ir.types import ArrayType, IntType, Type
 from passes.ir.values import Argument, GlobalVariable, Undefined, Value, Zero
 from passes.models.model import RESULT, Extent
 from solver.formula import TRUE, Formula, all_of, any_of, implies, non_negative
@@ -302,6 +302,10 @@ def _allocated(value: Value, size: Linear) -> Base:
 
 
 def _has_known_size(variable: GlobalVariable) -> bool:
-    """Another file's definition may give a struct's trailing array more elements than its type shows."""
-    open_ended = variable.initializer is None and isinstance(variable.content_type, StructType)
-    return variable.content_type.size > 0 and not open_ended
+    """Of one that is only declared here, an array's length is believed, and no other type.
+
+    Another file may give a struct's trailing array more elements, and `extern char start;` may be a linker's symbol.
+    """
+    type = variable.content_type
+    believed = variable.initializer is not None or (isinstance(type, ArrayType) and type.count > 1)
+    return type.size > 0 and believed

@@ -15,6 +15,7 @@ from passes.analysis.symbolic.unknowns import HUGE, Unknown
 from passes.checks.bounds.evidence import Evidence, find_evidence
 from passes.checks.bounds.needs import Needs, needs_of_goal, needs_of_size
 from passes.checks.bounds.outlook import Outlook, is_hopeless, outlook
+from passes.checks.bounds.promises import is_only_promised, promise_for
 from passes.checks.bounds.proof import Means, prove_quickly, prove_thoroughly
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import MAX_INPUT, Goal, Question, questions
@@ -189,6 +190,11 @@ class Checker:
         promised = (
             whole and isinstance(base.value, Argument) and not calls.possible_callers(base.value.function)
         )
+        if evaluator.trusting and self._keeps_promise(question, attempt, decision):
+            if is_only_promised(question):
+                decision.lower(Verdict.ASSUMED)
+                return
+            promised = True
         decision.lower(Verdict.UNDECIDED, Verdict.ASSUMED if promised else None)
         decision.open_goals += attempt.open_goals
         decision.unsized.append(question)
@@ -196,6 +202,18 @@ class Checker:
             decision.reason = decision.reason or attempt.reason
         else:
             decision.reason = Reason.SIZE_UNKNOWN
+
+    def _keeps_promise(self, question: Question, failed: Decision, decision: Decision) -> bool:
+        """Whether the access stays in the bounds that the source declares. Where it may not is added to `failed`."""
+        promise = promise_for(question)
+        if promise is None or not promise.is_exact:
+            return promise is not None and self._fits(question, promise.bounds, decision)
+        attempt = Decision(thorough=decision.thorough)
+        self._require(question, question.goals(promise.bounds), attempt)
+        decision.means = max(decision.means, attempt.means)
+        failed.open_goals += attempt.open_goals
+        failed.reason = failed.reason or attempt.reason
+        return attempt.verdict is Verdict.SAFE
 
     def _fits(self, question: Question, bounds: Bounds, decision: Decision) -> bool:
         for goal in question.goals(bounds):

@@ -13,6 +13,7 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question, indexed_array
 from passes.ir.instructions import Call, GetElementPointer
@@ -101,7 +102,7 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
     if proves(facts, goal.form + element, NEAR_STEPS):
         guarded = goal.form.interval()[0] < -element or any(map(_is_mask, goal.form.terms))
         return Outlook.GLARING if guarded or not foreign else None
-    if not foreign:
+    if not foreign or lacking_entries(question, goal):
         return Outlook.SUSPECT
     if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])

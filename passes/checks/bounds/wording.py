@@ -14,7 +14,9 @@ from passes.analysis.symbolic.paths import Guard
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief
 from passes.checks.bounds.counterexamples import indices_of, value_of
+from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.evidence import Evidence
+from passes.checks.bounds.promises import promise_for
 from passes.checks.bounds.question import indexed_array
 from passes.findings import Finding, Note, Overrun
 from passes.ir.instructions import (
@@ -62,7 +64,10 @@ class _Wording:
         self._size = model.evaluate(goal.bounds.high - goal.bounds.low)
         self._offset = model.evaluate(question.pointer.offset - goal.bounds.low)
         self._length = model.evaluate(question.length)
-        self._start = model.evaluate(goal.bounds.low) if goal.member is None else 0
+        is_whole = goal.member is None and not (
+            question.pointer.base.kind is Kind.OPAQUE and goal.bounds.low.constant > 0
+        )
+        self._start = model.evaluate(goal.bounds.low) if is_whole else 0
         self._element = self._element_size()
         self._buffer = self._buffer_name()
 
@@ -71,6 +76,8 @@ class _Wording:
         notes = [*self.guard_notes(), *self._value_notes(), *self._buffer_notes(), *self._caller_notes()]
         if text := self._evidence.belief and _BELIEFS.get(self._evidence.belief):
             notes.insert(0, Note(self._where(self._check), text))
+        if self._evidence.belief is Belief.ENUMERATOR:
+            notes[:0] = self._enumerator_notes()
         trace = tuple(note for note in dict.fromkeys(notes) if note.location.line)
         return Finding(
             "bounds",
@@ -118,6 +125,11 @@ class _Wording:
         else:
             where = "just past the end" if beyond <= max(self._element, 1) else "past the end"
         call = site.instruction
+        if site.declared and site.model:
+            if isinstance(call, Call):
+                verb = "write" if site.writes else "read"
+                return f"{site.model.name}() is declared to {verb} {where} of {self._buffer}"
+            return f"'{site.model.name}' is set to count elements {where} of {self._buffer}"
         if not isinstance(call, Call) or site.model is None:
             return f"{self._length}-byte {'write' if site.writes else 'read'} {where} of {self._buffer}"
         name = function_name(call, site.callee)
@@ -276,6 +288,13 @@ class _Wording:
             name = self._names.expression(value)
         return f"{name} = {number}" if name and isinstance(value.type, IntType) else None
 
+    def _enumerator_notes(self) -> Iterator[Note]:
+        if lack := lacking_entries(self._evidence.question, self._evidence.goal):
+            name = lack.enumeration.names[self._model.values[lack.symbol]]
+            yield Note(
+                self._debug.place(lack.enumeration.source), f"the index may be {name}, which has no entry"
+            )
+
     def _entry(self) -> Location | None:
         arguments = self._evaluator.function.arguments
         return self._debug.declaration(arguments[0].function) if arguments else None
@@ -289,6 +308,10 @@ class _Wording:
             yield Note(
                 self._where(member.step), f"{self._buffer} is an array of {holds} inside a larger object"
             )
+        elif base.kind is Kind.OPAQUE and (promise := promise_for(self._evidence.question)):
+            counted = f"as many as '{promise.counter}' says" if promise.counter else holds
+            if promise.place and promise.bounds == self._evidence.goal.bounds:
+                yield Note(promise.place, f"{self._buffer} is declared here to hold {counted}")
         elif isinstance(made, Call) and base.kind is Kind.ALLOCATED:
             place = self._where(made)
             wrapped = any(wrap in self._evidence.goal.bounds.high.terms for wrap in self._support.wraps)

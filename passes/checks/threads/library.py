@@ -46,7 +46,7 @@ def is_constant(pointer: Value) -> bool:
 def use_for_call(frame: Frame, check: Check) -> None:
     """The checks before a call say which ranges it touches, those of its format included."""
     site = check.site
-    if isinstance(site.instruction, Call) and site.model:
+    if isinstance(site.instruction, Call) and site.model and not site.declared:
         call = LibraryCall(frame, site.instruction, site.model)
         length = number(site.length) if isinstance(site.length, int) else call.evaluate(site.length)
         call.use(check.pointer, None if site.at_most else length, site.writes)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from passes.analysis.addresses import element_type, selected_member
 from passes.analysis.naming import Names
-from passes.analysis.source_types import element_of, members_of
+from passes.analysis.source_types import element_of, members_of, pointee_of
 from passes.ir.instructions import Alloca, Binary, BinaryOp, Call, GetElementPointer, Instruction, Store
 from passes.ir.module import Function, Module
 from passes.ir.types import ArrayType
@@ -51,7 +51,10 @@ class Rows:
         if not _selects(step) or isinstance(base, GetElementPointer | Alloca | Constant):
             return False
         described = step.block.function.subprogram >= 0
-        return described and (step.source.size not in self._in_unions or self._names.points_at_array(base))
+        return described and (
+            step.source.size not in self._in_unions
+            or element_of(pointee_of(self._names.type_of(base))) is not None
+        )
 
     @cached_property
     def _in_unions(self) -> set[int]:

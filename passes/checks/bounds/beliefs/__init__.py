@@ -29,6 +29,8 @@ class Belief(Enum):
     """A test tells the valid values from the others, but does not keep the others away."""
     ONE_SIDED_GUARD = auto()
     SIGNED_CHARACTER = auto()
+    ENUMERATOR = auto()
+    """The index is of an enumeration, and the table lacks an entry for one of its values."""
     UNTRUNCATED_COUNT = auto()
     """The result of `snprintf` is taken for what it wrote."""
 
@@ -43,6 +45,7 @@ def believed(
     )
     for belief, rule in (
         (Belief.UNCHECKED_INPUT, values.unchecked_input),
+        (Belief.ENUMERATOR, values.enumerator),
         (Belief.SAME_LENGTH, sizes.same_length),
         (Belief.GROWN_TOO_LITTLE, sizes.grown_too_little),
         (Belief.LOOSE_GUARD, guards.loose_guard),

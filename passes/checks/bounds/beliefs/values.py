@@ -9,12 +9,13 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import GENEROUS, Rules
 from passes.checks.bounds.counterexamples import Counterexample
+from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.provenance import free_values
 from passes.checks.bounds.support import UP
 from passes.ir.types import IntType
 from solver.arithmetic import closure, unwrapped
-from solver.formula import is_zero
+from solver.formula import is_zero, within
 
 MAX_FOREIGN = 2
 
@@ -41,6 +42,14 @@ class ValueRules(Rules):
             each and not each.support.vague and set(self._foreign(each)) <= set(foreign) for each in examples
         )
         return self._search.tidied(examples[0]) if sound and examples[0] else None
+
+    def enumerator(self, _: Counterexample) -> Counterexample | None:
+        lack = lacking_entries(self._search.question, self._goal)
+        if lack is None:
+            return None
+        example = self._search.find(within(lack.symbol.form, lack.entries, len(lack.enumeration.names) - 1))
+        alone = example and not example.support.vague and self._foreign(example) == [lack.symbol]
+        return example if alone else None
 
     def signed_character(self, first: Counterexample) -> Counterexample | None:
         """A table with an entry for each byte, indexed by a plain `char`."""
