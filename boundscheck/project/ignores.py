@@ -18,7 +18,9 @@ from boundscheck.request import known_names
 from passes.findings import Finding, Verdict
 from passes.ir.source import Location
 
-_MARK = re.compile(r"\bboundscheck[ \t]*:[ \t]*ignore\b[ \t]*(?:\[(?P<kinds>[^\]\n]*)\])?(?P<reason>[^\n]*)")
+_MARK = re.compile(
+    r"\bboundscheck[^\S\n]*:[^\S\n]*ignore\b[^\S\n]*(?:\[(?P<kinds>[^\]\n]*)\])?(?P<reason>[^\n]*)"
+)
 _STATEMENT_END = re.compile(r"[;{}]|^\s*#")
 
 
@@ -79,7 +81,7 @@ def _read(file: str, sources: Sources, notes: list[str]) -> Iterator[Ignore]:
             except UsageError as error:
                 notes.append(f"{file}:{line}: this comment ignores nothing: {error}")
                 continue
-            reason = mark["reason"].removesuffix("*/").strip(" \t:-")
+            reason = mark["reason"].removesuffix("*/").strip(" \t\xa0:-")
             for kind in kinds:
                 yield Ignore(Location(file, line, 0, ""), kind, _covered(code, first), reason)
 

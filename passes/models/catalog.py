@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -19,6 +20,7 @@ from passes.models.entry import KEYS, build_model
 from passes.models.errors import ModelError, unknown, within
 from passes.models.expressions import Scope, Sort
 from passes.models.fields import Fields, as_table, as_text
+from passes.models.inheritance import inherited
 from passes.models.model import Expression, Model
 from passes.models.prototype import FUNCTION_NAME, Prototype, parse_prototype
 from passes.models.spellings import fortified_name
@@ -62,11 +64,19 @@ def read_entry(table: object, earlier: Mapping[str, Entry]) -> Entry:
     fields = Fields(table, KEYS)
     prototype = fields.required("prototype", lambda text: parse_prototype(as_text(text)))
     effects = {k: v for k, v in fields.values.items() if k not in ("prototype", "aliases", "like")}
-    if (like := fields.optional("like", as_text)) is not None:
-        base = earlier.get(like) or built_in(like)
-        if base is None:
-            raise ModelError(f"like: {unknown('function', like, [*earlier, *built_in_index()])}")
-        effects = {**base.effects, **effects}
+    if (like := fields.optional("like", as_text)) is None:
+        return _entry(prototype, effects)
+    base = earlier.get(like) or built_in(like)
+    if base is None:
+        raise ModelError(f"like: {unknown('function', like, [*earlier, *built_in_index()])}")
+    *fuller, plainest = inherited(base.effects, effects)
+    for keys in fuller:
+        with suppress(ModelError):
+            return _entry(prototype, keys)
+    return _entry(prototype, plainest)
+
+
+def _entry(prototype: Prototype, effects: Mapping[str, object]) -> Entry:
     general = Fields(effects, KEYS)
     model = build_model(prototype.name, prototype, general)
     return Entry(

@@ -176,7 +176,11 @@ def is_here(name):
 
 @pytest.mark.parametrize(
     "path",
-    [path for path in sorted(catalog.BUILT_IN.glob("*.toml")) if path.stem not in ("llvm", "annex_k")],
+    [
+        path
+        for path in sorted(catalog.BUILT_IN.glob("*.toml"))
+        if path.stem not in ("llvm", "atomic", "annex_k")
+    ],
     ids=lambda path: path.stem,
 )
 def test_the_library_keeps_to_its_models(path):

@@ -47,6 +47,19 @@ def test_like_inherits_by_parameter_name_and_aliases_keep_their_own_name():
     assert entries["copy"].model.writes == (Range(2, Parameter(0)),)
 
 
+def test_an_heir_keeps_its_own_keys_in_the_inherited_cases():
+    text = '[[function]]\nprototype = "void *find(const void *s, int c, size_t n)"\n'
+    text += 'like = "memchr"\nreads = { s = "n" }'
+    (case,) = entries_of(text)["find"].cases
+    assert case.model.reads == (Range(0, Parameter(2)),)
+
+
+def test_every_built_in_model_has_all_that_it_inherits():
+    for name, text in catalog.built_in_index().items():
+        if like := tomllib.loads(f"[function]\n{text}")["function"].get("like"):
+            assert catalog.built_in(name).effects.keys() >= catalog.built_in(like).effects.keys(), name
+
+
 def test_a_call_that_orders_threads_also_synchronizes():
     model = entries_of(HEAD + 'sync = { waits = "buf", lock = "name", may_fail = true }')["f"].model
     assert model.sync == Sync(Action.WAIT, 0, 1, may_fail=True)
@@ -90,6 +103,12 @@ def test_the_index_of_libc_agrees_with_a_full_parse():
         ('inputs = ["buf"]', "'buf' must also be listed under 'writes'"),
         ('printf = "name"', "needs a prototype that ends in '...'"),
         ('like = "memcopy"', "like: unknown function 'memcopy'; did you mean 'memcpy'?"),
+        ('ensures = "result <= size_at(buf)"', "size_at can only give a length in 'reads'"),
+        ('writes = { buf = "int_at(n)" }', "'n' is not a pointer parameter"),
+        ('buffers = { at = "buf", length = 4 }', "buffers: at: 'buf' must also be listed under 'reads'"),
+        ('cases = [{ when = "n == 0", frees = "buf" }]', "cases: unknown key 'frees'"),
+        ('cases = [{ when = "result == 0" }]', "'result' is not known before the call"),
+        ("writes_result = true", "needs a function that returns a pointer"),
         ("sync = {}", "sync: expected exactly one of: starts, joins"),
         ('sync = { locks = "buf", unlocks = "buf" }', "expected exactly one of"),
         ('sync = { lokcs = "buf" }', "unknown key 'lokcs'; did you mean 'locks'?"),

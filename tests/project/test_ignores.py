@@ -57,3 +57,7 @@ def test_unused_comments_are_reported_on_request_for_the_checks_that_ran():
     assert lines_left(source) == []
     assert lines_left(source, ["bounds"]) == [(2, "unused-ignore")]
     assert lines_left(source, ["bounds", "heap"]) == [(2, "unused-ignore"), (3, "unused-ignore")]
+
+
+def test_a_no_break_space_in_the_comment_is_a_space():
+    assert lines_left("BAD; // boundscheck:\xa0ignore[bounds]\n") == []

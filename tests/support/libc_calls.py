@@ -216,7 +216,13 @@ class Trial:
         )
         if result.kind is Kind.OTHER:
             return 0
-        bits = result.shape if isinstance(result.shape, int) else 32 if result.shape is Shape.INTEGER else 64
+        bits = (
+            result.shape
+            if isinstance(result.shape, int)
+            else 32
+            if result.shape in (Shape.INT, Shape.INTEGER)
+            else 64
+        )
         returned %= 1 << bits
         return returned - (1 << bits) if result.kind is Kind.SIGNED and returned >> bits - 1 else returned
 
