@@ -13,10 +13,10 @@ from passes.ir.instructions import (
     Cast,
     CastOp,
     Compare,
+    Instruction,
     Phi,
     Return,
     Select,
-    Store,
 )
 from passes.ir.module import Function
 from passes.ir.types import IntType
@@ -63,14 +63,20 @@ def constant_size(
 
 
 def is_allocator(function: Function, library: Library, depth: int = 0) -> bool:
-    """Whether all that it returns is null or fresh from the library."""
+    """Whether all that it returns is null, or fresh from the library and untouched."""
     if model := library.for_function(function):
         return model.allocates is not None and model.frees is None
-    callees = [each.callee if isinstance(each, Call) else None for each in returned_values(function)]
+    blocks = list(returned_values(function))
+    callees = [each.callee if isinstance(each, Call) else None for each in blocks]
+
+    def leaves_alone(user: Instruction) -> bool:
+        uses = (each in blocks or type(each) is Phi for each in user.operands)
+        return isinstance(user, Compare | Phi | Return) or not any(uses)
+
     return (
         bool(callees)
         and depth < MAX_WRAPPERS
-        and not any(type(each) is Store for each in function.instructions())
+        and all(map(leaves_alone, function.instructions()))
         and all(isinstance(each, Function) and is_allocator(each, library, depth + 1) for each in callees)
     )
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 from passes.analysis.alias.oracle import AliasOracle
+from passes.analysis.effects import acquires
 from passes.analysis.graph import reachable
 from passes.analysis.linkage import address_taken
 from passes.ir.instructions import Call, Unreachable
@@ -55,16 +56,22 @@ class CallGraph:
                         else:
                             self._declared.setdefault(callee, []).append(call)
             self.callees[function] = list(callees)
+        self._leaving.update(each for each in definitions if any(map(acquires, each.instructions())))
         self._taken = {
             each: [signature for signature in self._open_calls if _accepts(each, signature)]
             for each in (address_taken(module) if self._leaving else ())
             if not each.blocks or oracle.has_unseen_callers(each)
         }
-        self.callbacks = [each for each in self._taken if each.blocks]
-        """The definitions whose address unseen code may have."""
+        started = (each for each, calls in self.callers.items() if any(map(self._defers, calls)))
+        self.callbacks = [each for each in dict.fromkeys([*self._taken, *started]) if each.blocks]
+        """The definitions whose address unseen code may have, and those that run as threads or handlers."""
         for function, signatures in self._taken.items():
             for signature in signatures:
                 self._handed_out.setdefault(signature, []).append(function)
+
+    def _defers(self, call: Call) -> bool:
+        model = self._library.lookup(call)
+        return bool(model and model.callback and model.callback.deferred)
 
     def possible_callers(self, function: Function) -> list[Call]:
         """The calls through a pointer of unknown origin that fit the function, once unseen code may have its address.
@@ -95,6 +102,15 @@ class CallGraph:
         """As `may_run`, for one call."""
         called = [each for each in self._oracle.targets(call).functions if each.blocks]
         return [*called, *self.callbacks] if self.callbacks and self.leaves_sight(call) else called
+
+    @cached_property
+    def jumping(self) -> dict[Function, None]:
+        """The functions that may leave by `longjmp`, that one included."""
+        jumps = [each for each in self._declared if "longjmp" in each.name]
+        return reachable(
+            jumps,
+            lambda each: (call.block.function for call in self._declared.get(each) or self.callers[each]),
+        )
 
     def of_declared(self, *prefixes: str) -> list[Call]:
         """The calls of the functions without a body whose names start so."""

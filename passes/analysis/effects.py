@@ -53,7 +53,9 @@ _CONFINED = frozenset({"fence", "va_arg", "landingpad", "cleanuppad", "catchpad"
 
 def written_spans(instruction: Instruction, module: Module, library: Library) -> list[Span] | None:
     """All that the instruction may write, or None if only the alias oracle can tell, or nobody."""
-    if isinstance(instruction, Store | AtomicUpdate):
+    if acquires(instruction):
+        return None
+    if isinstance(instruction, Store):
         return [Span(instruction.pointer, instruction.accessed.store_size)]
     if isinstance(instruction, Call):
         callee = instruction.callee
@@ -75,6 +77,11 @@ def written_spans(instruction: Instruction, module: Module, library: Library) ->
     if isinstance(instruction, Opaque):
         return None if instruction.touches_memory else []
     return [] if isinstance(instruction, _NEVER_WRITING) else None
+
+
+def acquires(instruction: Instruction) -> bool:
+    """Whether it is an atomic read, after which what other threads have written may be seen."""
+    return isinstance(instruction, Load | AtomicUpdate) and instruction.atomic
 
 
 def is_unhandled(instruction: Instruction) -> bool:

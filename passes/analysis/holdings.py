@@ -6,15 +6,15 @@ may have put one there in a way that is not followed, there is no answer.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from passes.analysis.addresses import selected_member
+from passes.analysis.addresses import element_type, selected_member
 from passes.analysis.alias.oracle import AliasOracle, Span
 from passes.analysis.constants import pointers_in
 from passes.analysis.field_names import FieldNames
-from passes.analysis.flow import Flow, Inflow, Vertex
+from passes.analysis.flow import Flow, Gathering, Inflow, Vertex
 from passes.analysis.writers import Write, Writers
 from passes.ir.instructions import AtomicUpdate, Call, Cast, CastOp, GetElementPointer, Load, Store
 from passes.ir.module import Module
@@ -24,14 +24,16 @@ from passes.models.library import Library
 
 
 class _Slot(NamedTuple):
-    member: tuple[StructType, int] | None
-    """The member of a struct that the address lies in, if its text says so."""
+    members: int
+    """The members of structs that the address may lie in, one bit each."""
     roots: int
+    named: bool
+    """Its own text says which member."""
 
     def may_be(self, other: _Slot) -> bool:
-        if self.member and other.member:
-            return self.member == other.member
-        return bool(self.roots & other.roots)
+        return bool(
+            self.members & other.members or (self.roots & other.roots and not (self.named and other.named))
+        )
 
 
 class Holdings:
@@ -50,6 +52,10 @@ class Holdings:
         self._names = names
         self._flow = flow
         self._writers = writers
+        self._numbers: dict[Hashable, int] = {}
+        self._members = Gathering(
+            self._member_bit, lambda each: () if _member_of(each) else flow.sources(each)
+        ).of
         self._by_slot: dict[_Slot, tuple[Value, ...] | None] = {}
 
     def read_by(self, load: Load) -> Inflow:
@@ -72,10 +78,11 @@ class Holdings:
         return self._by_slot[slot]
 
     def _slot(self, pointer: Value) -> _Slot:
-        step = pointer
-        while isinstance(step, GetElementPointer) and not selected_member(step):
-            step = step.base
-        return _Slot(selected_member(step), self._flow.roots(pointer))
+        return _Slot(self._members(pointer), self._flow.roots(pointer), _member_of(pointer) is not None)
+
+    def _member_bit(self, vertex: Vertex) -> int:
+        member = _member_of(vertex)
+        return 0 if member is None else 1 << self._numbers.setdefault(member, len(self._numbers))
 
     @cached_property
     def _put(self) -> dict[_Slot, dict[Value | None, None]]:
@@ -112,6 +119,16 @@ class Holdings:
         elif isinstance(instruction, Call) and (model := self._library.lookup(instruction)):
             ours = (each for each in model.stores if each.allocates or each.into is not None)
             yield from (None for each in ours if instruction.arguments[each.target] is pointer)
+
+
+def _member_of(address: Vertex) -> Hashable | None:
+    """The innermost member that the address names; but all the parts of a union are one."""
+    member: Hashable | None = None
+    while isinstance(address, GetElementPointer):
+        if isinstance(part := element_type(address), StructType) and part.is_union:
+            return part
+        member, address = member or selected_member(address), address.base
+    return member
 
 
 def _may_be_an_address(value: Value, word: int) -> bool:

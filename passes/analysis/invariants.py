@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from passes.analysis.fields import Field, set_of
 from passes.ir.instructions import Instruction
+from passes.ir.module import Function
 from passes.ir.types import PointerType
 
 
@@ -56,6 +57,8 @@ class Invariants:
     def __init__(self, invariants: Iterable[Invariant] = (), proven: Iterable[Invariant] = ()) -> None:
         self.proven = frozenset(proven)
         """Those that hold whatever unseen code does, and so may support a `safe`."""
+        self.suspending: Collection[Function] = ()
+        """Functions whose callers mend what they leave. Relations between fields need not hold around them."""
         self.breaches: list[Breach] = []
         self.believed: Invariants | None = None
         """Those that would hold but for the breaches."""

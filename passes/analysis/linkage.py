@@ -12,6 +12,9 @@ from passes.ir.module import Function, Module
 from passes.ir.values import Constant, ConstantInt, Global, GlobalVariable, Value
 from passes.models.library import Library
 
+_CALLED_BY_LIBC = ("main", "malloc", "calloc", "realloc", "free", "memalign", "aligned_alloc")
+"""By name, so also when the program brings an allocator of its own."""
+
 
 def entry_points(module: Module) -> list[Function]:
     """The exported functions, but for those that `main` reaches in a whole program; and those that assembly names."""
@@ -21,7 +24,7 @@ def entry_points(module: Module) -> list[Function]:
     return [
         each
         for each in module.definitions()
-        if each.named_by_assembly or (each.exported and (each is main or each not in reached))
+        if each.named_by_assembly or (each.exported and (each.name in _CALLED_BY_LIBC or each not in reached))
     ]
 
 

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 
 from passes.analysis.addresses import pointee_type, selected_member
 from passes.analysis.alias.oracle import Span
 from passes.analysis.field_names import Field, FieldNames
 from passes.analysis.flow import Flow, Gathering, Vertex
+from passes.analysis.graph import reachable
 from passes.analysis.source_types import pointee_of, stripped
-from passes.ir.instructions import Alloca, GetElementPointer, Load
+from passes.ir.debug import Node
+from passes.ir.instructions import Alloca, Call, GetElementPointer, Load, Phi, Select
 from passes.ir.module import Module
 from passes.ir.types import ArrayType, StructType, Type
 from passes.ir.values import Argument, GlobalVariable, Value
@@ -21,26 +23,49 @@ class Pointees:
         self._module = module
         self._names = names
         self._flow = flow
-        self._uses: dict[Value | Field, dict[Type, None]] = {}
+        self._uses: dict[Hashable, dict[Type, None]] = {}
+        self._later: dict[Hashable, dict[Type, None]] = {}
         self._taken_for: dict[Value, list[Type]] = {}
         self._numbers: dict[Type, int] = {}
         self._fields: dict[int, dict[Field, None]] = {}
         self._reaching = Gathering(self._own, self._sources).of
+        bases: dict[Type, dict[Vertex, None]] = {}
         for function in module.definitions():
             for step in function.instructions():
                 if type(step) is GetElementPointer and isinstance(step.source, StructType):
-                    holder = names.at(step.base.pointer) if type(step.base) is Load else None
-                    self._uses.setdefault(holder or step.base, {})[step.source] = None
+                    self._uses.setdefault(self._key(step.base), {})[step.source] = None
+                    bases.setdefault(step.source, {})[step.base] = None
+        for struct, used in bases.items():
+            for origin in reachable(used, self._passed_from):
+                if isinstance(origin, Value):
+                    self._later.setdefault(self._key(origin), {})[struct] = None
+
+    def _key(self, pointer: Value) -> Hashable:
+        """What one pointer is used as holds for all that are loaded from its field, or that name its member."""
+        if type(pointer) is Load:
+            return self._names.at(pointer.pointer) or pointer
+        while isinstance(pointer, GetElementPointer) and isinstance(pointer.source, ArrayType):
+            if pointer.source.element.size > 1:
+                break
+            pointer = pointer.base
+        return selected_member(pointer) or pointer
+
+    def _passed_from(self, vertex: Vertex) -> Sequence[Vertex]:
+        return (
+            self._flow.sources(vertex) if isinstance(vertex, Argument | Call | Phi | Select | tuple) else ()
+        )
 
     def behind(self, span: Span) -> dict[Field, None]:
         """The fields that the span may have a byte of."""
         pointer, length = span
         if length is None:
-            return self._fields_of(self._reaching(pointer))
+            return self._fields_of(
+                self._reaching(pointer) | self._bits(self._later.get(self._key(pointer), ()))
+            )
         found: dict[Field, None] = {}
         measured, offset = 0, 0
         while True:
-            for taken in self.taken_for(pointer):
+            for taken in (*self.taken_for(pointer), *self._later.get(self._key(pointer), ())):
                 found |= self._names.within(taken, offset, offset + length)
             measured |= self._own(pointer)
             member = selected_member(pointer)
@@ -54,6 +79,14 @@ class Pointees:
         moved = isinstance(pointer, GetElementPointer) and pointer.source.size == 1
         return found | self._fields_of(self._reaching(pointer) & ~(0 if moved else measured))
 
+    def overlaid(self, member: Span) -> dict[Field, None]:
+        """The fields in the bytes of a member, of all the structs that the address of its own is taken for."""
+        step, found = member.pointer, dict[Field, None]()
+        if isinstance(step, GetElementPointer) and not step.strides and member.length:
+            for taken in self.taken_for(step.base):
+                found |= self._names.within(taken, step.offset, step.offset + member.length)
+        return found
+
     def certainly_behind(self, span: Span) -> dict[Field, None]:
         """Those that the code itself says are there."""
         found: dict[Field, None] = {}
@@ -64,10 +97,9 @@ class Pointees:
     def taken_for(self, pointer: Value) -> list[Type]:
         """The structs, and arrays of them, that this very value is made, declared or used as a pointer to."""
         if pointer not in self._taken_for:
-            holder = self._names.at(pointer.pointer) if type(pointer) is Load else None
             found = [
                 pointee_type(pointer),
-                *self._uses.get(holder or pointer, ()),
+                *self._uses.get(self._key(pointer), ()),
                 *self._declared(pointer),
             ]
             self._taken_for[pointer] = [
@@ -78,14 +110,20 @@ class Pointees:
     def _declared(self, pointer: Value) -> Iterator[Type]:
         if isinstance(pointer, Argument) and pointer.by_value is not None:
             yield pointer.by_value
-        variable = self._module.debug.variable(pointer) if pointer not in self._uses else None
+        variable = self._module.debug.variable(pointer)
         declared = variable and variable.child("type")
         if not isinstance(pointer, Alloca | GlobalVariable):
             declared = pointee_of(declared)
         elif isinstance(whole := pointee_type(pointer), StructType) and whole.name:
             return
+        yield from self._structs(declared)
+
+    def _structs(self, declared: Node | None) -> Iterator[Type]:
         struct = stripped(declared)
-        if declared and struct and struct.word("tag") == "DW_TAG_structure_type":
+        if struct and struct.word("tag") == "DW_TAG_union_type":
+            for member in filter(None, struct.children("elements")):
+                yield from self._structs(member.child("baseType"))
+        elif declared and struct and struct.word("tag") == "DW_TAG_structure_type":
             alike = self._by_size.get(struct.number("size") // 8, [])
             names = {struct.text("name"), declared.text("name")}
             # The linker may have given the type the name of another that is laid out alike.
@@ -100,8 +138,11 @@ class Pointees:
         return structs
 
     def _own(self, vertex: Vertex) -> int:
+        return self._bits(self.taken_for(vertex)) if isinstance(vertex, Value) else 0
+
+    def _bits(self, types: Iterable[Type]) -> int:
         bits = 0
-        for taken in self.taken_for(vertex) if isinstance(vertex, Value) else ():
+        for taken in types:
             bits |= 1 << self._numbers.setdefault(taken, len(self._numbers))
         return bits
 

@@ -86,7 +86,7 @@ class Program:
 
     @cached_property
     def texts(self) -> Texts:
-        return Texts(self.module, self.extents)
+        return Texts(self.module, self.extents, self.writers, self.flow)
 
     @cached_property
     def starts_at_main(self) -> bool:

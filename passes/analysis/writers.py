@@ -21,7 +21,7 @@ from passes.analysis.flow import Flow, Pool
 from passes.analysis.linkage import calls_unseen_code, open_variables
 from passes.analysis.markers import Check
 from passes.analysis.pointees import Pointees
-from passes.ir.instructions import Call, Instruction, MemoryAccess, Opaque, Store
+from passes.ir.instructions import AtomicUpdate, Call, Instruction, MemoryAccess, Opaque, Store
 from passes.ir.module import Module
 from passes.ir.types import ArrayType, PointerType
 from passes.ir.values import ConstantInt, GlobalVariable, Value, Zero
@@ -151,6 +151,8 @@ class Writers:
                 each.strangers.append(instruction)
         elif isinstance(instruction, Opaque):
             yield from _through_operands(instruction) if instruction.touches_memory else ()
+        elif isinstance(instruction, AtomicUpdate):
+            yield Write(instruction, Span(instruction.pointer, instruction.accessed.store_size))
         elif type(instruction) is not Store or not self._names.at(instruction.pointer):
             stored = instruction.value if type(instruction) is Store else None
             clears = isinstance(stored, Zero) or (isinstance(stored, ConstantInt) and not stored.unsigned)
@@ -169,7 +171,7 @@ class Writers:
                 rest = member[0].size - member[0].offsets[member[1]]
                 length = rest if copies or fills or model.inputs else part.size
             yield Write(call, Span(pointer, length), clears, source)
-        if model.writes_result:
+        if model.writes_result or (isinstance(call.type, PointerType) and _gives_contents(model)):
             yield Write(call, Span(call, None))
         if model.format and model.format.va_list and model.format.style is FormatStyle.SCAN:
             passed = (each for each in self._flow.sources(Pool.VARIADIC) if isinstance(each, Value))
@@ -217,8 +219,14 @@ class Writers:
                     if other is not field:
                         self._uncertain.add(other)
                     if plainly and other.owner is not field.owner:
-                        self._of[other].strangers.append(store)
-                        self._hit.setdefault(store, {})[other] = None
+                        self._overlay(store, other)
+                for other in self.pointees.overlaid(span):
+                    if other.owner is not field.owner:
+                        self._overlay(store, other)
+
+    def _overlay(self, store: Store, field: Field) -> None:
+        self._of[field].strangers.append(store)
+        self._hit.setdefault(store, {})[field] = None
 
     def _note_variables(self) -> None:
         nameable = self._open if calls_unseen_code(self._module, self._library) else ()
@@ -238,6 +246,12 @@ class Writers:
     @cached_property
     def _open(self) -> set[GlobalVariable]:
         return set(open_variables(self._module, self._library))
+
+
+def _gives_contents(model: Model) -> bool:
+    """Whether the result points at what the library has put there."""
+    is_fresh = model.allocates is not None and model.frees is None
+    return model.returns_static or (is_fresh and bool(model.copies or model.inputs or model.strings))
 
 
 def _through_operands(instruction: Instruction) -> Iterator[Write]:

@@ -64,6 +64,9 @@ class BasicOracle:
         root = root_of(span.pointer)
         return not self._is_private(root) or root in map(root_of, call.arguments)
 
+    def others_may_write(self, span: Span) -> bool:
+        return not self._is_private(root_of(span.pointer))
+
     def footprint(self, span: Span) -> Footprint:
         root = root_of(span.pointer)
         return Footprint({root: ALL}, {}, False) if self._is_private(root) else Footprint({}, {}, True)

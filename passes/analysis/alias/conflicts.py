@@ -59,6 +59,8 @@ def _settle_members(graph: Graph, node: Node, word: int) -> None:
         if node.raw & mask and array.raw != ALL:
             array.raw = ALL
             graph.changes += 1
+        if node.spoilt & mask:
+            array.spoilt = ALL
         for at, distance in links_inside(node, offset, member.size, word):
             graph.unify(graph.link((node, at)), graph.link((member.start[0], member.start[1] + distance)))
 

@@ -71,6 +71,10 @@ class DsaOracle:
         overlap = self.top_down.may_overlap_in_one_call if in_one_call else self.top_down.may_overlap
         return any(overlap(written, target) for written in effect.private)
 
+    def others_may_write(self, span: Span) -> bool:
+        target = self._region(span)
+        return target is None or bool(self._writes.by_others & self._writes.shared_hitting(target))
+
     def footprint(self, span: Span) -> Footprint:
         found = self._region(span)
         if found is None:

@@ -107,6 +107,10 @@ class _ModelledCall:
         followed += [model.callback.array] if model.callback and model.callback.array is not None else []
         if model.copies and (model.frees is not None or self._copy(model.copies)):
             followed += [model.copies.target, model.copies.source]
+        if (fill := model.fills) and fill.target >= 0:
+            length = constant_length(fill.length, self._arguments)
+            if constant_length(fill.value, self._arguments) != 0 or (length or 0) % state.word:
+                state.mark_spoilt(self._at(fill.target), length)
         intact = [self._arguments[position] for position in followed if position >= 0]
         for pointer, length in model_spans(model, self._arguments, state.module):
             if cell := state.cell(pointer):

@@ -6,6 +6,7 @@ from passes.analysis.addresses import is_by_byte_distance, member_arrays, offset
 from passes.analysis.alias.masks import LIMIT
 from passes.analysis.alias.nodes import Cell, resolve
 from passes.analysis.alias.state import State, pointer_offsets
+from passes.analysis.effects import acquires
 from passes.ir.instructions import (
     Alloca,
     Binary,
@@ -18,12 +19,12 @@ from passes.ir.instructions import (
     GetElementPointer,
     InsertValue,
     Instruction,
-    Load,
     MemoryAccess,
     Opaque,
     Phi,
     Return,
     Select,
+    Store,
 )
 from passes.ir.module import Function
 from passes.ir.types import PointerType, StructType
@@ -110,6 +111,8 @@ def _access(access: MemoryAccess, function: Function, state: State) -> None:
     length, stored = access.accessed.store_size, access.operands[1:]
     if length > 1 and is_by_byte_distance(access.pointer):
         resolve(cell)[0].reach = _ENDLESS
+    if acquires(access):
+        state.acquiring[function] = None
     if stored:
         state.mark_written(cell, length, function)
     pointers = pointer_offsets(access.accessed)
@@ -123,9 +126,10 @@ def _access(access: MemoryAccess, function: Function, state: State) -> None:
             state.define(access, target)
     if pointers:
         _mark_gaps(cell, pointers, length, state)
-    elif (type(access) is Load or type(stored[0]) is not ConstantInt or access.atomic) and (
-        length == 1 or not state.strict_aliasing
-    ):
+    elif type(access) is Store and type(stored[0]) is ConstantInt and not access.atomic:
+        if stored[0].unsigned or length < state.word:
+            state.mark_spoilt(cell, length)
+    elif length == 1 or not state.strict_aliasing:
         state.mark_raw(cell, length)
 
 
@@ -149,6 +153,7 @@ def _opaque(instruction: Opaque, function: Function, state: State) -> None:
         state.define(instruction, state.outside)
     if instruction.touches_memory:
         state.mark_written(state.outside, None, function)
+        state.acquiring[function] = None
 
 
 def _exposed(function: Function, addresses: dict[Value, Value]) -> list[Value]:

@@ -20,7 +20,9 @@ class Member(NamedTuple):
 
 
 class Node:
-    __slots__ = "distance links members merged_into raw reach shared sites steps_back stride written".split()
+    __slots__ = (
+        "distance links members merged_into raw reach shared sites spoilt steps_back stride written".split()
+    )
 
     def __init__(self, sites: int = 0) -> None:
         self.merged_into: Node | None = None
@@ -33,6 +35,8 @@ class Node:
         self.sites = sites
         self.raw = 0
         """Bytes that are accessed as something other than a pointer."""
+        self.spoilt = 0
+        """Bytes that are set to a constant. That carries no pointer away, but ruins one that lay there."""
         self.written = 0
         self.reach = 0
         """The size of the largest struct that it is taken for."""
@@ -138,6 +142,7 @@ class Graph:
         self.changes += 1
         node.stride = stride
         node.raw, node.written = moved(node.raw, 0, stride), moved(node.written, 0, stride)
+        node.spoilt = moved(node.spoilt, 0, stride)
         self._move_contents(node, node, 0)
 
     def _move_contents(self, source: Node, target: Node, distance: int) -> None:
@@ -160,6 +165,8 @@ class Graph:
 def copy_marks(source: Node, target: Node, distance: int) -> None:
     if source.raw:
         target.raw |= moved(source.raw, distance, target.stride)
+    if source.spoilt:
+        target.spoilt |= moved(source.spoilt, distance, target.stride)
     if source.written:
         target.written |= moved(source.written, distance, target.stride)
     target.reach = max(target.reach, source.reach)

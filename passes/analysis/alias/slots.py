@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from passes.analysis.alias.conflicts import blurred_links, links_inside
-from passes.analysis.alias.nodes import Cell, resolve
+from passes.analysis.alias.nodes import Cell, region, resolve
 from passes.analysis.alias.oracle import Held
 from passes.analysis.alias.state import State
 from passes.analysis.graph import reachable
@@ -49,6 +49,10 @@ class Slots:
             stored = [value for each in seen for value in self._stored.get(each, ())]
             values = tuple(dict.fromkeys(value for value in stored if value is not None))
             hidden = len(seen) < len(group) or not self._foreign.isdisjoint(seen)
-            lost = None in stored or any(at in blurred_links(node, self._state.word) for node, at in seen)
+            lost = None in stored or any(map(self._holds_data, seen))
             self._answers |= dict.fromkeys(seen, Held(values, hidden, lost))
         return self._answers[cell]
+
+    def _holds_data(self, cell: Cell) -> bool:
+        node, mask = region(cell, self._state.word)
+        return bool(node.spoilt & mask) or cell[1] in blurred_links(node, self._state.word)

@@ -92,6 +92,8 @@ class State:
         self.pending_calls: list[PendingCall] = []
         self.concurrent: list[Call] = []
         """Calls whose callback may run at any later time."""
+        self.acquiring: dict[Function, None] = {}
+        """Those with an atomic read or a fence, where the writes of other threads arrive."""
         self.writes: dict[Function, list[tuple[Cell, int | None]]] = {}
         self.stores: list[tuple[Cell, Value | None]] = []
         """Each pointer put into memory; None for one that no value of the module names."""
@@ -154,6 +156,10 @@ class State:
     def mark_raw(self, cell: Cell, length: int | None) -> None:
         node, mask = region(cell, length)
         node.raw |= mask
+
+    def mark_spoilt(self, cell: Cell, length: int | None) -> None:
+        node, mask = region(cell, length)
+        node.spoilt |= mask
 
     def mark_written(self, cell: Cell, length: int | None, function: Function) -> None:
         node, mask = region(cell, length)

@@ -45,6 +45,8 @@ class Writes:
             caller = call.block.function
             own[caller] |= self._shared(each for binding in facts.bindings for each in _written_at(binding))
             callees[caller] |= dict.fromkeys(self._callees(call))
+        for function in state.acquiring:
+            callees[function][None] = None
         for call in state.concurrent:
             own[None] |= self._shared(
                 each for binding in state.calls[call].bindings for each in _written_at(binding)
@@ -55,6 +57,11 @@ class Writes:
             self._by_function |= dict.fromkeys(
                 group, reduce(or_, below, reduce(or_, map(own.__getitem__, group)))
             )
+
+    @property
+    def by_others(self) -> int:
+        """The writes of unseen code and of other threads."""
+        return self._by_function[None]
 
     def _callees(self, call: Call) -> list[Function | None]:
         facts = self._state.calls[call]

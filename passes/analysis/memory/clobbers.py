@@ -7,6 +7,7 @@ changes only what it is handed. An answer that needs it sets `relied`, and can s
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import permutations
 
 from passes.analysis.addresses import is_by_byte_distance
 from passes.analysis.alias.oracle import Span
@@ -14,7 +15,7 @@ from passes.analysis.effects import written_spans
 from passes.analysis.markers import DummyWrite, Elapse, SideEffect, module_value
 from passes.analysis.memory.cells import EVERYWHERE, Cell, Contents, MemoryPhi, Place
 from passes.analysis.program import Program
-from passes.ir.instructions import Alloca, Call, Instruction, MemoryAccess, Store
+from passes.ir.instructions import Alloca, Call, Instruction, Load, MemoryAccess, Store
 from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Argument, Global, GlobalVariable, Value
@@ -116,7 +117,7 @@ class Clobbers:
 
     def _distinct(self, first: Value, second: Value) -> bool:
         if isinstance(first, Global):
-            return isinstance(second, Global)
+            return isinstance(second, Global) and not _may_be_one(first, second)
         if not self.is_fresh(first):
             return False
         older = isinstance(second, Argument | Global) or (
@@ -144,6 +145,10 @@ class Clobbers:
         self, writer: Instruction, cell: Cell, operands: Sequence[Value], same_call: bool = True
     ) -> bool:
         call = writer.original or writer
+        if isinstance(call, MemoryAccess):
+            own, target = Span(call.pointer, call.accessed.store_size), _span_of(cell)
+            updates = not isinstance(call, Load) and self._oracle.may_alias(own, target)
+            return updates or self._oracle.others_may_write(target)
         if not isinstance(call, Call) or (isinstance(call.callee, Function) and call.callee.returns_twice):
             return True
         same_call = same_call and not writer.frames and _is_own(cell.pointer)
@@ -186,6 +191,12 @@ class Clobbers:
             return False
         touched = cell.place.touched(cell.length)
         return place.window.start < touched.end and touched.start < place.window.end
+
+
+def _may_be_one(first: Global, second: Global) -> bool:
+    """The linker gives further names to what lies in a section, such as `__start_` and the section's."""
+    both = [each for each in (first, second) if isinstance(each, GlobalVariable)]
+    return any(x.initializer is None and y.replaceable for x, y in permutations(both, 2))
 
 
 def _nameable(root: Value, pointer: Value) -> Value:

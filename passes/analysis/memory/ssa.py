@@ -11,7 +11,7 @@ from collections.abc import Hashable
 
 from passes.analysis.cfg import control_flow
 from passes.analysis.constants import constant_at
-from passes.analysis.effects import constant_length
+from passes.analysis.effects import acquires, constant_length
 from passes.analysis.fields import Field
 from passes.analysis.markers import DummyWrite, PrivateCopy
 from passes.analysis.memory.cells import (
@@ -169,7 +169,7 @@ class Memory:
             for instruction in block.instructions:
                 self._writers_before[instruction] = len(writers)
                 kind = type(instruction)
-                if kind not in _HARMLESS and (
+                if (kind not in _HARMLESS or acquires(instruction)) and (
                     kind is DummyWrite or clobbers.spans(instruction) != [] or clobbers.is_fresh(instruction)
                 ):
                     writers.append(instruction)
@@ -244,7 +244,9 @@ class Memory:
 
     def _is_as_initialised(self, variable: GlobalVariable) -> bool:
         """When the function starts."""
-        unchanged = variable.constant or (self._runs_first and not variable.exported)
+        unchanged = variable.constant or (
+            self._runs_first and not (variable.exported or variable.named_by_assembly)
+        )
         return unchanged and not variable.replaceable
 
     def _part_of(self, store: Store, cell: Cell) -> Value | None:

@@ -130,12 +130,26 @@ class ContentsOfMemory:
         at_boundary = (
             state is None or isinstance(state, SideEffect | DummyWrite) or self.supplier_of(contents)
         )
+        between_calls = at_boundary and not self._is_suspended(contents)
         return [
             invariant
             for invariant in invariants.about(field)
             if invariant in invariants.proven
-            or (self._evaluator.trusting and (at_boundary or len(invariant.terms) == 1))
+            or (self._evaluator.trusting and (between_calls or len(invariant.terms) == 1))
         ]
+
+    def _is_suspended(self, contents: Contents) -> bool:
+        program, state, field = self._evaluator.program, contents.state, contents.cell.field
+        suspending = program.invariants.suspending
+        if not suspending or field is None:
+            return False
+        if isinstance(state, Call | SideEffect):
+            calls = state.effects if isinstance(state, SideEffect) else (state,)
+            around = {each.callee.name for each in calls if isinstance(each, Call)}
+        else:
+            around = {self._evaluator.function.name}
+        related = program.invariants.related(field)
+        return any(each.name in around and program.fields.stored[each] & related for each in suspending)
 
     def _narrow_by_invariants(self, symbol: Unknown, contents: Contents, signed: bool) -> None:
         for invariant in self._applicable(contents):

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from passes.analysis.addresses import bounded_arrays
 from passes.analysis.cfg import Loop
 from passes.analysis.memory.cells import EVERYWHERE, MemoryPhi, varies
 from passes.analysis.symbolic.integers import bits_of
@@ -17,7 +18,7 @@ from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.prover import symbols_in
 from passes.analysis.symbolic.steps import Step, Steps
 from passes.analysis.symbolic.unknowns import HUGE, Number, Source, Unknown, type_range
-from passes.ir.instructions import Alloca, Call, Phi
+from passes.ir.instructions import Alloca, Call, GetElementPointer, Phi
 from passes.ir.module import Block
 from passes.ir.values import GlobalVariable, Undefined, Value
 from solver import recurrence
@@ -200,9 +201,14 @@ class Loops:
             start.base.kind is Kind.NULL or isinstance(start.base.value, Undefined)
         ):
             start = replace(start, base=evaluator.pointers.of(place.root).base)
-        if place.root is not phi and evaluator.pointers.of(place.root).base is start.base:
+        members = () if place.window is EVERYWHERE else start.members
+        if (
+            place.root is not phi
+            and evaluator.pointers.of(place.root).base is start.base
+            and (members or not any(map(_is_in_an_array_of_its_own, evaluator.memory.sources(phi))))
+        ):
             offset = self.variable(loop, phi, ANYWHERE, start.offset, offset_after).form
-            return Pointer(start.base, offset, live, () if place.window is EVERYWHERE else start.members)
+            return Pointer(start.base, offset, live, members)
 
         def bounds() -> Bounds:
             room = evaluator.pointers.room
@@ -258,6 +264,14 @@ class Loops:
             variable.learn(Rule(moved - count * step.low))
         if step.high < HUGE:
             variable.learn(Rule(count * step.high - moved))
+
+
+def _is_in_an_array_of_its_own(pointer: Value) -> bool:
+    while isinstance(pointer, GetElementPointer):
+        if any(bounded_arrays(pointer)):
+            return True
+        pointer = pointer.base
+    return False
 
 
 def _congruent_step(step: Linear, bits: int) -> Linear:

@@ -260,7 +260,11 @@ class Objects:
 
     def _is_kept(self, argument: Contents) -> bool:
         """On trust, only a call that is handed `argv`, as `getopt` is, moves its entries; and the null stays last."""
-        return not isinstance(argument.state, Store) and self._on_trust()
+        program = self._evaluator.program
+        roots = program.flow.roots(argument.cell.place.root)
+        stores = (each for each in program.writers.unnamed if isinstance(each.instruction, Store))
+        moved = any(program.flow.roots(each.span.pointer) & roots for each in stores)
+        return not isinstance(argument.state, Store) and not moved and self._on_trust()
 
     def _on_trust(self) -> bool:
         if self._evaluator.trusting:

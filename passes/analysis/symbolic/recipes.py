@@ -9,13 +9,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from passes.analysis.cfg import ControlFlow
 from passes.analysis.fields import Field
+from passes.analysis.graph import reachable
 from passes.analysis.invariants import Quantity
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.ir.instructions import Call, Store
-from passes.ir.module import Function
+from passes.ir.instructions import Call, Compare, Load, Store, Terminator
+from passes.ir.module import Block, Function
 from passes.ir.types import IntType, StructType
 from passes.ir.values import ConstantInt, Zero
 from solver.arithmetic import closure
@@ -106,18 +108,50 @@ def _kept_values(
 ) -> dict[Symbol, tuple[Quantity, int]]:
     """The values that go, give or take a constant, into fields of the same struct that nothing else sets."""
     kept: dict[Symbol, tuple[Quantity, int]] = {}
-    place = inner.memory.place(store.pointer)
+    place, writers = inner.memory.place(store.pointer), inner.program.writers
     for other in inner.program.fields.set_beside(field):
         settings = _settings(other, inner) if isinstance(other.type, IntType) else None
         if settings is None or len(settings) != 1 or settings[0].block.function is not function:
             continue
         distance = inner.memory.place(settings[0].pointer).distance_from(place)
-        if distance == other.offset - field.offset or not isinstance(other.owner, StructType):
+        together = writers.of(other).blocks == writers.of(field).blocks and (
+            inner.memory.clobbers.is_fresh(place.root) or _go_together(store, settings[0], inner.flow)
+        )
+        if together and (distance == other.offset - field.offset or not isinstance(other.owner, StructType)):
             signed = inner.integers.is_signed(settings[0].value)
             form = inner.integers.view(settings[0].value, signed)
             if symbol := (form - form.constant).only_symbol():
                 kept[symbol] = Quantity(other, signed), form.constant
     return kept
+
+
+def _go_together(pointer: Store, count: Store, flow: ControlFlow) -> bool:
+    """Whether a struct that is set up again gets both or neither, short of a failed allocation."""
+    first, second = sorted((pointer.block, count.block), key=flow.number.__getitem__)
+    if not flow.dominates(first, second):
+        return False
+    block: Block | None = first
+    while block is not None and block is not second:
+        block = flow.post_dominator[block]
+    between = reachable([first], lambda each: () if each is second else flow.successors[each])
+    tests = (each.terminator for each in between if each is not second and flow.dominates(each, second))
+    return block is second or all(
+        len(each.targets) < 2 or _tests_an_allocation(each, pointer) for each in tests
+    )
+
+
+def _tests_an_allocation(branch: Terminator, pointer: Store) -> bool:
+    test = branch.operands[0]
+    if not isinstance(test, Compare) or not isinstance(test.operands[1], Zero):
+        return False
+    tested, body = test.operands[0], pointer.block.instructions
+    # Before the store, a test of the field is about the old buffer.
+    is_new = (
+        isinstance(tested, Load)
+        and tested.block is pointer.block
+        and body.index(tested) > body.index(pointer)
+    )
+    return is_new or isinstance(tested, Call)
 
 
 def _settings(field: Field, evaluator: Evaluator) -> list[Store] | None:

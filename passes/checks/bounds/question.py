@@ -14,8 +14,9 @@ from passes.analysis.symbolic.objects import Bounds, Kind, Member, Pointer
 from passes.analysis.symbolic.paths import Path
 from passes.analysis.symbolic.pointers import is_live
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.ir.instructions import Instruction
-from passes.ir.types import ArrayType
+from passes.ir.instructions import GetElementPointer, Instruction
+from passes.ir.types import ArrayType, StructType
+from passes.ir.values import Value
 from solver.facts import Facts
 from solver.formula import FALSE, TRUE, Formula, all_of, non_negative
 from solver.linear import ZERO, Linear, constant
@@ -79,7 +80,7 @@ def indexed_array(question: Question, goal: Goal) -> ArrayType | None:
 
 def questions(check: Check, evaluator: Evaluator) -> list[Question]:
     whole = evaluator.pointers.of(check.pointer)
-    cases = list(islice(_cases(whole, TRUE), MAX_CASES + 1))
+    cases = list(islice(_cases(whole, TRUE, _is_taken_for_a_struct(check.pointer)), MAX_CASES + 1))
     if len(cases) > MAX_CASES:
         cases = [(whole, is_live(whole))]
     length = _length(check, evaluator)
@@ -102,7 +103,16 @@ def _length(check: Check, evaluator: Evaluator) -> Linear:
     return evaluator.calls.amount(site.length, check, check.operands[1:], site.model)
 
 
-def _cases(pointer: Pointer, way: Formula) -> Iterator[tuple[Pointer, Formula]]:
+def _is_taken_for_a_struct(pointer: Value) -> bool:
+    """Only then can a step back lead to a member's container."""
+    while isinstance(pointer, GetElementPointer):
+        if isinstance(pointer.source, StructType):
+            return True
+        pointer = pointer.base
+    return False
+
+
+def _cases(pointer: Pointer, way: Formula, as_struct: bool) -> Iterator[tuple[Pointer, Formula]]:
     base = pointer.base
     if base.selector is None:
         if base.kind is not Kind.NULL:
@@ -112,8 +122,8 @@ def _cases(pointer: Pointer, way: Formula) -> Iterator[tuple[Pointer, Formula]]:
         shifted = [
             Member(Bounds(*(end + arm.offset for end in each.bounds)), each.step) for each in pointer.members
         ]
-        stepped_out = not pointer.offset.terms and pointer.offset.constant < 0
+        stepped_out = as_struct and not pointer.offset.terms and pointer.offset.constant < 0
         kept = [m for m in arm.members if not stepped_out and m.can_hold(pointer.typed)]
         typed = max(arm.typed, pointer.typed if arm.offset == ZERO else 0)
         moved = Pointer(arm.base, arm.offset + pointer.offset, arm.live, (*kept, *shifted), typed)
-        yield from _cases(moved, all_of([way, is_live(pointer), base.selector.takes(number)]))
+        yield from _cases(moved, all_of([way, is_live(pointer), base.selector.takes(number)]), as_struct)

@@ -37,6 +37,7 @@ def infer_invariants(program: Program, open_sites: Iterable[Site], effort: int) 
         kept, _ = houdini.run(kept, trusting=True)
     proven, _ = houdini.run([each for each in kept if _is_private_range(each, program)], trusting=False)
     invariants = Invariants(kept, proven)
+    invariants.suspending = frozenset(houdini.absorbed)
     if breaches:
         invariants.believed, invariants.breaches = Invariants(believed, proven), list(breaches.values())
     return invariants
@@ -60,7 +61,7 @@ class _Houdini:
         self._candidates = candidates
         self._z3 = Z3()
         self._writers: dict[Function, Writer] = {}
-        self._absorbed: dict[Function, list[Function]] = {}
+        self.absorbed: dict[Function, list[Function]] = {}
         """Static functions that are judged as part of their callers."""
         self._alive: dict[Invariant, None] = {}
         self.failures: dict[Invariant, tuple[Function, Obligation]] = {}
@@ -74,18 +75,18 @@ class _Houdini:
         self._alive, self.failures = dict.fromkeys(invariants), {}
         writers = {writer for each in invariants for field in each.fields for writer in fields.writers(field)}
         functions = [function for function in fields.stored if function in writers]
-        functions += [caller for function in functions for caller in self._absorbed.get(function, ())]
+        functions += [caller for function in functions for caller in self.absorbed.get(function, ())]
 
         def update(function: Function) -> list[Function]:
             dropped = self._visit(function, trusting, forgiving)
             lost = set_of(field for each in dropped for field in each.fields)
-            known = [*functions, *self._absorbed.get(function, ())]
+            known = [*functions, *self.absorbed.get(function, ())]
             affected = [
                 each
                 for each in dict.fromkeys([*known, *self._writers])
                 if fields.reads[each] & lost or fields.stored[each] & lost
             ]
-            return [*self._absorbed.get(function, ()), *affected]
+            return [*self.absorbed.get(function, ()), *affected]
 
         solve(functions, update)
         while True:
@@ -119,10 +120,10 @@ class _Houdini:
     def _visit(self, function: Function, trusting: bool, forgiving: bool) -> list[Invariant]:
         fields = self._program.fields
         written = fields.stored[function]
-        for callee, callers in self._absorbed.items():
+        for callee, callers in self.absorbed.items():
             written |= fields.stored[callee] if function in callers else 0
         relevant = [each for each in self._alive if each.bits & written]
-        if function in self._absorbed:
+        if function in self.absorbed:
             relevant = [each for each in relevant if len(each.terms) == 1]
         if not relevant:
             return []
@@ -167,12 +168,12 @@ class _Houdini:
         direct = all(call.callee is function for call in calls) and not program.oracle.has_unseen_callers(
             function
         )
-        nested = any(caller in self._absorbed for caller in callers) or any(
-            function in each for each in self._absorbed.values()
+        nested = any(caller in self.absorbed for caller in callers) or any(
+            function in each for each in self.absorbed.values()
         )
         if not direct or nested or not 0 < len(callers) <= MAX_ABSORBERS:
             return False
         if not all(self._writer(caller).absorb(function, program) for caller in callers):
             return False
-        self._absorbed[function] = callers
+        self.absorbed[function] = callers
         return True

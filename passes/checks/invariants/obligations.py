@@ -106,7 +106,7 @@ def _writes(invariant: Invariant, evaluator: Evaluator) -> Iterator[tuple[Instru
 
 
 class _Boundaries:
-    """Returns, calls that use the fields, and the points from which the struct's address is no longer the same."""
+    """Returns, calls that use the fields or may jump away, and the points where the struct's address changes."""
 
     def __init__(
         self, writes: list[Instruction], cell: Cell, invariant: Invariant, evaluator: Evaluator
@@ -147,5 +147,8 @@ class _Boundaries:
         call, fields = instruction.original or instruction, self._program.fields
         if not isinstance(call, Call):
             return isinstance(instruction, Return)
-        callees = (each for each in self._program.calls.run_by(call) if not each.never_returns)
+        calls = self._program.calls
+        callees = calls.run_by(call)
+        if any(each in calls.jumping for each in (call.callee, *callees)):
+            return True
         return any((fields.reads[callee] | fields.writes[callee]) & self._bits for callee in callees)
