@@ -13,7 +13,9 @@ from passes.analysis.addresses import (
     bounded_arrays,
     is_absolute,
     is_by_byte_distance,
+    is_trailing,
     offset_before,
+    selected_member,
     typed_size,
 )
 from passes.analysis.allocations import arms_of, constant_size, tests_for_room
@@ -23,9 +25,11 @@ from passes.analysis.flow import Flow, Inflow, Pool, Vertex
 from passes.analysis.graph import components, solve
 from passes.analysis.holdings import Holdings
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Load, Phi, Select
-from passes.ir.types import PointerType, StructType, Type
+from passes.ir.module import Module
+from passes.ir.types import ArrayType, PointerType, StructType, Type
 from passes.ir.values import Argument, ConstantInt, GlobalOffset, GlobalVariable, Undefined, Value, Zero
 from passes.models.library import Library
+from passes.models.model import RESULT
 
 ENDLESS = 1 << 80
 MAX_REVISIONS = 6
@@ -45,13 +49,22 @@ class Extent(NamedTuple):
 
 NOTHING = Extent(ENDLESS, ENDLESS)
 FROM_OUTSIDE = Extent(ENDLESS, ENDLESS, outside=True)
+TEXT_FROM_OUTSIDE = Extent(0, 1, outside=True)
+"""An argument or an environment variable: sure to have a terminator, and no more."""
 UNKNOWN = Extent(0, 0, outside=True, known=False)
 
 
 class Extents:
     def __init__(
-        self, library: Library, calls: CallGraph, names: FieldNames, flow: Flow, holdings: Holdings
+        self,
+        module: Module,
+        library: Library,
+        calls: CallGraph,
+        names: FieldNames,
+        flow: Flow,
+        holdings: Holdings,
     ) -> None:
+        self._main = module.functions.get("main")
         self._library = library
         self._calls = calls
         self._names = names
@@ -121,7 +134,9 @@ class Extents:
             case Phi() | Select():
                 return NOTHING, arms_of(vertex)
             case Load():
-                return _rule_for(self._holdings.read_by(vertex))
+                own, sources = _rule_for(self._holdings.read_by(vertex))
+                is_text = own is FROM_OUTSIDE and self._is_in_a_list_for_main(vertex.pointer)
+                return TEXT_FROM_OUTSIDE if is_text else own, sources
             case Argument(by_value=Type(size=size)):
                 return Extent(0, size), ()
             case Argument():
@@ -140,8 +155,14 @@ class Extents:
         if model := self._library.lookup(call):
             if model.returns_argument is not None:
                 return NOTHING, [call.arguments[model.returns_argument]]
-            return FROM_OUTSIDE if model.returns_static and model.extent is None else UNKNOWN, ()
+            if not model.returns_static or model.extent is not None:
+                return UNKNOWN, ()
+            return TEXT_FROM_OUTSIDE if RESULT in model.inputs else FROM_OUTSIDE, ()
         return (UNKNOWN, ()) if call.allocation_size else _rule_for(self._flow.returned(call))
+
+    def _is_in_a_list_for_main(self, address: Value) -> bool:
+        lists = self._main.arguments[1:] if self._main else []
+        return any(self._flow.roots(each) & self._flow.roots(address) for each in lists)
 
     def _is_carved_from_outside(self, block: Value) -> bool:
         """An allocator that has room in an arena of its user's is taken to give what it would ask `malloc` for."""
@@ -182,11 +203,19 @@ def _moved(extent: Extent, distance: int) -> Extent:
     return extent._replace(before=extent.before + distance, after=extent.after - distance)
 
 
+def _may_grow(struct: StructType, position: int) -> bool:
+    return isinstance(struct.fields[position], ArrayType | StructType) and is_trailing(struct, position)
+
+
 def _after_step(extent: Extent, step: GetElementPointer) -> Extent:
     if extent.outside and step.offset and not typed_size(step):
         # Nobody promised what lies beside the one object that an outside pointer points at.
         return UNKNOWN
     extent = _moved(extent, step.offset)
+    if extent.outside and (member := selected_member(step)) and not _may_grow(*member):
+        # Whatever the member is then taken for, only its own struct was promised.
+        inside = member[0].offsets[member[1]]
+        extent = extent.meet(Extent(inside, member[0].size - inside) if inside else NOTHING)
     for position, array in bounded_arrays(step):
         inside = step.offset - offset_before(step, position)
         extent = extent.meet(Extent(inside, array.size - inside))

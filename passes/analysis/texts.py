@@ -7,7 +7,7 @@ from functools import cached_property
 
 from passes.analysis.addresses import fixed_address
 from passes.analysis.effects import constant_string
-from passes.analysis.extents import FROM_OUTSIDE, NOTHING, Extents
+from passes.analysis.extents import FROM_OUTSIDE, NOTHING, TEXT_FROM_OUTSIDE, Extents
 from passes.analysis.field_names import Field
 from passes.analysis.flow import Flow, Vertex
 from passes.analysis.graph import components, reachable
@@ -54,7 +54,7 @@ class Texts:
             text = constant_string(vertex, False, self._module)
             return Text.OTHER if text is None or not fixed_address(vertex, len(text) + 1) else Text.LITERAL
         own = None if isinstance(vertex, GlobalOffset) else self._extents.own(vertex)
-        if own is FROM_OUTSIDE:
+        if own is FROM_OUTSIDE or own is TEXT_FROM_OUTSIDE:
             written, holders = self._written
             is_held_there = isinstance(vertex, Load) and self._holder(vertex) & holders
             return Text.OTHER if vertex in written or is_held_there else Text.OUTSIDE
