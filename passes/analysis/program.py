@@ -48,9 +48,10 @@ class Program:
     extents: Extents
     invariants: Invariants = field(default_factory=Invariants)
     result_ranges: dict[Hashable, tuple[int, int] | None] = field(default_factory=dict)
+    passed_ranges: dict[Hashable, tuple[int, int]] = field(default_factory=dict)
     recipes: dict[Field, Recipe | None] = field(default_factory=dict)
     wrappers: dict[tuple[Function, int], Wrapper | None] = field(default_factory=dict)
-    """What `results`, `recipes` and `wrappers` in `symbolic` have worked out so far."""
+    """What `results`, `parameters`, `recipes` and `wrappers` in `symbolic` have worked out so far."""
     _sizes: dict[Function, int] = field(default_factory=dict)
 
     @classmethod

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from passes.analysis.markers import module_value
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.integers import bits_of
+from passes.analysis.symbolic.parameters import Parameter
 from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Phi, Store
 from passes.ir.module import Function
@@ -183,7 +184,7 @@ class Objects:
             count = Unknown(int(self._on_trust()), (1 << bits_of(argument) - 1) - 1, argument, Source.INPUT)
             count.usual = non_negative(count.form - 1)
             return count
-        return self._evaluator.integers.unknown(argument, signed, Source.PARAMETER)
+        return Parameter(argument, signed, self._evaluator)
 
     def is_argc(self, argument: Argument) -> bool:
         main = argument.function

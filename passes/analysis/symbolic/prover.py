@@ -28,7 +28,7 @@ def cone(symbols: Iterable[Symbol], limit: int = MAX_CONE) -> dict[Symbol, None]
     for symbol in queue:
         if len(found) > limit:
             break
-        for used in symbol.mentioned():
+        for used in (*symbol.mentioned(), *(symbol.akin if isinstance(symbol, Unknown) else ())):
             if used not in found:
                 found[used] = None
                 queue.append(used)

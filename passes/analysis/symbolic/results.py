@@ -45,15 +45,18 @@ def _range(
         if constant is not None:
             inner.integers.fix(parameter, constant)
     exits = [block.terminator for block in inner.flow.order if isinstance(block.terminator, Return)]
-    low, high = _hull(
-        [_interval(each.operands[0], inner.paths.at(each.block), signed, inner, MAX_JOINS) for each in exits]
+    low, high = hull(
+        [
+            interval_of(each.operands[0], inner.paths.at(each.block), signed, inner, MAX_JOINS)
+            for each in exits
+        ]
     )
     least, most = type_range(type_.bits, signed)
     low, high = max(low, least), min(high, most)
     return (low, high) if low <= high else None
 
 
-def _interval(value: Value, path: Path, signed: bool, evaluator: Evaluator, joins: int) -> tuple[int, int]:
+def interval_of(value: Value, path: Path, signed: bool, evaluator: Evaluator, joins: int) -> tuple[int, int]:
     value, flow = evaluator.memory.resolve(value), evaluator.flow
     if path.facts.impossible:
         return _NOTHING
@@ -64,10 +67,10 @@ def _interval(value: Value, path: Path, signed: bool, evaluator: Evaluator, join
         (evaluator.memory.incoming(value, source), evaluator.paths.along(source, value.block))
         for source in flow.predecessors[value.block]
     ]
-    low, high = _hull([_interval(arm, way, signed, evaluator, joins - 1) for arm, way in ways])
+    low, high = hull([interval_of(arm, way, signed, evaluator, joins - 1) for arm, way in ways])
     return max(low, whole[0]), min(high, whole[1])
 
 
-def _hull(intervals: list[tuple[int, int]]) -> tuple[int, int]:
+def hull(intervals: list[tuple[int, int]]) -> tuple[int, int]:
     real = [(low, high) for low, high in intervals if low <= high]
     return (min(low for low, _ in real), max(high for _, high in real)) if real else _NOTHING

@@ -136,14 +136,24 @@ class StringWrites:
                 word.high = word.high if each.size is None else max(each.size - 1, 1)
                 word.usual = all_of([word.usual, non_negative(word.form - 1)])
                 stored = non_negative(evaluator.integers.view(call, True) - number - 1)
+                held = self._within_source(word.form, call, model, format)
                 length = self._arithmetic.select(
-                    stored, word.form, self._evaluator.strings.unknown(call, Source.LOST).form
+                    stored, held, self._evaluator.strings.unknown(call, Source.LOST).form
                 )
                 # A zero byte in the input ends the string, but not the word.
                 return Write(
                     start, length + 1 + self._evaluator.strings.unknown(call, Source.LOST).form, length
                 )
         return None
+
+    def _within_source(self, word: Linear, call: Call, model: Model, format: Format) -> Linear:
+        """A word that is scanned from a string is no longer than that string."""
+        source = next((each.position for each in model.reads if each.position != format.position), None)
+        if source is None or model.streams:
+            return word
+        return self._arithmetic.minimum(
+            word, self._evaluator.strings.length(call.arguments[source], call, False)
+        )
 
     def _first_zero(
         self, call: Call, model: Model, target: int, count: Linear, unit: int

@@ -200,7 +200,17 @@ class Strings:
             found = None if evaluator.too_deep else self._find_terminator(anchor, state, held)
             evaluator.depth -= 1
             self._terminators.setdefault(key, found or self.unknown(held, self._source(anchor, state)).form)
+            self._keep_inside(anchor, self._terminators[key])
         return self._terminators[key]
+
+    def _keep_inside(self, anchor: Anchor, terminator: Linear) -> None:
+        """Writes that we lost track of may shorten a string from outside, but hardly take its terminator away."""
+        symbol, arrived = terminator.only_symbol(), anchor.pointer.base.text_length
+        if isinstance(symbol, Unknown) and arrived is not None and anchor.cell.unit == 1:
+            symbol.akin = (arrived,)
+            symbol.usual = all_of(
+                [symbol.usual, non_negative(arrived.form - anchor.pointer.offset - terminator)]
+            )
 
     def _source(self, anchor: Anchor, state: State) -> Source:
         root = anchor.cell.place.root

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from itertools import groupby
 from math import gcd
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,8 +13,8 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.objects import Pointer
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.ir.types import IntType
-from passes.ir.values import ConstantInt, Global, GlobalOffset, GlobalVariable, Zero
-from solver.formula import Formula, all_of, implies, is_zero, non_zero, within
+from passes.ir.values import Bytes, ConstantInt, Global, GlobalOffset, GlobalVariable, Zero
+from solver.formula import TRUE, Formula, all_of, implies, is_zero, non_zero, within
 from solver.linear import Linear
 from solver.symbols import Selector
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 MAX_RUNS = 40
 MAX_ENTRIES = 512
 MAX_POINTERS = 64
+LAST_CHARACTERS = 12
 
 
 class TableEntry(Unknown):
@@ -65,13 +67,29 @@ def table_integer(contents: Contents, signed: bool, evaluator: Evaluator) -> Tab
         )
     elif zeros := _runs(offsets, [value == 0 for value in values]):
         # Where the sentinels are is what ends a loop over the table.
-        entry.constrain = lambda: all_of(
+        sentinels = (
             implies(within(offset, first, last), (is_zero if zero else non_zero)(entry.form))
             for first, last, zero in zeros
         )
+        entry.constrain = cache(lambda: all_of([*sentinels, _at_the_end(lookup, entry, signed)]))
     else:
-        entry.constrain = lambda: evaluator.strings.about_character(contents, entry.form)
+        entry.constrain = lambda: all_of(
+            [evaluator.strings.about_character(contents, entry.form), _at_the_end(lookup, entry, signed)]
+        )
     return entry
+
+
+def _at_the_end(lookup: _Lookup, entry: TableEntry, signed: bool) -> Formula:
+    """How a long text ends decides whether a scan that skips ahead after some characters can pass its end."""
+    text = lookup.table.initializer
+    if not isinstance(text, Bytes) or entry.value.type.size != 1 or not text.data.endswith(b"\0"):
+        return TRUE
+    offsets = lookup.offsets[-LAST_CHARACTERS:]
+    values = [int.from_bytes(text.data[at : at + 1], signed=signed) for at in offsets]
+    return all_of(
+        implies(within(lookup.offset, first, last), is_zero(entry.form - value))
+        for first, last, value in _runs(offsets, values)
+    )
 
 
 def table_pointer(contents: Contents, evaluator: Evaluator) -> Pointer | None:

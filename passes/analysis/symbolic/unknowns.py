@@ -38,8 +38,8 @@ class Number(NamedTuple):
 
 
 class Unknown(Symbol):
-    usual: Formula = TRUE
-    """What holds unless something exotic happens. No proof uses it, and no report goes against it."""
+    akin: tuple[Symbol, ...] = ()
+    """Others that `usual` speaks of. A guard on this symbol bears on them too."""
     is_length: bool = False
     is_count: bool = False
     """Of the characters that a call printed. Short of an error, its definition settles it."""
@@ -60,6 +60,11 @@ class Unknown(Symbol):
         self.source = source
         self._made_from = made_from
         self.constrain: Callable[[], Formula] | None = None
+
+    @cached_property
+    def usual(self) -> Formula:
+        """What holds unless something exotic happens. No proof uses it, and no report goes against it."""
+        return TRUE
 
     @cached_property
     def made_from(self) -> Sequence[Linear]:

@@ -13,10 +13,10 @@ from passes.checks.bounds.counterexamples import Counterexample
 from passes.checks.bounds.intent import bits_are_tested, tests_of_the_index, tests_that_may_suffice
 from passes.checks.bounds.outlook import BYTE_VALUES
 from passes.checks.bounds.support import Limit
-from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare
+from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare, Predicate, Switch
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
-from solver.arithmetic import unwrapped
+from solver.arithmetic import closure, unwrapped
 from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_negative, non_zero, within
 from solver.linear import ONE, ZERO
 from solver.matcher import proves
@@ -44,7 +44,7 @@ class GuardRules(Rules):
         slack = wide if self._is_up_to_callers(example) else narrow
         if support.vague or (slack < wide and not search.misses_by_at_most(slack)):
             return None
-        guarded = any(map(_sets_a_limit, support.limits))
+        guarded = any(_sets_a_limit(each) and not self._skips_a_sentinel(each) for each in support.limits)
         if self._goal.form.interval()[0] >= -slack and not guarded:
             excused = self._decodes_own_state(example) or bits_are_tested(search.question, self._goal)
             return example if support.masks and not excused else None
@@ -53,6 +53,20 @@ class GuardRules(Rules):
             loops and all(map(self._provenance.is_real, loops))
         )
         return example if guarded or looped or support.masks else None
+
+    def _skips_a_sentinel(self, limit: Limit) -> bool:
+        """`slot != 255` leaves a byte below 255, but says only that this one value means "none"."""
+        branch, question = limit.guard.branch if limit.guard else None, self._search.question
+        if branch is None or any(isinstance(each, Variable) for each in closure([limit.form])):
+            return False
+        test = branch.operands[0] if isinstance(branch, Branch) else None
+        if isinstance(test, Compare) and test.predicate in EQUALITY:
+            otherwise = branch.targets[test.predicate is Predicate.EQ]
+        elif isinstance(branch, Switch):
+            otherwise = branch.targets[0]
+        else:
+            return False
+        return question.evaluator.flow.dominates(otherwise, question.check.block)
 
     def _decodes_own_state(self, example: Counterexample) -> bool:
         """Bits of a field that pick from a constant table are an enumeration, which need not use every value."""

@@ -1,0 +1,71 @@
+"""Integer parameters, and for a private function the range that its callers keep each in.
+
+Unseen code may have the address of a private function, so that range proves nothing. But a report that needs
+a value outside it blames a caller that nobody has written.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from passes.analysis.symbolic.results import MAX_JOINS, MAX_NESTING, hull, interval_of
+from passes.analysis.symbolic.unknowns import Source, Unknown, type_range
+from passes.ir.instructions import Call
+from passes.ir.types import IntType
+from passes.ir.values import Argument
+from solver.effort import meter
+from solver.formula import Formula, within
+
+if TYPE_CHECKING:
+    from passes.analysis.symbolic.evaluator import Evaluator
+
+MAX_CALLS = 64
+MAX_CALLER = 3000
+
+
+class Parameter(Unknown):
+    def __init__(self, argument: Argument, signed: bool, evaluator: Evaluator) -> None:
+        super().__init__(*_whole_range(argument, signed), argument, Source.PARAMETER)
+        self._passed = partial(_passed_range, argument, signed, evaluator, 0)
+
+    @cached_property
+    def usual(self) -> Formula:
+        return within(self.form, *self._passed())
+
+
+def _whole_range(parameter: Argument, signed: bool) -> tuple[int, int]:
+    return type_range(
+        parameter.type.bits if isinstance(parameter.type, IntType) else 8 * parameter.type.size, signed
+    )
+
+
+def _passed_range(parameter: Argument, signed: bool, evaluator: Evaluator, depth: int) -> tuple[int, int]:
+    program, function, key = evaluator.program, parameter.function, (parameter, signed, depth)
+    if key not in program.passed_ranges:
+        calls = [*program.calls.callers[function], *program.calls.possible_callers(function)]
+        is_private = not function.exported or not program.oracle.has_unseen_callers(function)
+        found = least, most = _whole_range(parameter, signed)
+        if is_private and 0 < len(calls) <= MAX_CALLS and depth < MAX_NESTING:
+            with meter.free_of_charge():
+                low, high = hull([_passed_by(call, parameter, signed, evaluator, depth) for call in calls])
+            found = (max(low, least), min(high, most)) if low <= high else found
+        program.passed_ranges[key] = found
+    return program.passed_ranges[key]
+
+
+def _passed_by(
+    call: Call, parameter: Argument, signed: bool, outer: Evaluator, depth: int
+) -> tuple[int, int]:
+    program, caller = outer.program, call.block.function
+    value = next(iter(call.arguments[parameter.index :]), None)
+    if value is None or value.type is not parameter.type or program.library.lookup(call):
+        return _whole_range(parameter, signed)
+    if program.size_of(caller) > MAX_CALLER:
+        return _whole_range(parameter, signed)
+    inner = outer.for_summary(caller)
+    low, high = interval_of(value, inner.paths.at(call.block), signed, inner, MAX_JOINS)
+    if isinstance(value, Argument):
+        least, most = _passed_range(value, signed, outer, depth + 1)
+        low, high = max(low, least), min(high, most)
+    return low, high
