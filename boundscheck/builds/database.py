@@ -129,7 +129,9 @@ class _Reader:
             output = real_path(directory / (invocation.output or f"{source.file.stem}.o"))
             targets = frozenset(_targets(invocation, directory, output))
             flags = meaningful(invocation.flags) + (() if suffix in (".c", ".i") else ("-xc",))
-            self._build.units.append(Unit(source.file, flags, directory, output, targets))
+            self._build.units.append(
+                Unit(source.file, flags, directory, output, targets, invocation.compiler)
+            )
         elif language or suffix in _OTHER_SOURCE_SUFFIXES:
             self._build.foreign.append(real_path(directory / source.file))
 

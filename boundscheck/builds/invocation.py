@@ -53,6 +53,8 @@ class Invocation(NamedTuple):
     output: Path | None
     makes_code: bool
     links: bool
+    compiler: tuple[str, ...] = ()
+    """With its `-specs` flags, which may choose its C library."""
 
 
 def parse_invocation(words: Sequence[str]) -> Invocation:
@@ -73,7 +75,9 @@ def parse_invocation(words: Sequence[str]) -> Invocation:
             flags += argument.words()
     inputs += (Input(Path(word), language) for word in rest[end + 1 :])
     makes_code = _MAKES_NO_CODE.isdisjoint(flags)
-    return Invocation(tuple(inputs), tuple(flags), output, makes_code, {"-c", "-S"}.isdisjoint(flags))
+    specs = (flag for flag in flags if flag.startswith(("-specs=", "--specs=")))
+    links = {"-c", "-S"}.isdisjoint(flags)
+    return Invocation(tuple(inputs), tuple(flags), output, makes_code, links, (compiler, *specs))
 
 
 def end_of_options(words: Sequence[str]) -> int:

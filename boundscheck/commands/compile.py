@@ -28,7 +28,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     config = config_from(arguments)
     like = parse_invocation(split_command(arguments.like, "--like") or ["cc"])
-    unit = Unit(arguments.file, (*like.flags, *arguments.rest, *config.flags), Path.cwd())
+    unit = Unit(
+        arguments.file, (*like.flags, *arguments.rest, *config.flags), Path.cwd(), compiler=like.compiler
+    )
     if real_path(arguments.output) == unit.path:
         raise UsageError(f"-o {arguments.output} would overwrite the input")
     if not unit.is_c:

@@ -13,6 +13,7 @@ from boundscheck.cache import Cache, digest, file_stamp, product_digest
 from boundscheck.frontend.compiler import Compiler
 from boundscheck.frontend.depfile import prerequisites
 from boundscheck.frontend.flags import meaningful
+from boundscheck.frontend.toolchain import Toolchains
 from boundscheck.frontend.unit import Unit
 
 _SEARCH_PATHS = ("CPATH", "C_INCLUDE_PATH", "SDKROOT")
@@ -20,7 +21,7 @@ _SEARCH_PATHS = ("CPATH", "C_INCLUDE_PATH", "SDKROOT")
 
 class CachingCompiler(Compiler):
     def __init__(self, cc: str | None, cache: Cache) -> None:
-        super().__init__(cc)
+        super().__init__(cc, Toolchains(cache))
         self._cache = cache
         self._digests: dict[Path, str] = {}
 
@@ -55,6 +56,7 @@ class CachingCompiler(Compiler):
             str(unit.directory or Path.cwd()),
             str(unit.file),
             *(os.environ.get(name, "") for name in _SEARCH_PATHS),
+            repr(self._toolchains.advice(unit)),
             *meaningful(unit.flags),
         )
 

@@ -19,7 +19,9 @@ from boundscheck.errors import BoundscheckError, CompileError, InputError, Usage
 from boundscheck.files import read_bytes, real_path
 from boundscheck.frontend.depfile import prerequisites
 from boundscheck.frontend.flags import meaningful
+from boundscheck.frontend.repairs import repairs_for
 from boundscheck.frontend.target import target_flags
+from boundscheck.frontend.toolchain import Toolchains
 from boundscheck.frontend.unit import CXX_SUFFIXES, Code, Unit
 
 # Unlike -w, -Wno-everything also lets through what clang rejects and GCC accepts, such as implicit int.
@@ -58,8 +60,9 @@ def _wheel() -> Path:
 class Compiler:
     """Safe to share between threads."""
 
-    def __init__(self, cc: str | None = None) -> None:
+    def __init__(self, cc: str | None = None, toolchains: Toolchains | None = None) -> None:
         self._cc = cc
+        self._toolchains = toolchains or Toolchains()
         self.rejected_flags: set[str] = set()
 
     def translate(self, unit: Unit) -> Code:
@@ -83,6 +86,8 @@ class Compiler:
     def command(self, unit: Unit) -> list[str]:
         """The command line, short of what to produce and from which file."""
         flags = [flag for flag in meaningful(unit.flags) if flag not in self.rejected_flags]
+        advice = self._toolchains.advice(unit)
+        flags = [*advice.flags, *flags, *advice.headers]
         if self._cc is None:
             return [
                 *built_in_clang(),
@@ -116,14 +121,15 @@ class Compiler:
     def _run(self, unit: Unit, action: Sequence[str], preprocessed: bytes = b"") -> bytes:
         """On the unit's file, or on the text that is given in its place."""
         file = str(unit.file)
-        language = "cpp-output" if preprocessed or unit.file.suffix == ".i" else "c"
+        language = "cpp-output" if unit.file.suffix == ".i" or preprocessed else "c"
         source = [
             "-x",
             language,
             "-" if preprocessed else f"./{file}" if file.startswith(("-", "@")) else file,
         ]
+        repairs: list[str] = []
         while True:
-            command = [*self.command(unit), *action, *source]
+            command = [*self.command(unit), *repairs, *action, *source]
             try:
                 done = subprocess.run(
                     command, cwd=unit.directory, input=preprocessed, capture_output=True, check=False
@@ -136,9 +142,12 @@ class Compiler:
             if self._cc and "unrecognized command-line option" in diagnostics:
                 raise UsageError(f"{self._cc} cannot make LLVM bitcode; --cc must name a clang")
             rejected = _rejected(diagnostics, [flag for flag in meaningful(unit.flags) if flag in command])
-            if not rejected:
+            untried = [flag for flag in repairs_for(diagnostics) if flag not in repairs]
+            if not rejected and not untried:
                 cause = diagnostics or f"the compiler ended with status {done.returncode}"
-                raise CompileError(f"{unit.name} does not compile:\n{cause}")
+                trouble = self._toolchains.advice(unit).trouble
+                raise CompileError(f"{unit.name} does not compile:\n{cause}\n{trouble}".rstrip())
+            repairs += untried
             self.rejected_flags.update(rejected)
 
 

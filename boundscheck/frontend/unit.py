@@ -26,6 +26,8 @@ class Unit:
     """The object file that the build makes of it."""
     targets: frozenset[Path] = frozenset()
     """The programs and libraries that the build is known to link it into."""
+    compiler: tuple[str, ...] = ()
+    """The one that the build names, and its `-specs` flags."""
 
     @cached_property
     def path(self) -> Path:

@@ -64,11 +64,11 @@ class Selection:
             elif file not in foreign:
                 self.units += self._units_of(file)
         if skipped := [file for file in files if file in foreign]:
-            language = "C++" if all(file.suffix in CXX_SUFFIXES for file in skipped) else "C++ and other"
-            self.notes.append(f"skipped {language} sources: {_some(skipped)}")
+            self.notes.append(f"skipped {_languages(skipped)} sources: {_some(skipped)}")
         if not (self.units or self.unchecked or self._request.changed is not None):
             where = ", ".join(map(display_path, self._request.inputs or [self._place or Path()]))
-            raise InputError(f"{where}: no C files to check")
+            why = f": there are only {_languages(skipped)} sources ({_some(skipped)}), and only C can be checked"
+            raise InputError(f"{where}: no C files to check{why if skipped else ''}")
         reaches_outside = build.links_unseen_objects or build.makes_shared_library
         if foreign or self.unchecked or reaches_outside or not {*build.sources} <= {*files}:
             self.complete = False
@@ -81,7 +81,7 @@ class Selection:
             return [Unit(Path(display_path(file)), self._flags, Path.cwd())]
         nearest = max(self._listed, key=lambda other: shared_folders(file, other))
         model = self._listed[nearest][0]
-        return [Unit(file, model.flags, model.directory)]
+        return [Unit(file, model.flags, model.directory, compiler=model.compiler)]
 
     def _files_below(self, folder: Path) -> list[Path]:
         files = self._build.sources if self._place else git.c_files(folder)
@@ -128,6 +128,11 @@ class Selection:
         if doubtful:
             self.notes.append(f"left out, because the preprocessor fails on them: {_some(doubtful)}")
         return includers, included
+
+
+def _languages(files: Sequence[Path]) -> str:
+    is_cxx = {file.suffix in CXX_SUFFIXES for file in files}
+    return "C++ and other" if len(is_cxx) > 1 else "C++" if True in is_cxx else "assembly or other"
 
 
 def _some(files: Sequence[Path]) -> str:
