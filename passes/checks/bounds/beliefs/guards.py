@@ -83,13 +83,16 @@ class GuardRules(Rules):
         counts = [each for each in foreign if isinstance(each.value.type, IntType) and not alone]
         counts = [each for each in counts if each.source is not Source.LIBRARY]
         state = [each for each in counts if each.source is Source.STATE]
+        # In `if (at + item->size > room) return;` a size of 0 is all that lets `at` reach the end.
+        asked = closure([self._goal.form])
+        beside = {each for limit in example.support.limits for each in closure([limit.form]) if each not in asked}
         unwrapped_size = is_zero(self._size - unwrapped(self._size))
         sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
         return all_of(
             [
                 unwrapped_size,
                 any_of(non_zero(each.form) for each in state) if len(state) > 1 else TRUE,
-                *(non_negative(x.form) for x in counts),
+                *(non_negative(x.form - (x in state and x in beside and x.high > 1)) for x in counts),
                 *(non_negative(x.form - ORDINARY[0]) for x in sizes),
             ]
         )
