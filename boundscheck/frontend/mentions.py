@@ -10,31 +10,51 @@ from boundscheck.frontend.preprocessed import NAME, Preprocessed, Span, closing
 from passes.ir.notes import ELEMENT, Mention
 
 _ROOT = re.compile(rf"(?:(\.|->)\s*|(&[\s(]*))?(?<![\w$])({NAME})")
-_SELECTED = re.compile(rf"(?<![\w$])({NAME})(?:[\s)]*[.[]|\s*\)\s*->)")
-_SELECTOR = re.compile(rf"\s*(?:\.\s*({NAME})|(?=\[))")
+_SELECTED = re.compile(rf"(?<![\w$])({NAME})(?:[\s)]*(?:[.[]|->)|\s*\+)")
+_SELECTOR = re.compile(rf"\s*(?:(\.|->)\s*({NAME})|(?=\[))")
 _DECLARED = re.compile(rf"({NAME})\s*(?=[=,[]|__attribute|__asm|$)")
 _LASTING = re.compile(r"\b(?:static|extern)\b")
 _LONE_NAME = re.compile(rf"\s*{NAME}\s*(?:\[.*\]\s*)?(?:=\s*)?")
 _UNEVALUATED = re.compile(r"\b(?:sizeof|_*typeof_*|_Alignof|_*alignof_*|_Countof)\s*(?:(?=\()|[\w$.]+)")
 _PARENTHESISED = re.compile(rf"\(\s*(&)?\s*({NAME}(?:\s*\.\s*{NAME}|\s*\[[^][]*\])*)\s*\)\s*(->|\.|(?=\[))")
+_ELEMENT_BY_ARITHMETIC = re.compile(rf"\(\s*\*\s*({NAME})\s*\)(?=\s*\.)|\(\s*({NAME})\s*\+[^()]*\)\s*->")
+_CONSTANT_POINTER = re.compile(rf"\*\s*const\s+({NAME})\s*=([^,;{{}}]+)")
 _NESTED = re.compile(r"\{[^{}]*\}|\([^()]*\)(?!\s*\()")
 _KEYWORDS = ("return", "else", "do")
 
 
 def mentions_in(source: Preprocessed) -> dict[str, list[Mention]]:
     lasting: set[str] = set()
+    aliases: dict[str, str] = {}
     found: dict[str, dict[Mention, None]] = defaultdict(dict)
     for head, body in source.declarations:
         if body is None:
             lasting.update(_DECLARED.findall(_outermost(source[head])))
-        elif not source.in_system_header(body.start):
-            lasting.update(_lasting_locals(source, body))
-            roots = lasting.intersection(_SELECTED.findall(source[body]))
-            for statement in source.statements(body) if roots else ():
-                if not roots.isdisjoint(re.findall(NAME, source[statement])):
-                    for root, selectors, takes_address in _paths(_plain(source[statement]), roots):
-                        found[root][Mention(*source.lines(statement), selectors, takes_address)] = None
+        span = body or Span(head.start, head.end + 1)
+        if source.in_system_header(span.end - 1) or (body is None and "=" not in source[head]):
+            continue
+        lasting.update(_lasting_locals(source, body) if body else ())
+        aliases |= {
+            name: value for name, value in _CONSTANT_POINTER.findall(source[span]) if _SELECTED.search(value)
+        }
+        roots = lasting.intersection(_SELECTED.findall(_spelled_out(source[span], aliases)))
+        for statement in source.statements(span) if roots else ():
+            if not roots.isdisjoint(re.findall(NAME, text := _spelled_out(source[statement], aliases))):
+                places = [source.lines(statement)] if body else []
+                places += (
+                    [(0, 0)] if not body or source.text[statement.end] == "}" or _LASTING.search(text) else []
+                )
+                for root, selectors, takes_address in _paths(_plain(text), roots):
+                    found[root] |= dict.fromkeys(
+                        Mention(*lines, selectors, takes_address) for lines in places
+                    )
     return {root: list(mentions) for root, mentions in found.items()}
+
+
+def _spelled_out(text: str, aliases: dict[str, str]) -> str:
+    """Clang puts the value of a constant pointer in its place, so each is followed by what it was set to."""
+    used = aliases.keys() & re.findall(NAME, text) if aliases else ()
+    return ", ".join([text, *(aliases[name] for name in sorted(used))])
 
 
 def _lasting_locals(source: Preprocessed, body: Span) -> Iterator[str]:
@@ -59,6 +79,9 @@ def _plain(text: str) -> str:
     while found := _UNEVALUATED.search(text):
         end = closing(text, found.end()) if text[found.end() :].startswith("(") else found.end()
         text = f"{text[: found.start()]}0{text[end:]}"
+    text = _ELEMENT_BY_ARITHMETIC.sub(
+        lambda found: f"({found[1] or found[2]}[0]){'.' if found[2] else ''}", text
+    )
     while (simpler := _PARENTHESISED.sub(_opened, text)) != text:
         text = simpler
     return text
@@ -76,8 +99,9 @@ def _paths(text: str, roots: set[str]) -> Iterator[tuple[str, tuple[str, ...], b
     for root in _ROOT.finditer(text):
         if root[3] not in roots or root[1]:
             continue
-        selectors, at = [], root.end()
+        selectors: list[str] = []
+        at = root.end()
         while selector := _SELECTOR.match(text, at):
-            selectors.append(selector[1] or ELEMENT)
+            selectors += [ELEMENT] * (selector[1] != ".") + [selector[2]] * bool(selector[2])
             at = selector.end() if selector[1] else closing(text, selector.end())
         yield root[3], tuple(selectors), bool(root[2])

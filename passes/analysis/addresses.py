@@ -100,11 +100,16 @@ def _is_open_ended(member: GetElementPointer, array: ArrayType) -> bool:
 
 
 def _is_enclosed(member: GetElementPointer) -> bool:
-    """Whether the struct of which the step selects a member is itself an element, or a member before others."""
+    """Whether the struct of which the step selects a member is an element, a variable, or a member before others."""
     outer = member.base
     direct = len(member.operands) == 3 and _is_zero(member.operands[1])
-    if not direct or not isinstance(outer, GetElementPointer) or element_type(outer) is not member.source:
+    if not direct or pointee_type(outer) is not member.source:
         return False
+    if not isinstance(outer, GetElementPointer):
+        # Of a variable, nothing but padding is left.
+        is_whole = isinstance(outer, GlobalVariable) and outer.initializer is not None
+        is_whole |= isinstance(outer, Alloca) and isinstance(outer.count, ConstantInt)
+        return is_whole and member.offset + element_type(member).size < member.source.size
     if selected := selected_member(outer):
         return not selected[0].is_union and (not is_trailing(*selected) or _is_enclosed(outer))
     return isinstance(outer.source, ArrayType) and outer.source.count > 1 and len(outer.operands) > 2

@@ -108,7 +108,7 @@ class Extents:
             if isinstance(vertex, GetElementPointer):
                 extent = _after_step(extent, vertex)
             elif isinstance(vertex, GlobalOffset):
-                extent = _moved(extent, vertex.offset)
+                extent = _moved(extent, vertex.offset).meet(Extent(*vertex.room) if vertex.room else NOTHING)
             if (extent := extent.meet(extents[vertex])) == extents[vertex]:
                 return []
             # Only a step can shrink an extent for ever, as a pointer that walks through a buffer does.

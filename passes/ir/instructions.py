@@ -100,6 +100,8 @@ class GetElementPointer(Instruction):
 
     in_row: bool = False
     """It indexes a row with bounds of its own, although its base does not show that: `(*row)[x]`."""
+    tentative: bool = False
+    """The source may mean its array, or all that follows from there on. Leaving it is neither safe nor evidence."""
     measures_row: bool = False
     """It does not move: its base is a row of a variable-length array, of `operands[1]` elements."""
 
@@ -230,6 +232,8 @@ class Call(Instruction):
 
     by_value: tuple[tuple[int, Type], ...] = ()
     """Arguments whose pointee the call copies (`byval`): position and type."""
+    memory_operands: tuple[tuple[int, Type], ...] = ()
+    """Arguments whose pointee inline assembly names (`"m"`): position and type."""
     allocation_size: tuple[int, ...] = ()
     """Arguments whose product is the size of the result (`allocsize`, here or on the callee)."""
 

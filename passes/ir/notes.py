@@ -14,7 +14,10 @@ ELEMENT = "[]"
 
 
 class Mention(msgspec.Struct, frozen=True, array_like=True):
-    """A use of a variable in the statement that spans these lines: `&user.rooms[2]`."""
+    """A use of a variable in the statement that spans these lines: `&user.rooms[2]`.
+
+    One in an initialiser is also listed with lines of 0, since a constant has no place in the source.
+    """
 
     first_line: int
     last_line: int

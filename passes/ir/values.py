@@ -63,6 +63,9 @@ class Aggregate(Constant):
 class GlobalOffset(Constant):
     """An address inside a global. Only in initialisers: in code, constant expressions become instructions."""
 
+    room: tuple[int, int] | None = None
+    """The bytes before and after it, if it is held to an array member."""
+
     def __init__(self, type: Type, base: Global, offset: int) -> None:
         self.type = type
         self.base = base

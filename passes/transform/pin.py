@@ -83,7 +83,7 @@ class Pinner:
                     check = _check(site, held.operands(pointer, site))
                     yield from held.take_instructions() + check
         if self._library.lookup(call) is None:
-            for pointer, site in (*_copied(call), *intrinsic_accesses(call, self._module.layout)):
+            for pointer, site in (*_whole_operands(call), *intrinsic_accesses(call, self._module.layout)):
                 sites.append(site)
                 yield from _check(site, [pointer])
             for pointer, site in promised_arguments(call, self._declared):
@@ -151,11 +151,14 @@ def _is_whole_local(pointer: Value, length: int) -> bool:
     return type(pointer) is Alloca and length <= pointer.allocated.size and bool(variable_size(pointer))
 
 
-def _copied(call: Call) -> Iterator[_Access]:
-    """The structs that it passes by value."""
-    for position, type_ in call.by_value:
-        if not _is_whole_local(call.arguments[position], type_.size):
-            yield call.arguments[position], Site(call, False, type_.size)
+def _whole_operands(call: Call) -> Iterator[_Access]:
+    """The structs that it passes by value, and the memory that inline assembly names, its outputs first."""
+    outputs = (
+        call.callee.text.rpartition('" , "')[2].count("=*") if isinstance(call.callee, OpaqueConstant) else 0
+    )
+    for number, (position, type_) in enumerate((*call.memory_operands, *call.by_value)):
+        if type_.size and not _is_whole_local(call.arguments[position], type_.size):
+            yield call.arguments[position], Site(call, number < outputs, type_.size)
 
 
 def _check(site: Site, operands: list[Value]) -> list[Instruction]:

@@ -76,7 +76,7 @@ def _number_values(function: Function, module: Module) -> None:
 def _key(instruction: Instruction) -> Hashable | None:
     """Equal for instructions that compute the same. The frames keep the oracle's answers about each apart."""
     if type(instruction) is GetElementPointer:
-        rows = instruction.in_row, instruction.measures_row
+        rows = instruction.in_row, instruction.measures_row, instruction.tentative
         return (instruction.source, instruction.frames, instruction.offset, rows, *instruction.operands)
     if type(instruction) is Cast:
         return (instruction.op, instruction.type, instruction.frames, instruction.operands[0])

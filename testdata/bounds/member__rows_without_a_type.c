@@ -50,7 +50,7 @@ void several_rows_at_once(void)
 {
     int width = 3;
     int grid[4][width];
-    memset(grid + 1, 0, 2 * sizeof grid[0]);  // expect: safe
+    memset(grid + 1, 0, 2 * sizeof grid[0]);  // expect: undecided
     int *all = &grid[0][0];
     all[11] = 0;  // expect: safe
 }

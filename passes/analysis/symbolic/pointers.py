@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from passes.analysis.addresses import bounded_arrays, offset_before, typed_size, variable_row
+from passes.analysis.addresses import bounded_arrays, offset_before, selected_member, typed_size, variable_row
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Member, Pointer, witness_for
 from passes.analysis.symbolic.recipes import constructed
@@ -125,6 +125,8 @@ class Pointers:
         evaluator = self._evaluator
         if isinstance(value, GetElementPointer):
             return self._step(self.of(value.base), value) if isinstance(value.type, PointerType) else None
+        if isinstance(value, GlobalOffset) and value.room:
+            return evaluator.objects.opaque(value, value)
         if isinstance(value, GlobalOffset):
             return replace(self.of(value.base), offset=constant(value.offset))
         if isinstance(value, Select):
@@ -230,6 +232,12 @@ def _bounds_of(pointer: Pointer) -> list[Bounds]:
 
 
 def _could_hold(member: Member, offset: Linear, struct: StructType) -> bool:
-    """False when the pointer has stepped back to the member's container."""
-    low = member.bounds.low
-    return member.is_made_of(struct) or (member.can_hold(struct.size) and (offset - low).interval()[1] >= 0)
+    """False when the pointer has stepped back to the member's container, or may be cast to it."""
+    least, most = (offset - member.bounds.low).interval()
+    array = member.step.base
+    is_first = not (isinstance(array, GetElementPointer) and selected_member(array) and array.offset)
+    return (
+        member.is_made_of(struct)
+        or (member.can_hold(struct.size) and most >= 0)
+        or (least >= 0 and not is_first)
+    )

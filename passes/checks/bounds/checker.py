@@ -127,7 +127,11 @@ class Checker:
         decision = Decision(check, thorough)
         for question in questions(check, evaluator):
             for member in reversed(question.pointer.members):
-                self._require(question, question.goals(member.bounds, member), decision)
+                if not member.step.tentative:
+                    self._require(question, question.goals(member.bounds, member), decision)
+                elif not self._fits(question, member.bounds, decision):
+                    decision.lower(Verdict.UNDECIDED)
+                    decision.reason = decision.reason or Reason.INDEX_UNBOUNDED
             if question.pointer.base.kind is Kind.OPAQUE:
                 self._within_opaque(question, decision)
             else:

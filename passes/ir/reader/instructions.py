@@ -37,7 +37,7 @@ from passes.ir.reader.operands import Operands, binary, cast
 from passes.ir.reader.tokens import Tokens
 from passes.ir.reader.types import TypeReader
 from passes.ir.types import BOOL, VOID, ArrayType, IntType, StructType, Type, VectorType
-from passes.ir.values import Argument, ConstantInt, Value
+from passes.ir.values import Argument, ConstantInt, OpaqueConstant, Value
 
 _CASTS = "trunc zext sext ptrtoint ptrtoaddr inttoptr bitcast addrspacecast fptrunc fpext fptoui fptosi uitofp sitofp"
 _FLOATING = "fadd fsub fmul fdiv frem"
@@ -279,6 +279,10 @@ class InstructionReader:
             if tokens.accept("byval"):
                 tokens.take()
                 call.by_value += ((len(call.operands) - 1, self._types.read(tokens)),)
+                tokens.take()
+            elif isinstance(call.callee, OpaqueConstant) and tokens.accept("elementtype"):
+                tokens.take()
+                call.memory_operands += ((len(call.operands) - 1, self._types.read(tokens)),)
                 tokens.take()
             else:
                 tokens.skip_attribute()

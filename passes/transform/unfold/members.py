@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+from passes.analysis.constants import is_plain_data
 from passes.analysis.source_types import innermost
 from passes.analysis.type_map import TypeMap
 from passes.ir.instructions import Compare, GetElementPointer, Instruction, MemoryAccess, Phi
@@ -17,7 +18,7 @@ from passes.ir.module import Block, Function, Module
 from passes.ir.notes import Mention
 from passes.ir.reader.constants import element_pointer
 from passes.ir.types import ArrayType, StructType, Type
-from passes.ir.values import ConstantInt, GlobalVariable, Value
+from passes.ir.values import Aggregate, Constant, ConstantInt, GlobalOffset, GlobalVariable, Value
 from passes.models.library import Library
 from passes.transform.unfold.parts import Part
 from passes.transform.unfold.uses import takes_for_string
@@ -38,6 +39,8 @@ class Members:
                 variable.content_type = whole.type
             if _has_inner_bounds(whole.type):
                 self._parts[variable] = whole
+        for variable in module.variables.values():
+            variable.initializer = variable.initializer and self._held_to_members(variable.initializer)
 
     def unfold(self, function: Function) -> None:
         parts = self._parts
@@ -68,6 +71,27 @@ class Members:
             type = found if found and found.size <= type.size else type
         return Part(declared.text("name") if declared else variable.name, type, innermost(source))
 
+    def _held_to_members(self, constant: Constant) -> Constant:
+        """With the bounds of the array that each address in it is meant to stay in."""
+        if isinstance(constant, Aggregate) and not is_plain_data(constant):
+            constant.elements = list(map(self._held_to_members, constant.elements))
+        base, offset = (
+            (constant.base, constant.offset) if isinstance(constant, GlobalOffset) else (constant, 0)
+        )
+        if not isinstance(base, GlobalVariable) or base not in self._parts:
+            return constant
+        part = self._parts[base].at(offset, self._types)
+        everywhere = (
+            each.mentions.get(self._parts[base].variable, ()) for each in self._module.debug.all_notes
+        )
+        mentions = [each for own in everywhere for each in own if not each.first_line]
+        named = part and _largest_named(part.with_same_address(self._types), mentions)
+        if not named or not (room := named[0].room(decays=not named[1].takes_address)):
+            return constant
+        held = GlobalOffset(constant.type, base, offset)
+        held.room = room
+        return held
+
     @cached_property
     def _used_as(self) -> dict[Value, dict[Type, None]]:
         types: dict[Value, dict[Type, None]] = defaultdict(dict)
@@ -91,28 +115,33 @@ class Members:
         indices = [(each.outer.type, each.index) for each in way if each.outer and each.index is not None]
         if decays:
             indices.append((meant.type, 0))
-        return list(self._walk(address, indices))
+        steps = list(self._walk(address, indices))
+        if decays and meant.index == 0 and meant.outer and isinstance(meant.outer.type, ArrayType):
+            steps[-1].in_row = steps[-1].tentative = True  # `grid[0]` is also used for all of the grid.
+        return steps
 
     def _meant(self, user: Instruction, position: int, part: Part) -> tuple[Part, bool]:
         """The part, and whether it is an array that stands for its first element."""
         parts = part.with_same_address(self._types)
         certain = [each for each in parts if all(step.index is not None for step in each.way_from(part))]
         wanted = _wanted(user) if position == 0 else None
-        if typed := next((each for each in certain if each.type is wanted), None):
+        typed = next((each for each in certain if each.type is wanted), None)
+        is_sum = isinstance(user, GetElementPointer) and not isinstance(wanted, ArrayType | StructType)
+        if typed and not is_sum:
             return typed, False
-        meant, mention = self._named(user, parts) or (part, None)
+        meant, mention = self._named(user, parts) or (typed or part, None)
         if takes_for_string(user, position, self._library):
             texts = (each for each in (meant, *certain) if isinstance(each.type, ArrayType) and each.outer)
             if text := next((each for each in texts if not _has_inner_bounds(each.type)), None):
                 return text, True
-        if mention and isinstance(wanted, ArrayType | StructType):
-            return next((each for each in meant.way_from(part) if each.type is wanted), meant), False
+        if mention and (passed := [each for each in meant.way_from(part) if each.type is wanted]):
+            return passed[0], False
         if mention:
             return meant, bool(meant.outer) and isinstance(
                 meant.type, ArrayType
             ) and not mention.takes_address
         is_member = part.outer is not None and isinstance(part.outer.type, StructType)
-        return part, is_member and isinstance(part.type, ArrayType) and wanted is None
+        return meant, is_member and isinstance(part.type, ArrayType) and wanted is None
 
     def _named(self, user: Instruction, parts: list[Part]) -> tuple[Part, Mention] | None:
         """The largest of the parts that the user's statement names."""
@@ -121,9 +150,9 @@ class Members:
         if not mentions:
             return None
         line = debug.location(_located(user)).line
-        near = [each for each in mentions if each.first_line <= line <= each.last_line]
-        near.sort(key=lambda each: not each.takes_address)
-        return next(((part, each) for part in parts for each in near if part.is_named_by(each)), None)
+        return _largest_named(
+            parts, [each for each in mentions if 0 < each.first_line <= line <= each.last_line]
+        )
 
     def _follow(self, step: GetElementPointer, base: Part) -> None:
         """Remember where a step by constants leads."""
@@ -136,8 +165,10 @@ class Members:
                     return
                 base = base.inner(index, self._types)
             self._parts[step] = base
-        elif self._module.optimized and base.outer is None and (part := base.at(step.offset, self._types)):
-            self._parts[step], self._folded[step] = part, (step.base, base)
+        elif base.outer is None and (part := base.at(step.offset, self._types)):
+            # Clang does the same to a constant pointer. Otherwise it is the source that counts bytes.
+            if self._module.optimized or self._named(step, part.with_same_address(self._types)):
+                self._parts[step], self._folded[step] = part, (step.base, base)
         elif step.source is base.type and len(indices) == 1 and base.outer:
             self._parts[step] = base
 
@@ -149,6 +180,11 @@ class Members:
             step = element_pointer(address.type, outer, operands)
             assert step is not None
             yield (address := step)
+
+
+def _largest_named(parts: list[Part], mentions: list[Mention]) -> tuple[Part, Mention] | None:
+    mentions = sorted(mentions, key=lambda each: not each.takes_address)
+    return next(((part, each) for part in parts for each in mentions if part.is_named_by(each)), None)
 
 
 def _wanted(user: Instruction) -> Type | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from passes.analysis.addresses import is_trailing
 from passes.analysis.source_types import innermost, members_of
 from passes.analysis.type_map import TypeMap
 from passes.ir.debug import Node
@@ -70,6 +71,17 @@ class Part:
             way.append(part)
             part = part.outer
         return way[::-1]
+
+    def room(self, decays: bool) -> tuple[int, int] | None:
+        """The bytes before and after its address in the array member that holds it, or that it is and decays."""
+        outer, index = self.outer, self.index
+        if outer is None or index is None:
+            return None
+        if isinstance(outer.type, ArrayType):
+            whole = None if isinstance(self.type, ArrayType) else outer.room(decays=True)
+            return whole and (index * self.type.size, whole[1] - index * self.type.size)
+        bounded = isinstance(outer.type, StructType) and not is_trailing(outer.type, index)
+        return (0, self.type.size) if decays and bounded and isinstance(self.type, ArrayType) else None
 
     def is_named_by(self, mention: Mention) -> bool:
         return len(mention.selectors) == len(self.selectors) and all(

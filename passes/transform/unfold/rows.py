@@ -9,6 +9,7 @@ from passes.analysis.addresses import element_type, selected_member
 from passes.analysis.naming import Names
 from passes.analysis.source_types import element_of, members_of, pointee_of
 from passes.ir.instructions import Alloca, Binary, BinaryOp, Call, GetElementPointer, Instruction, Store
+from passes.ir.layout import DataLayout
 from passes.ir.module import Function, Module
 from passes.ir.types import ArrayType
 from passes.ir.values import Constant, ConstantInt, Value
@@ -33,13 +34,32 @@ class Rows:
                     user.in_row = self._is_pointer_to_row(user.base, user)
                     if user.base in lengths and lengths.get(user) is not lengths[user.base]:
                         instructions.append(_measured(user, 0, lengths))
-                for position, operand in enumerate(user.operands) if type(user) is Call else ():
-                    if type(operand) is GetElementPointer and takes_for_string(user, position, self._library):
-                        operand.in_row = self._is_row(operand.base, operand)
-                        if operand in lengths:
-                            instructions.append(_measured(user, position, lengths))
+                if type(user) is Call or type(user) is Store:
+                    instructions += self._handed_on(user, lengths)
                 instructions.append(user)
             block.instructions = instructions
+
+    def _handed_on(self, user: Call | Store, lengths: dict[Value, Value]) -> Iterator[Instruction]:
+        """Holds a row, or an array whose address is taken, to its bounds; firmly only if it is used as a string."""
+        for position, step in enumerate(user.operands[1:], 1):
+            if type(step) is not GetElementPointer:
+                continue
+            is_string = takes_for_string(user, position, self._library)
+            if is_string and self._is_row(step.base, step):
+                step.in_row, step.tentative = True, False
+            if step in lengths and (is_string or not _is_first_row(step)):
+                made = _measured(user, position, lengths)
+            elif self._is_range(user, step):
+                made = _decayed(user, position, self._module.layout)
+            else:
+                continue
+            made.tentative = not is_string
+            yield made
+
+    def _is_range(self, user: Instruction, step: GetElementPointer) -> bool:
+        """Whether it is `&record.array`, given to a library function."""
+        is_array = selected_member(step) and isinstance(element_type(step), ArrayType)
+        return bool(is_array and isinstance(user, Call) and self._library.lookup(user))
 
     def _is_row(self, base: Value, step: GetElementPointer) -> bool:
         if isinstance(base, GetElementPointer):
@@ -97,9 +117,25 @@ def _feeds(value: Value, store: Instruction) -> bool:
     return stored is value or (isinstance(stored, Binary) and value in stored.operands)
 
 
-def _measured(user: Instruction, position: int, lengths: dict[Value, Value]) -> Instruction:
+def _measured(user: Instruction, position: int, lengths: dict[Value, Value]) -> GetElementPointer:
     row = user.operands[position]
     assert isinstance(row, GetElementPointer)
     step = user.operands[position] = GetElementPointer(row.type, row.source, [row, lengths[row]], 0, ())
     step.measures_row, step.block, step.location = True, user.block, row.location
+    return step
+
+
+def _is_first_row(step: GetElementPointer) -> bool:
+    product = step.operands[1]
+    index = product.operands[0] if isinstance(product, Binary) else None
+    return isinstance(index, ConstantInt) and not index.unsigned
+
+
+def _decayed(user: Instruction, position: int, layout: DataLayout) -> GetElementPointer:
+    array, zero = user.operands[position], layout.constant(layout.address, 0)
+    assert isinstance(array, GetElementPointer)
+    step = user.operands[position] = GetElementPointer(
+        array.type, element_type(array), [array, zero, zero], 0, ()
+    )
+    step.block, step.location = user.block, user.location
     return step

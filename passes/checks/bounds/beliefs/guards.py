@@ -85,7 +85,9 @@ class GuardRules(Rules):
         state = [each for each in counts if each.source is Source.STATE]
         # In `if (at + item->size > room) return;` a size of 0 is all that lets `at` reach the end.
         asked = closure([self._goal.form])
-        beside = {each for limit in example.support.limits for each in closure([limit.form]) if each not in asked}
+        beside = {
+            each for limit in example.support.limits for each in closure([limit.form]) if each not in asked
+        }
         unwrapped_size = is_zero(self._size - unwrapped(self._size))
         sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
         return all_of(

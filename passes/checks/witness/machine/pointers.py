@@ -23,7 +23,7 @@ def stepping(step: GetElementPointer) -> Callable[[Mapping[Value, Datum]], Datum
     arrays = [
         (offset_before(step, position), array)
         for position, array in bounded_arrays(step)
-        if all(place >= position for place, _ in step.strides)
+        if not step.tentative and all(place >= position for place, _ in step.strides)
     ]
     is_row = not selected_member(origin) and (
         not isinstance(origin, GlobalVariable) or isinstance(origin.content_type, ArrayType)
