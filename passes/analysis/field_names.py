@@ -84,7 +84,8 @@ class FieldNames:
 
     def within(self, outer: Type, start: int = 0, end: int | None = None) -> dict[Field, None]:
         """The fields, at any depth, that have a byte in that part of the type. By default, in all of it."""
-        key = outer, max(start, 0), outer.size if end is None else min(end, outer.size)
+        # One byte more stands for all of a flexible array.
+        key = outer, max(start, 0), outer.size + 1 if end is None else min(end, outer.size + 1)
         if key not in self._within:
             self._within[key] = dict.fromkeys(self._find_within(*key))
         return self._within[key]
@@ -96,7 +97,7 @@ class FieldNames:
             yield from self.within(outer.element, *((inside, inside + end - start) if in_one else ()))
         elif isinstance(outer, StructType) and start < end:
             for at, part in zip(outer.offsets, outer.fields, strict=True):
-                if start < at + part.size and at < end:
+                if (start < at + part.size or not part.size) and at < end:
                     field = self._fields.get((outer, at)) if _is_scalar(part) else None
                     yield from [field] if field else self.within(part, start - at, end - at)
 

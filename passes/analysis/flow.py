@@ -105,11 +105,16 @@ class Flow:
         """Of a call without a model."""
         targets = self._oracle.targets(call)
         callees = self.callees(call)
+        is_own_code = call.callee.name.startswith("llvm.") or self._calls.is_assembly(call)
+        passes_on = is_own_code and any(isinstance(each.type, PointerType) for each in call.arguments)
         return Inflow(
             [tuple(returned_values(each)) for each in callees],
             targets.outside or any(not each.blocks or each.replaceable for each in callees),
-            any(map(self._library.for_function, callees)),
+            passes_on or any(map(self._library.for_function, callees)),
         )
+
+    def is_unseen_result(self, value: Value) -> bool:
+        return isinstance(value, Call) and not self._library.lookup(value) and self.returned(value).outside
 
     def put_in(self, field: Field) -> Inflow:
         """By the stores that name the field, and by initialisers."""

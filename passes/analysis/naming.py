@@ -60,6 +60,10 @@ class Names:
     def expression(self, value: Value) -> str | None:
         return _shown(self._value(value, MAX_DEPTH))
 
+    def declared_type(self, value: Value) -> Node | None:
+        term = self._value(value, MAX_DEPTH)
+        return term.type if term else None
+
     def lvalue(self, pointer: Value) -> str | None:
         """What the pointer points at."""
         return _shown(self._place(pointer, MAX_DEPTH))

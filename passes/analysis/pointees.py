@@ -10,7 +10,8 @@ from passes.analysis.alias.oracle import Span
 from passes.analysis.field_names import Field, FieldNames
 from passes.analysis.flow import Flow, Gathering, Vertex
 from passes.analysis.graph import reachable
-from passes.analysis.source_types import pointee_of, stripped
+from passes.analysis.naming import Names
+from passes.analysis.source_types import element_of, pointee_of, stripped
 from passes.ir.debug import Node
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Load, Phi, Select
 from passes.ir.module import Module
@@ -23,9 +24,11 @@ class Pointees:
         self._module = module
         self._names = names
         self._flow = flow
+        self._source = Names(module)
         self._uses: dict[Hashable, dict[Type, None]] = {}
         self._later: dict[Hashable, dict[Type, None]] = {}
         self._taken_for: dict[Value, list[Type]] = {}
+        self._declared_as: dict[Node, list[Type]] = {}
         self._numbers: dict[Type, int] = {}
         self._fields: dict[int, dict[Field, None]] = {}
         self._reaching = Gathering(self._own, self._sources).of
@@ -75,6 +78,10 @@ class Pointees:
                 break
             offset += pointer.offset
             pointer = pointer.base
+        if not offset and not self.taken_for(pointer) and self._flow.is_unseen_result(pointer):
+            # Nothing records the type of what an unseen function returns, so the length must tell.
+            for struct in self._by_size.get(length, ()):
+                found |= self._names.within(struct)
         # Through arithmetic that is not followed, even a struct that was measured may be met anywhere.
         moved = isinstance(pointer, GetElementPointer) and pointer.source.size == 1
         return found | self._fields_of(self._reaching(pointer) & ~(0 if moved else measured))
@@ -112,22 +119,33 @@ class Pointees:
             yield pointer.by_value
         variable = self._module.debug.variable(pointer)
         declared = variable and variable.child("type")
+        if declared is None and type(pointer) is Load and not self._uses.get(self._key(pointer)):
+            declared = self._source.declared_type(pointer)
         if not isinstance(pointer, Alloca | GlobalVariable):
             declared = pointee_of(declared)
-        elif isinstance(whole := pointee_type(pointer), StructType) and whole.name:
+        elif isinstance(whole := pointee_type(pointer), StructType) and whole.name and not whole.is_union:
             return
         yield from self._structs(declared)
 
-    def _structs(self, declared: Node | None) -> Iterator[Type]:
+    def _structs(self, declared: Node | None) -> list[Type]:
+        """The IR's types for a declared one. For a union, or a struct of which no member is named, those in it."""
         struct = stripped(declared)
-        if struct and struct.word("tag") == "DW_TAG_union_type":
-            for member in filter(None, struct.children("elements")):
-                yield from self._structs(member.child("baseType"))
-        elif declared and struct and struct.word("tag") == "DW_TAG_structure_type":
-            alike = self._by_size.get(struct.number("size") // 8, [])
-            names = {struct.text("name"), declared.text("name")}
-            # The linker may have given the type the name of another that is laid out alike.
-            yield from [each for each in alike if _tag(each) in names] or alike
+        if declared is None or struct is None:
+            return []
+        if declared not in self._declared_as:
+            found: list[Type] = self._declared_as.setdefault(declared, [])
+            tag, names = struct.word("tag"), {struct.text("name"), declared.text("name")}
+            alike = (
+                self._by_size.get(struct.number("size") // 8, []) if tag == "DW_TAG_structure_type" else []
+            )
+            found += [each for each in alike if _tag(each) in names]
+            if not found and tag in ("DW_TAG_structure_type", "DW_TAG_union_type"):
+                # The linker may have given the type the name of another that is laid out alike.
+                found += alike
+                for member in filter(None, struct.children("elements")):
+                    found += self._structs(member.child("baseType"))
+            found += self._structs(element_of(struct))
+        return self._declared_as[declared]
 
     @cached_property
     def _by_size(self) -> dict[int, list[StructType]]:

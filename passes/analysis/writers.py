@@ -239,7 +239,8 @@ class Writers:
                     self._of[field].nameable = True
             if variable.initializer is not None and not isinstance(variable.initializer, Zero):
                 whole = self._oracle.footprint(Span(variable, variable.content_type.size))
-                for field in self._places.overlapping(whole):
+                by_type = self.pointees.certainly_behind(Span(variable, None)) if whole.hidden else {}
+                for field in (*self._places.overlapping(whole), *by_type):
                     if variable not in self._names.initialised(field.owner):
                         self._of[field].strangers.append(variable)
 

@@ -11,3 +11,12 @@ void clear(struct owner *o) { o->pair->second = 0; } // expect: undecided|warnin
 struct variant { union { struct { struct pair *pair; } typed; struct { void *block; } plain; }; };
 void fill_variant(struct variant *v) { v->plain.block = malloc(sizeof(long)); }
 void clear_variant(struct variant *v) { v->typed.pair->second = 0; } // expect: undecided|warning|error
+
+void through_a_builtin(void) { ((struct pair *)__builtin_align_down(malloc(8), 8))->second = 0; } // expect: undecided|warning|error
+
+void through_assembly(void)
+{
+    struct pair *pair = malloc(sizeof(long));
+    __asm__("" : "+r"(pair));
+    pair->second = 0; // expect: undecided|warning|error
+}

@@ -9,18 +9,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from passes.analysis.cfg import ControlFlow
 from passes.analysis.fields import Field
 from passes.analysis.graph import reachable
 from passes.analysis.invariants import Quantity
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.ir.instructions import Call, Compare, Load, Store, Terminator
-from passes.ir.module import Block, Function
+from passes.ir.instructions import Call, Compare, Return, Store, Terminator
+from passes.ir.module import Function
 from passes.ir.types import IntType, StructType
 from passes.ir.values import ConstantInt, Zero
-from solver.arithmetic import closure
+from solver.arithmetic import closure, unwrapped
 from solver.effort import meter
 from solver.formula import Formula, Literal, all_of, conjuncts, implies, non_negative, rewritten
 from solver.linear import ZERO, Linear, Symbol
@@ -95,6 +94,14 @@ def _recipe(field: Field, outer: Evaluator) -> Recipe | None:
 
     if not is_expressible(base.bounds.high):
         return None
+    # Clearing a field that is subtracted would make the buffer seem larger.
+    subtracted = [
+        fields[x][0].field
+        for x, factor in unwrapped(base.bounds.high).terms.items()
+        if factor < 0 and x in fields
+    ]
+    if any(_is_zero(each) for other in subtracted for each in program.fields.stores(other)):
+        return None
     held = (part for guard in inner.paths.at(store.block) for part in conjuncts(guard.formula))
     guards = [each for each in held if isinstance(each, Literal) and is_expressible(each.form)]
     used = closure([base.bounds.high, *(each.form for each in guards)])
@@ -115,7 +122,7 @@ def _kept_values(
             continue
         distance = inner.memory.place(settings[0].pointer).distance_from(place)
         together = writers.of(other).blocks == writers.of(field).blocks and (
-            inner.memory.clobbers.is_fresh(place.root) or _go_together(store, settings[0], inner.flow)
+            inner.memory.clobbers.is_fresh(place.root) or _go_together(store, settings[0], field, inner)
         )
         if together and (distance == other.offset - field.offset or not isinstance(other.owner, StructType)):
             signed = inner.integers.is_signed(settings[0].value)
@@ -125,33 +132,32 @@ def _kept_values(
     return kept
 
 
-def _go_together(pointer: Store, count: Store, flow: ControlFlow) -> bool:
-    """Whether a struct that is set up again gets both or neither, short of a failed allocation."""
-    first, second = sorted((pointer.block, count.block), key=flow.number.__getitem__)
-    if not flow.dominates(first, second):
-        return False
-    block: Block | None = first
-    while block is not None and block is not second:
-        block = flow.post_dominator[block]
-    between = reachable([first], lambda each: () if each is second else flow.successors[each])
-    tests = (each.terminator for each in between if each is not second and flow.dominates(each, second))
-    return block is second or all(
-        len(each.targets) < 2 or _tests_an_allocation(each, pointer) for each in tests
+def _go_together(pointer: Store, count: Store, field: Field, inner: Evaluator) -> bool:
+    """Whether a struct that is set up again gets both or neither, and nothing uses its buffer in between."""
+    flow, program = inner.flow, inner.program
+    first, second = sorted(
+        (pointer, count), key=lambda x: (flow.number[x.block], x.block.instructions.index(x))
     )
+    if not flow.dominates(first.block, second.block):
+        return False
+    blocks = reachable([first.block], lambda each: () if each is second.block else flow.successors[each])
+    passed = [each for block in blocks if block is not second.block for each in block.instructions]
+    passed += second.block.instructions[: second.block.instructions.index(second)]
+    between = passed[passed.index(first) + 1 :]
+    callees = (callee for each in between if isinstance(each, Call) for callee in program.calls.run_by(each))
+    if any(program.fields.reads[callee] & field.bit for callee in callees):
+        return False
+    if not any(isinstance(each, Return) for each in between):
+        return True
+    branches = (each for each in between if isinstance(each, Terminator) and len(each.targets) > 1)
+    leaving = (each for each in branches if flow.dominates(each.block, second.block))
+    return first is pointer and all(map(_tests_for_null, leaving))
 
 
-def _tests_an_allocation(branch: Terminator, pointer: Store) -> bool:
+def _tests_for_null(branch: Terminator) -> bool:
+    """After a failed allocation there is no buffer for the old count to be wrong about."""
     test = branch.operands[0]
-    if not isinstance(test, Compare) or not isinstance(test.operands[1], Zero):
-        return False
-    tested, body = test.operands[0], pointer.block.instructions
-    # Before the store, a test of the field is about the old buffer.
-    is_new = (
-        isinstance(tested, Load)
-        and tested.block is pointer.block
-        and body.index(tested) > body.index(pointer)
-    )
-    return is_new or isinstance(tested, Call)
+    return isinstance(test, Compare) and isinstance(test.operands[1], Zero)
 
 
 def _settings(field: Field, evaluator: Evaluator) -> list[Store] | None:

@@ -43,4 +43,4 @@ def affordable(candidates: Iterable[Invariant], program: Program, effort: int) -
 def _has_only_known_writers(invariant: Invariant, program: Program) -> bool:
     """A block that takes in only some of the fields would part them."""
     writers = [program.writers.of(field) for field in invariant.fields]
-    return all(each.are_known and each.blocks == writers[0].blocks for each in writers)
+    return all(each.are_known and each.stores and each.blocks == writers[0].blocks for each in writers)
