@@ -10,8 +10,8 @@ from boundscheck.audit.result import Audit, Item, Status
 from boundscheck.audit.subject import Subject
 from boundscheck.audit.wording import Wording
 from boundscheck.driver import bounds
-from boundscheck.driver.pipeline import Pipeline
 from boundscheck.driver.run import STACK_FRAMES
+from boundscheck.driver.running import Runner
 from boundscheck.report.text import plural
 from passes.findings import Overrun, Verdict
 from passes.ir.instructions import MemoryAccess
@@ -28,9 +28,7 @@ _CLAIMS = {
 def verdicts_of(subject: Subject) -> list[Verdict]:
     """By site."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), STACK_FRAMES))
-    outcome = bounds.check(
-        subject.prepared, subject.options, Pipeline(subject.options), subject.failures, None
-    )
+    outcome = bounds.check(subject.prepared, subject.options, Runner(subject.options), subject.failures, None)
     return [access.verdict for access, _ in zip(outcome.accesses, subject.prepared.sites, strict=True)]
 
 

@@ -16,13 +16,14 @@ from pathlib import Path
 
 from boundscheck import __version__
 from boundscheck.cache import digest
+from boundscheck.driver.bounds import judge
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
-from boundscheck.driver.pipeline import Pipeline
-from boundscheck.driver.prepare import Prepared, prepare
+from boundscheck.driver.prepare import prepare
 from boundscheck.driver.run import allow_recursion
-from boundscheck.driver.setup import set_up
+from boundscheck.driver.running import Runner
 from boundscheck.driver.tasks import Request, Result, Worker
+from boundscheck.driver.work import Judgement, Prepared
 from boundscheck.driver.workers import Workers, in_chunks
 from boundscheck.errors import BoundscheckError, UsageError
 from boundscheck.files import read_bytes
@@ -121,5 +122,7 @@ def _unpack(parcel: _Parcel) -> Worker:
         for file, content in zip(files, parcel.models, strict=True):
             file.write_bytes(content)
         options = replace(parcel.options, models=files)
-        pipeline, failures = Pipeline(options), Failures(options.fatal_failures)
-        return set_up(prepare(module, options, pipeline, failures), options, pipeline, failures).worker
+        runner, failures = Runner(options), Failures(options.fatal_failures)
+        work = Judgement(prepare(module, options, runner, failures), options, runner, failures)
+        judge(work, up_to_tasks=True)
+        return Worker(work.prepared, options, work.budget)

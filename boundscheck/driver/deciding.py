@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from boundscheck.driver.budget import MOST_SUSPECTS, Budget, cost_of_copy
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import RoundStatistics
-from boundscheck.driver.pipeline import Pipeline
+from boundscheck.driver.running import Runner
 from boundscheck.driver.slices import Context, Slices, context_of
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
@@ -44,15 +44,15 @@ class Decider:
         program: Program,
         options: Options,
         budget: Budget,
-        pipeline: Pipeline,
+        runner: Runner,
         statistics: RoundStatistics,
     ) -> None:
         self._program = program
         self._options = options
         self._budget = budget
-        self._pipeline = pipeline
+        self._runner = runner
         self._statistics = statistics
-        self._slices = Slices(program, options, pipeline)
+        self._slices = Slices(program, options, runner)
         self.z3 = Z3()
         self.cases: dict[Context, Case] = {}
 
@@ -67,7 +67,7 @@ class Decider:
         spent = meter.spent
         waiting = self._quickly(body, contexts)
         with meter.allowing(self._budget.for_suppliers(len(waiting))):
-            for _ in range(2 * self._options.rounds if self._pipeline.has("inline") else 0):
+            for _ in range(2 * self._options.rounds if self._runner.has("inline") else 0):
                 calls = {call: None for context in waiting for call in self.cases[context].needs.suppliers}
                 again, spent = (meter.spent - spent) * len(waiting) // len(contexts), meter.spent
                 if not calls or not meter.affords(
@@ -78,7 +78,7 @@ class Decider:
                 if not (body := self._slices.supplied(body, waiting, list(calls))):
                     break
                 waiting = self._quickly(body, waiting)
-        with self._pipeline.running("check"):
+        with self._runner.running("check"):
             for outlook in (Outlook.GLARING, Outlook.SUSPECT, Outlook.DOUBTFUL, Outlook.PROVABLE):
                 self._thoroughly(outlook)
             self._look_again()
@@ -87,7 +87,7 @@ class Decider:
         """Returns the checks that wait for a callee."""
         self._statistics.instructions += body.instruction_count()
         self._statistics.blocks += len(body.blocks)
-        with self._pipeline.running("check"):
+        with self._runner.running("check"):
             checker = Checker(body, self._program, self.z3)
             checks = {context_of(each): each for each in body.instructions() if type(each) is Check}
             for context in contexts:

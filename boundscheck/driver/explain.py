@@ -6,15 +6,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from boundscheck.driver.budget import Budget
 from boundscheck.driver.deciding import Case, Decider
-from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import RoundStatistics
-from boundscheck.driver.pipeline import Pipeline
+from boundscheck.driver.running import Runner
 from boundscheck.driver.slices import Context
+from boundscheck.driver.work import Judgement
 from boundscheck.files import real_path
-from passes.analysis.markers import Stub
-from passes.analysis.program import Program
+from passes.analysis.markers import Site, Stub
 from passes.checks.bounds.explain import Speller
 from passes.checks.bounds.proof import Means
 from passes.checks.bounds.question import questions
@@ -23,6 +21,7 @@ from passes.ir.instructions import Jump, Phi, Unreachable
 from passes.ir.source import Location
 
 _MEANS = {Means.RANGES: "the ranges of its values", Means.MATCHER: "the matcher", Means.Z3: "Z3"}
+_WITHOUT_ROUNDS = {"extent": "the allocations that reach it", "ranges": "the ranges of its values"}
 
 
 def is_on(location: Location, file: str, line: int) -> bool:
@@ -32,16 +31,10 @@ def is_on(location: Location, file: str, line: int) -> bool:
     )
 
 
-def explanations(
-    access: Access,
-    contexts: list[Context],
-    by_extent: bool,
-    program: Program,
-    options: Options,
-    budget: Budget,
-) -> Iterator[Explanation]:
+def explanations(access: Access, site: Site, work: Judgement) -> Iterator[Explanation]:
+    program, options, settled_by = work.program, work.options, work.settled_by.get(site.number)
     debug = program.module.debug
-    for context in contexts:
+    for context in work.contexts.get(site.number, [Context(site)]):
         calls = tuple(map(debug.location, context.calls))
         bare = Explanation(
             access, calls, "", "", "", (), (), "its fixed place in a variable, or never running"
@@ -49,7 +42,7 @@ def explanations(
         if context.site.check is None:
             yield bare
             continue
-        decider = Decider(program, options, budget, Pipeline(options), RoundStatistics())
+        decider = Decider(program, options, work.budget, Runner(options), RoundStatistics())
         decider.run([context], sliced=True)
         case = decider.cases[context]
         if case.decision.check is None:
@@ -58,9 +51,7 @@ def explanations(
             )
             continue
         found = (
-            replace(bare, settled_by="the allocations that reach it")
-            if by_extent
-            else _with_verdict(bare, case)
+            replace(bare, settled_by=_WITHOUT_ROUNDS[settled_by]) if settled_by else _with_verdict(bare, case)
         )
         evaluator = case.checker.trusting
         kept = (

@@ -7,16 +7,16 @@ from collections import Counter
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome, Progress
-from boundscheck.driver.pipeline import Pipeline
-from boundscheck.driver.prepare import Prepared
+from boundscheck.driver.running import Runner
+from boundscheck.driver.work import Prepared
 from passes.checks.heap.checker import Cleanness, HeapChecker
 from passes.checks.heap.world import World
 
 
 def check(
-    prepared: Prepared, options: Options, pipeline: Pipeline, failures: Failures, progress: Progress | None
+    prepared: Prepared, options: Options, runner: Runner, failures: Failures, progress: Progress | None
 ) -> Outcome:
-    with pipeline.running("heap"):
+    with runner.running("heap"):
         broken = set(failures.functions)
         checker = HeapChecker(World(prepared.program, broken), options.unchecked_allocations)
         for done, function in enumerate(checker.functions, 1):

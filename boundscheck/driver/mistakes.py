@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import replace
 
-from boundscheck.driver.tasks import Answer
+from boundscheck.driver.answers import Answer
 from passes.analysis.markers import Site
 from passes.findings import AGAIN, Finding, Note
 

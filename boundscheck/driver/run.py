@@ -10,15 +10,16 @@ from typing import cast
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome, Progress
-from boundscheck.driver.pipeline import Pipeline
-from boundscheck.driver.prepare import Prepared, prepare
+from boundscheck.driver.prepare import prepare
+from boundscheck.driver.running import Runner
+from boundscheck.driver.work import Prepared
 from passes.analysis.unmodelled import unmodelled_functions
 from passes.ir.module import Module
 
 STACK_FRAMES = 10_000
 """The evaluator limits its own depth; each of its levels takes several frames."""
 
-Check = Callable[[Prepared, Options, Pipeline, Failures, Progress | None], Outcome]
+Check = Callable[[Prepared, Options, Runner, Failures, Progress | None], Outcome]
 """`check` in the module of this package that is named as in `--checks`. It leaves the module unchanged."""
 
 
@@ -29,13 +30,13 @@ def allow_recursion() -> None:
 def analyse(module: Module, options: Options, progress: Progress | None = None, text: str = "") -> Outcome:
     """Changes the module, so each can be analysed once."""
     allow_recursion()
-    pipeline, failures = Pipeline(options), Failures(options.fatal_failures)
-    prepared = prepare(module, options, pipeline, failures)
+    runner, failures = Runner(options), Failures(options.fatal_failures)
+    prepared = prepare(module, options, runner, failures)
     prepared.text = text
     outcome = Outcome(optimized=module.optimized, unmodelled=unmodelled_functions(prepared.program))
     for name in options.checks:
         check = cast(Check, import_module(f"boundscheck.driver.{name}").check)
-        outcome.add(check(prepared, options, pipeline, failures, progress))
+        outcome.add(check(prepared, options, runner, failures, progress))
     outcome.failures = failures.messages
-    outcome.pass_seconds, outcome.printed = pipeline.trace.seconds, pipeline.trace.printed
+    outcome.pass_seconds, outcome.printed = runner.trace.seconds, runner.trace.printed
     return outcome

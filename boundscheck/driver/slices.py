@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from boundscheck.driver.options import Options
-from boundscheck.driver.pipeline import Pipeline
+from boundscheck.driver.running import Runner
 from passes.analysis.markers import Check, Site
 from passes.analysis.program import Program
 from passes.ir.instructions import Call, Instruction
@@ -45,10 +45,10 @@ def context_of(check: Check) -> Context:
 
 
 class Slices:
-    def __init__(self, program: Program, options: Options, pipeline: Pipeline) -> None:
+    def __init__(self, program: Program, options: Options, runner: Runner) -> None:
         self._program = program
         self._options = options
-        self._pipeline = pipeline
+        self._runner = runner
         self._holding: dict[tuple[Context, ...], Function] = {}
         self._supplying: dict[tuple[Function, Demand], Function] = {}
         self._flattening: list[Function] = []
@@ -67,7 +67,7 @@ class Slices:
         copies = {each.original: each for each in body.instructions() if isinstance(each, Call)}
         inner = {key: self._shared(tuple(rests)) for key, rests in by_call.items()}
         if inner:
-            with self._pipeline.running("inline", [body]):
+            with self._runner.running("inline", [body]):
                 for (call, callee), callee_slice in inner.items():
                     inline_checks(copies[call], callee, callee_slice, self._program)
                 tidy_blocks(body)
@@ -81,25 +81,25 @@ class Slices:
 
     def reduce(self, body: Function, simplifying: bool, demand: Demand | None = None) -> None:
         """Without a demand this is the aggressive slice, which keeps only what open checks need."""
-        pipeline, program = self._pipeline, self._program
-        if demand is None and pipeline.has("slice"):
-            with pipeline.running("slice"):
+        runner, program = self._runner, self._program
+        if demand is None and runner.has("slice"):
+            with runner.running("slice"):
                 cut_after_checks(body)
-        if simplifying and pipeline.has("simplify"):
-            with pipeline.running("simplify", [body]):
+        if simplifying and runner.has("simplify"):
+            with runner.running("simplify", [body]):
                 simplify(body, program.module)
-        if not pipeline.has("mark"):
+        if not runner.has("mark"):
             return
         marked: set[Instruction] = set()
-        with pipeline.running("mark", [body], marked):
+        with runner.running("mark", [body], marked):
             marks = mark(body, program, demand)
             marked |= marks.instructions
             self._demands[body] = marks.demand
-        if pipeline.has("stub"):
-            with pipeline.running("stub", [body]):
+        if runner.has("stub"):
+            with runner.running("stub", [body]):
                 stub(body, marks, program)
-            if pipeline.has("slice"):
-                with pipeline.running("slice", [body]):
+            if runner.has("slice"):
+                with runner.running("slice", [body]):
                     slice_function(body, marks)
 
     def can_supply(self, call: Call, body: Function) -> bool:
@@ -128,7 +128,7 @@ class Slices:
         ]
         if not chosen:
             return None
-        with self._pipeline.running("inline", [twin]):
+        with self._runner.running("inline", [twin]):
             for call, supplier in chosen:
                 inline_supplier(call, supplier, self._program)
             tidy_blocks(twin)

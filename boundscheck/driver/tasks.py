@@ -6,21 +6,20 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from boundscheck.driver.answers import Answer
 from boundscheck.driver.budget import Budget
 from boundscheck.driver.deciding import Case, Decider
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import RoundStatistics
-from boundscheck.driver.pipeline import Pipeline, Trace
-from boundscheck.driver.prepare import Prepared
+from boundscheck.driver.running import Runner, Trace
 from boundscheck.driver.slices import Context
+from boundscheck.driver.work import Prepared
 from passes.checks.bounds.evidence import Evidence
-from passes.checks.bounds.needs import Needs
 from passes.checks.bounds.outlook import Outlook
 from passes.checks.bounds.wording import describe
 from passes.checks.invariants.wording import describe_breach
-from passes.findings import Finding, Reason, Verdict
-from passes.ir.source import Location
+from passes.findings import Reason, Verdict
 from solver.effort import meter
 
 
@@ -29,20 +28,6 @@ class Request(NamedTuple):
 
     site: int
     calls: tuple[int, ...] = ()
-
-
-@dataclass(frozen=True)
-class Answer:
-    verdict: Verdict
-    reason: Reason | None = None
-    for_unseen_callers: Verdict = Verdict.UNDECIDED
-    needs: Needs | None = None
-    """What callers might add, without the suppliers."""
-    finding: Finding | None = None
-    repeats: int | None = None
-    """An earlier site that fails for the very same values."""
-    cause: int | Location | None = None
-    """What other findings may share: the number of a broken invariant, or the place of a guard."""
 
 
 @dataclass
@@ -73,14 +58,14 @@ class Worker:
     def run(self, requests: list[Request]) -> Result:
         contexts = {self.context(request): request for request in requests}
         function = next(iter(contexts)).function
-        pipeline, failures = Pipeline(self._options), Failures(self._options.fatal_failures)
-        result = Result(failures=failures.messages, trace=pipeline.trace)
-        decider = Decider(self._program, self._options, self._budget, pipeline, result.statistics)
+        runner, failures = Runner(self._options), Failures(self._options.fatal_failures)
+        result = Result(failures=failures.messages, trace=runner.trace)
+        decider = Decider(self._program, self._options, self._budget, runner, result.statistics)
         answers: dict[Context, Answer] = {}
         spent = meter.spent
         with failures.isolating(function, "check"), closing(decider.z3):
             decider.run(list(contexts))
-            with pipeline.running("check"):
+            with runner.running("check"):
                 answers = self._conclude(decider.cases, result.statistics)
         result.effort = meter.spent - spent
         failed = Answer(Verdict.UNDECIDED, Reason.FAILURE)

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome, Progress
-from boundscheck.driver.pipeline import Pipeline
-from boundscheck.driver.prepare import Prepared
+from boundscheck.driver.running import Runner
+from boundscheck.driver.work import Prepared
 from boundscheck.driver.workers import in_parallel
 from passes.analysis.program import Program
 from passes.findings import Finding
@@ -28,7 +28,7 @@ MIN_GROUPS_FOR_WORKERS = 6
 
 
 def check(
-    prepared: Prepared, options: Options, pipeline: Pipeline, failures: Failures, progress: Progress | None
+    prepared: Prepared, options: Options, runner: Runner, failures: Failures, progress: Progress | None
 ) -> Outcome:
     program = prepared.program
     if not _may_start_threads(program):
@@ -41,14 +41,14 @@ def check(
     counts = Counter(threads=0)
     for entry in builder.entries():
         with failures.isolating(entry, "threads"):
-            with pipeline.running("threads: graph"):
+            with runner.running("threads: graph"):
                 graph = builder.build(entry)
             if graph is None or graph.world.cut_short:
                 counts["entry_points_cut_short"] += 1
             if graph is None:
                 continue
             counts["threads"] += len(graph.world.threads) - 1
-            with pipeline.running("threads: search"):
+            with runner.running("threads: search"):
                 results = _search(graph, entry, options, failures, progress)
             if left_open := sum(result.is_open for result in results):
                 counts["thread_suspects_left_open"] += left_open

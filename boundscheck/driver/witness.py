@@ -2,32 +2,33 @@
 
 from __future__ import annotations
 
-from boundscheck.driver.prepare import Prepared
-from boundscheck.driver.tasks import Answer
-from passes.findings import Finding, Reason, Verdict
+from boundscheck.driver.answers import Answer
+from boundscheck.driver.work import BoundsPass, Judgement
+from passes.analysis.markers import Site
+from passes.findings import Finding
 
 FUEL = 150_000
 
 
-def witnessed(prepared: Prepared, answers: dict[int, Answer], effort: int) -> dict[int, Answer]:
-    """The new answers. An overflow of a buffer that its function already has a finding on is the same mistake."""
-    undecided = [
-        site
-        for site in prepared.sites
-        for answer in [answers[site.number]]
-        if answer.verdict is Verdict.UNDECIDED and answer.reason is not Reason.FAILURE
-    ]
-    if not undecided:
-        return {}
-    from passes.checks.witness.search import find_witnesses
+class Witness(BoundsPass):
+    name = "witness"
 
-    known = {_mistake(answer.finding) for answer in answers.values() if answer.finding}
-    new: dict[int, Answer] = {}
-    for site, finding in find_witnesses(prepared.program, undecided, FUEL * effort).items():
+    def apply(self, work: Judgement) -> None:
+        # With no rounds, nothing looks across calls.
+        if work.options.rounds and (undecided := work.undecided_sites()):
+            from passes.checks.witness.search import find_witnesses
+
+            with work.runner.running(self.name), work.failures.isolating(None, self.name):
+                add_findings(work, find_witnesses(work.program, undecided, FUEL * work.effort))
+
+
+def add_findings(work: Judgement, findings: dict[Site, Finding]) -> None:
+    """An overflow of a buffer that its function already has a finding on is the same mistake."""
+    known = {_mistake(answer.finding) for answer in work.answers.values() if answer.finding}
+    for site, finding in findings.items():
         if _mistake(finding) not in known:
             known.add(_mistake(finding))
-            new[site.number] = Answer(finding.level, finding=finding)
-    return new
+            work.answers[site.number] = Answer(finding.level, finding=finding)
 
 
 def _mistake(finding: Finding) -> tuple[str, str, str | None]:

@@ -73,7 +73,7 @@ class Extents:
         self._extents: dict[Vertex, Extent] = {}
         self._rules: dict[Vertex, tuple[Extent, Sequence[Vertex]]] = {}
 
-    def of(self, pointer: Value) -> Extent:
+    def of(self, pointer: Vertex) -> Extent:
         if pointer not in self._extents:
             start: list[Vertex] = [pointer]
             for group in components(start, self._unsolved_sources):
@@ -149,7 +149,7 @@ class Extents:
         if (size := constant_size(call, self._library)) is not None:
             return Extent(0, size), ()
         if (
-            size := constant_size(call, self._library, self._is_carved_from_outside, self._flow.callees)
+            size := constant_size(call, self._library, self.is_carved_from_outside, self._flow.callees)
         ) is not None:
             return Extent(0, size, outside=True), ()
         if model := self._library.lookup(call):
@@ -164,7 +164,7 @@ class Extents:
         lists = self._main.arguments[1:] if self._main else []
         return any(self._flow.roots(each) & self._flow.roots(address) for each in lists)
 
-    def _is_carved_from_outside(self, block: Value) -> bool:
+    def is_carved_from_outside(self, block: Value) -> bool:
         """An allocator that has room in an arena of its user's is taken to give what it would ask `malloc` for."""
         if not isinstance(block, GetElementPointer) or not is_by_byte_distance(block):
             return False

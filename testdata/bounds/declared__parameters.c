@@ -53,7 +53,7 @@ __attribute__((access(write_only, 1, 2))) void terminate(char *text, size_t size
 }
 
 char not_null(const char text[static 1]) { return text[0] ? text[1] : 0; }  // expect: undecided
-char at_least(const char head[static 4], size_t size) { return size > 8 ? head[8] : 0; }  // expect: undecided
+char at_least(const char head[static 4], size_t size) { return size > 8 ? head[8] : 0; }  // expect: assumed
 
 static void first_two(char name[64]) { name[1] = 0; }  // expect: safe
 void what_the_body_needs(void) { char name[2]; first_two(name); }

@@ -7,7 +7,7 @@ int last_diagonal(const int *cells, unsigned rows)
     int total = 0;
     for (unsigned row = 0; row < rows; row++) {
         start += row;
-        total += cells[row]; // expect: undecided "size unknown"
+        total += cells[row]; // expect: assumed
     }
     return total + cells[start]; // expect: undecided "size unknown"
 }

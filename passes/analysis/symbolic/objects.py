@@ -136,7 +136,7 @@ class Objects:
         if isinstance(value, Alloca):
             size = evaluator.integers.view(value.count, False) * value.allocated.size
             return Pointer(_allocated(value, size))
-        if isinstance(value, GlobalVariable) and _has_known_size(value):
+        if isinstance(value, GlobalVariable) and has_known_size(value):
             return Pointer(_allocated(value, constant(value.content_type.size)), live=self._linked(value))
         if isinstance(value, Argument) and value.by_value is not None:
             return Pointer(_allocated(value, constant(value.by_value.size)))
@@ -306,7 +306,7 @@ def _allocated(value: Value, size: Linear) -> Base:
     return Base(value, Kind.ALLOCATED, lambda: Bounds(ZERO, size))
 
 
-def _has_known_size(variable: GlobalVariable) -> bool:
+def has_known_size(variable: GlobalVariable) -> bool:
     """Of one that is only declared here, an array's length is believed, and no other type.
 
     Another file may give a struct's trailing array more elements, and `extern char start;` may be a linker's symbol.

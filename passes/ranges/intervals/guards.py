@@ -1,0 +1,157 @@
+"""Gives an integer a new version wherever a branch has tested it, as SSA does wherever it is assigned.
+
+if (c != 1 && c != 3) return;    // two edges with one version each, and their union where they meet
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from passes.analysis.graph import reachable
+from passes.analysis.memory.ssa import Memory
+from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp
+from passes.ir.module import Block
+from passes.ir.types import IntType
+from passes.ir.values import Constant, ConstantInt, Value
+from passes.ranges.branches import Branches, Test
+from passes.ranges.intervals import domain
+from passes.ranges.intervals.domain import ORDERS, Range
+from passes.ranges.intervals.solving import Node
+
+MAX_STEPS = 4
+
+
+class Place(NamedTuple):
+    """Inside a block, or on its edge to another."""
+
+    block: Block
+    target: Block | None = None
+
+
+Step = Cast | Binary
+"""An operation that can be undone, so that a test of its result says as much about its operand."""
+
+
+class _Guard(NamedTuple):
+    test: Test
+    steps: tuple[Step, ...]
+    """From the guarded value to the left side of the test."""
+
+
+def as_step(value: Value) -> Step | None:
+    if type(value) is Cast:
+        return value if value.op in (CastOp.SEXT, CastOp.ZEXT) else None
+    if type(value) is Binary and value.op in (BinaryOp.ADD, BinaryOp.SUB):
+        return value if type(value.operands[1]) is ConstantInt else None
+    return None
+
+
+def after_step(step: Step, value: Range) -> Range:
+    if isinstance(step, Cast):
+        return domain.cast(step.op, value, bits_of(step))
+    return domain.binary(step.op, value, _amount(step), step.no_signed_wrap)
+
+
+def _before_step(step: Step, value: Range) -> Range | None:
+    if isinstance(step, Cast):
+        return domain.before_extension(value, step.op is CastOp.SEXT, bits_of(step.operands[0]))
+    return domain.binary(BinaryOp.SUB if step.op is BinaryOp.ADD else BinaryOp.ADD, value, _amount(step))
+
+
+def _amount(step: Binary) -> Range:
+    amount = step.operands[1]
+    assert isinstance(amount, ConstantInt)
+    return domain.wrapped(amount.signed, amount.signed, amount.type.bits)
+
+
+def bits_of(value: Value) -> int:
+    assert isinstance(value.type, IntType)
+    return value.type.bits
+
+
+class Versions:
+    def __init__(self, memory: Memory, branches: Branches, node_at: Callable[[Value, Place], Node]) -> None:
+        self._flow = memory.flow
+        self._branches = branches
+        self._node_at = node_at
+        self._guards: dict[Value, dict[Place, list[_Guard]]] = {}
+        self._changes: dict[Value, dict[Block, None]] = {}
+        self._versions: dict[tuple[Value, Place], Node] = {}
+        for source in self._flow.order:
+            for target in self._flow.successors[source]:
+                for test in branches.on_edge(source, target):
+                    if isinstance(test.left.type, IntType):
+                        self._file(test, Place(source, target), memory)
+                        self._file(test.mirrored(), Place(source, target), memory)
+
+    def _file(self, test: Test, edge: Place, memory: Memory) -> None:
+        value, steps = memory.resolve(test.left), tuple[Step, ...]()
+        while not isinstance(value, Constant):
+            self._guards.setdefault(value, {}).setdefault(edge, []).append(_Guard(test, steps))
+            if len(steps) == MAX_STEPS or (step := as_step(value)) is None:
+                return
+            value, steps = memory.resolve(step.operands[0]), (step, *steps)
+
+    def at(self, value: Value, place: Place, defined: Node) -> Node:
+        """`defined` stands for the value where nothing has tested it."""
+        if value not in self._guards:
+            return defined
+        if (version := self._versions.get((value, place))) is None:
+            version = self._versions[value, place] = self._find(value, place, defined)
+        return version
+
+    def _find(self, value: Value, place: Place, defined: Node) -> Node:
+        block, flow = place.block, self._flow
+        if place.target is not None:
+            guards = self._guards[value].get(place)
+            return (
+                self._guarded(value, block, guards, defined)
+                if guards
+                else self.at(value, Place(block), defined)
+            )
+        changes = self._changing_blocks(value)
+        while block not in changes:
+            if block not in flow.dominator:
+                return defined
+            block = flow.dominator[block]
+        if block is not place.block:
+            return self.at(value, Place(block), defined)
+        loop = flow.loops.get(block)
+        sources = loop.entries if loop else flow.predecessors[block]
+        return Node(defined.bits, lambda: (self.at(value, Place(each, block), defined) for each in sources))
+
+    def _changing_blocks(self, value: Value) -> dict[Block, None]:
+        """Those that a guarded edge enters, and the joins beyond. What a way round a loop adds is left out."""
+        if value not in self._changes:
+            flow = self._flow
+            entered = (edge.target for edge in self._guards[value] if edge.target is not None)
+            found = reachable(entered, flow.frontiers.__getitem__)
+            self._changes[value] = {each: None for each in found if each not in flow.irreducible}
+        return self._changes[value]
+
+    def _guarded(self, value: Value, source: Block, guards: list[_Guard], defined: Node) -> Node:
+        others = [self._node_at(each.test.right, Place(source)) for each in guards]
+        node = Node(
+            defined.bits, lambda: [self.at(value, Place(source), defined), *others], partial(_refined, guards)
+        )
+        node.stops_at = [
+            x for x, each in zip(others, guards, strict=True) if each.test.predicate not in ORDERS
+        ]
+        return node
+
+
+def _refined(guards: list[_Guard], value: Range, *others: Range) -> Range | None:
+    for (test, steps), other in zip(guards, others, strict=True):
+        stages = [value]
+        for step in steps:
+            stages.append(after_step(step, stages[-1]))
+        kept = domain.satisfying(stages.pop(), test.predicate, other)
+        for step in reversed(steps):
+            kept = kept and _before_step(step, kept)
+            kept = kept and domain.meet(kept, stages.pop())
+        if kept is None:
+            return None
+        value = kept
+    return value

@@ -1,0 +1,175 @@
+"""The equation of each integer in the program, made when something first depends on it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+from passes.analysis.memory.cells import Contents, MemoryPhi
+from passes.analysis.memory.ssa import Memory
+from passes.analysis.program import Program, fits
+from passes.ir.instructions import Binary, Call, Cast, CastOp, Load, Phi, Return, Select
+from passes.ir.module import Function
+from passes.ir.types import IntType
+from passes.ir.values import Argument, ConstantInt, Value
+from passes.ranges.branches import Branches, Test
+from passes.ranges.calling import Calling
+from passes.ranges.intervals import domain
+from passes.ranges.intervals.domain import Range, full
+from passes.ranges.intervals.guards import MAX_STEPS, Place, Versions, after_step, as_step, bits_of
+from passes.ranges.intervals.results import ensured
+from passes.ranges.intervals.solving import Node
+from passes.ranges.intervals.summaries import Summaries
+from passes.ranges.intervals.writes import WriteIndex
+
+_RESIZING = (CastOp.SEXT, CastOp.ZEXT, CastOp.TRUNC)
+
+
+class Network:
+    def __init__(self, program: Program, writes: WriteIndex, trusting: bool) -> None:
+        self.program = program
+        self.trusting = trusting
+        self.calling = Calling(program)
+        self.summaries = Summaries(program, writes, trusting, self.at)
+        self._bodies: dict[Function, Body] = {}
+        self._results: dict[Function, Node] = {}
+
+    def body(self, function: Function) -> Body:
+        if function not in self._bodies:
+            self._bodies[function] = Body(function, self)
+        return self._bodies[function]
+
+    def at(self, value: Value, place: Place) -> Node:
+        if type(value) is ConstantInt:
+            return _constant(value)
+        return self.body(place.block.function).at(value, place)
+
+    def result(self, function: Function) -> Node:
+        if function not in self._results:
+            exits = [
+                each for each in self.body(function).memory.flow.order if type(each.terminator) is Return
+            ]
+            assert isinstance(function.return_type, IntType)
+            self._results[function] = Node(
+                function.return_type.bits,
+                lambda: (self.at(each.terminator.operands[0], Place(each)) for each in exits),
+            )
+        return self._results[function]
+
+
+class Body:
+    """The equations of one function."""
+
+    def __init__(self, function: Function, network: Network) -> None:
+        self._network = network
+        self._program = network.program
+        self.memory = Memory(function, network.program, network.trusting)
+        self.branches = Branches(self.memory, network.program.module.layout)
+        self._defined: dict[Value, Node] = {}
+        self._placed: dict[tuple[Value, Place], Node] = {}
+
+    @cached_property
+    def _versions(self) -> Versions:
+        return Versions(self.memory, self.branches, self.at)
+
+    def at(self, value: Value, place: Place, steps: int = 0) -> Node:
+        value = self.memory.resolve(value)
+        if type(value) is ConstantInt:
+            return _constant(value)
+        if (node := self._placed.get((value, place))) is None:
+            node = self._placed[value, place] = self._guarded(value, place, steps)
+        return node
+
+    def _guarded(self, value: Value, place: Place, steps: int) -> Node:
+        version = self._versions.at(value, place, self.defined(value))
+        step = as_step(value) if steps < MAX_STEPS else None
+        if step is None:
+            return version
+        # `simplify` may have put an earlier twin in the place of a cast that stood behind a guard.
+        operand = self.at(step.operands[0], place, steps + 1)
+        if operand is self.at(step.operands[0], Place(step.block), steps + 1):
+            return version
+        return Node(
+            version.bits,
+            lambda: [version, operand],
+            lambda known, before: domain.meet(known, after_step(step, before)),
+            computes=isinstance(step, Binary),
+        )
+
+    def defined(self, value: Value) -> Node:
+        """Of a value that `memory` has resolved."""
+        if value not in self._defined:
+            self._defined[value] = self._equation(value, bits_of(value))
+        return self._defined[value]
+
+    def _equation(self, value: Value, bits: int) -> Node:
+        match value:
+            case Binary():
+                compute = partial(domain.binary, value.op, no_signed_wrap=value.no_signed_wrap)
+                return Node(bits, partial(self._operands, value), compute, computes=True)
+            case Cast(op=op) if op in _RESIZING and isinstance(value.operands[0].type, IntType):
+                return Node(bits, partial(self._operands, value), lambda x: domain.cast(op, x, bits))
+            case Select():
+                return Node(bits, lambda: (self._selected(value, holds) for holds in (True, False)))
+            case Phi() | MemoryPhi():
+                return Node(bits, partial(self._incoming, value))
+            case Argument():
+                return self._parameter(value, bits)
+            case Call():
+                return self._call(value, bits)
+            case Contents():
+                return self._network.summaries.of(value.cell)
+            case Load():
+                return self._network.summaries.of(self.memory.cell_at(value.pointer, value.type))
+        return Node.fixed(full(bits))
+
+    def _operands(self, instruction: Binary | Cast) -> Iterator[Node]:
+        return (self.at(each, Place(instruction.block)) for each in instruction.operands)
+
+    def _incoming(self, phi: Phi | MemoryPhi) -> Iterator[Node]:
+        for source in self.memory.flow.predecessors[phi.block]:
+            yield self.at(self.memory.incoming(phi, source), Place(source, phi.block))
+
+    def _selected(self, select: Select, holds: bool) -> Node:
+        arm, place = self.memory.resolve(select.operands[1 if holds else 2]), Place(select.block)
+        node = self.at(arm, place)
+        for test in self.branches.given(select.operands[0], holds):
+            for side in (test, test.mirrored()):
+                if self.memory.resolve(side.left) is arm:
+                    node = _tested(node, side, self.at(side.right, place))
+        return node
+
+    def _parameter(self, parameter: Argument, bits: int) -> Node:
+        function, network = parameter.function, self._network
+        calls = network.calling.callers(function)
+        if calls is None or self._program.oracle.has_unseen_callers(function):
+            is_argc = network.calling.is_argc(parameter)
+            return Node.fixed(domain.wrapped(0, full(bits).signed[1], bits) if is_argc else full(bits))
+        return Node(bits, lambda: (network.at(x.arguments[parameter.index], Place(x.block)) for x in calls))
+
+    def _call(self, call: Call, bits: int) -> Node:
+        network, layout = self._network, self._program.module.layout
+        if model := self._program.library.lookup(call):
+            given = call.arguments[: len(model.parameters)] if model.ensures else []
+            integers = {at: each for at, each in enumerate(given) if isinstance(each.type, IntType)}
+            return Node(
+                bits,
+                lambda: (self.at(each, Place(call.block)) for each in integers.values()),
+                lambda *ranges: ensured(model, bits, dict(zip(integers, ranges, strict=True)), layout),
+                computes=True,
+            )
+        callees = network.calling.callees(call)
+        if callees is None or any(x.return_type is not call.type or not fits(call, x) for x in callees):
+            return Node.fixed(full(bits))
+        return Node(bits, lambda: map(network.result, callees))
+
+
+def _constant(value: ConstantInt) -> Node:
+    return Node.fixed(domain.wrapped(value.signed, value.signed, value.type.bits))
+
+
+def _tested(node: Node, test: Test, other: Node) -> Node:
+    def refine(value: Range, bound: Range) -> Range | None:
+        return domain.satisfying(value, test.predicate, bound)
+
+    return Node(node.bits, lambda: [node, other], refine)

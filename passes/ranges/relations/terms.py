@@ -1,0 +1,192 @@
+"""The variables of the polynomials, and what is known about them at one point of a function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple, cast
+
+from passes.ir.module import Block
+from passes.ir.values import Value
+from passes.ranges.intervals.domain import Interval
+from passes.ranges.intervals.guards import Place
+from solver.linear import Linear, Rule, Symbol
+
+FAR = 1 << 62
+"""Beyond any address or offset."""
+NEAR = 1 << 24
+"""A bound that is further off comes from the width of a type, and says nothing."""
+
+
+class Home(NamedTuple):
+    """The block from which on a term has its value."""
+
+    depth: int
+    """Its place in the function's reverse postorder."""
+    block: Block
+
+
+class Term(Symbol):
+    value: Value | None = None
+    """The value of the program that it stands for, if any."""
+    unless_null: Value | None = None
+    """A pointer whose offset it is. Where that is null, the term has no value and its rules may contradict."""
+
+    def __init__(
+        self, limits: Interval, home: Home, find_rules: Callable[[], Iterable[Rule]] = tuple
+    ) -> None:
+        super().__init__(*limits)
+        self.home = home
+        self.order += home.depth << 40
+        self._find_rules = find_rules
+
+    def limits_at(self, point: Point) -> Interval:
+        return self.low, self.high
+
+    def rules(self) -> Sequence[Rule]:
+        """Those that follow from what it is."""
+        return self._rules
+
+    def inferred(self, from_below: bool) -> Sequence[Rule]:
+        """Those that take a proof."""
+        return ()
+
+    @cached_property
+    def _rules(self) -> Sequence[Rule]:
+        return tuple(self._find_rules())
+
+
+def terms_of(form: Linear) -> dict[Term, int]:
+    return cast(dict[Term, int], form.terms)
+
+
+def newest(terms: Iterable[Term]) -> Term:
+    return max(terms, key=_order)
+
+
+def _order(term: Term) -> int:
+    return term.order
+
+
+class Facts:
+    """Inequalities, filed under the terms that they bound. Never changed once made."""
+
+    def __init__(self, above: Facts | None, rules: Iterable[Rule], live: Iterable[Value] = ()) -> None:
+        self.limits: dict[Term, Interval] = above.limits.copy() if above else {}
+        self.about: dict[Term, tuple[Rule, ...]] = above.about.copy() if above else {}
+        self.live: frozenset[Value] = frozenset([*(above.live if above else ()), *live])
+        """The pointers that are not null."""
+        for rule in rules:
+            self._file(rule)
+
+    def _file(self, rule: Rule) -> None:
+        form = rule.conclusion.tightened()
+        for term, weight in terms_of(form).items():
+            self._notice(term)
+            if len(form.terms) > 1 or rule.premise is not None:
+                self.about[term] = (Rule(form, rule.premise), *self.about[term])
+            else:
+                low, high = self.limits.get(term, (term.low, term.high))
+                self.limits[term] = (
+                    (max(low, -form.constant), high) if weight > 0 else (low, min(high, form.constant))
+                )
+
+    def _notice(self, term: Term) -> None:
+        """Lets a question about the parts of a term reach what is known of the term."""
+        if term not in self.about:
+            self.about[term] = ()
+            for rule in term.rules() if term.parts() else ():
+                for part in terms_of(rule.conclusion):
+                    if part.order < term.order:
+                        self._notice(part)
+                        self.about[part] = (*self.about[part], rule)
+
+
+class Point:
+    """What holds at one place. In a split into cases, also what held on the way that is being tried."""
+
+    def __init__(self, places: tuple[Place, ...], facts: tuple[Facts, ...]) -> None:
+        self.places = places
+        self.facts = facts
+        self.proved: dict[Linear, bool] = {}
+        self._limits: dict[Term, Interval] = {}
+
+    def assuming(self, forms: Iterable[Linear]) -> Point:
+        """With each of the forms non-negative."""
+        rules = [Rule(form) for form in forms if form.terms]
+        return Point(self.places, (Facts(None, rules), *self.facts)) if rules else self
+
+    def beside(self, other: Point) -> Point:
+        return Point(
+            tuple(dict.fromkeys((*other.places, *self.places))),
+            tuple(dict.fromkeys((*other.facts, *self.facts))),
+        )
+
+    def is_live(self, pointer: Value) -> bool:
+        return any(pointer in each.live for each in self.facts)
+
+    def about(self, term: Term) -> Iterator[Rule]:
+        for each in self.facts:
+            yield from each.about.get(term, ())
+
+    def limits(self, term: Term) -> Interval:
+        if (found := self._limits.get(term)) is None:
+            low, high = found = term.limits_at(self)
+            for each in self.facts:
+                if guarded := each.limits.get(term):
+                    low, high = max(low, guarded[0]), min(high, guarded[1])
+            # A point that seems never to be reached proves nothing by that.
+            found = self._limits[term] = (low, high) if low <= high else found
+        return found
+
+    def interval(self, form: Linear) -> Interval:
+        low = high = form.constant
+        known = self._limits
+        for term, weight in terms_of(form).items():
+            least, most = known.get(term) or self.limits(term)
+            low += weight * (least if weight > 0 else most)
+            high += weight * (most if weight > 0 else least)
+        return low, high
+
+
+class Arm(NamedTuple):
+    form: Linear
+    point: Point
+
+
+class Choice(Term):
+    """A value that is one of several, by the way taken. It equals `whole`, which is `shift + scale * self`."""
+
+    MAX_NESTING = 40
+    _nesting = 0
+
+    def __init__(
+        self,
+        limits: Interval,
+        home: Home,
+        find_arms: Callable[[], list[Arm]],
+        infer: Callable[[Choice, bool], Iterable[Rule]],
+    ) -> None:
+        super().__init__(limits, home)
+        self.whole = self.form
+        self.scale = 1
+        self.heads_loop = False
+        self._find_arms = find_arms
+        self._infer = infer
+        self._inferred: dict[bool, Sequence[Rule]] = {}
+
+    @cached_property
+    def arms(self) -> list[Arm]:
+        return self._find_arms()
+
+    def inferred(self, from_below: bool) -> Sequence[Rule]:
+        if from_below not in self._inferred:
+            if Choice._nesting == Choice.MAX_NESTING:
+                return ()
+            self._inferred[from_below] = ()
+            Choice._nesting += 1
+            try:
+                self._inferred[from_below] = tuple(self._infer(self, from_below))
+            finally:
+                Choice._nesting -= 1
+        return self._inferred[from_below]
