@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property, reduce
 from operator import or_
 
-from passes.analysis.addresses import globals_in
+from passes.analysis.addresses import globals_in, selected_member
 from passes.analysis.graph import reachable
 from passes.analysis.markers import Check
 from passes.ir.instructions import GetElementPointer, Instruction, MemoryAccess, Store
@@ -41,6 +41,12 @@ class Field:
 
 def set_of(fields: Iterable[Field]) -> int:
     return reduce(or_, (field.bit for field in fields), 0)
+
+
+def named_member(pointer: Value) -> tuple[StructType, int] | None:
+    """As `selected_member`, but not of the unnamed structs through which clang initialises and passes others."""
+    member = selected_member(pointer)
+    return member if member and member[0].name else None
 
 
 class FieldNames:

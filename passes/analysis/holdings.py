@@ -10,10 +10,10 @@ from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from passes.analysis.addresses import element_type, selected_member
+from passes.analysis.addresses import element_type
 from passes.analysis.alias.oracle import AliasOracle, Span
 from passes.analysis.constants import pointers_in
-from passes.analysis.field_names import FieldNames
+from passes.analysis.field_names import FieldNames, named_member
 from passes.analysis.flow import Flow, Gathering, Inflow, Vertex
 from passes.analysis.writers import Write, Writers
 from passes.ir.instructions import AtomicUpdate, Call, Cast, CastOp, GetElementPointer, Load, Store
@@ -127,7 +127,7 @@ def _member_of(address: Vertex) -> Hashable | None:
     while isinstance(address, GetElementPointer):
         if isinstance(part := element_type(address), StructType) and part.is_union:
             return part
-        member, address = member or selected_member(address), address.base
+        member, address = member or named_member(address), address.base
     return member
 
 

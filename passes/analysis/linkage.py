@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import permutations
 
 from passes.analysis.addresses import globals_in
 from passes.analysis.effects import is_unhandled
@@ -53,6 +54,12 @@ def calls_unseen_code(module: Module, library: Library) -> bool:
         or library.for_function(function)
         for function in module.functions.values()
     )
+
+
+def may_be_one(first: Value, second: Value) -> bool:
+    """The linker gives further names to what lies in a section, such as `__start_` and the section's."""
+    both = [each for each in (first, second) if isinstance(each, GlobalVariable)]
+    return any(x.initializer is None and y.replaceable for x, y in permutations(both, 2))
 
 
 def address_taken(module: Module) -> list[Function]:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cached_property
 
-from passes.analysis.addresses import pointee_type, selected_member
+from passes.analysis.addresses import pointee_type
 from passes.analysis.alias.oracle import Span
-from passes.analysis.field_names import Field, FieldNames
+from passes.analysis.field_names import Field, FieldNames, named_member
 from passes.analysis.flow import Flow, Gathering, Vertex
 from passes.analysis.graph import reachable
 from passes.analysis.naming import Names
@@ -51,7 +51,7 @@ class Pointees:
             if pointer.source.element.size > 1:
                 break
             pointer = pointer.base
-        return selected_member(pointer) or pointer
+        return named_member(pointer) or pointer
 
     def _passed_from(self, vertex: Vertex) -> Sequence[Vertex]:
         return (
@@ -71,7 +71,7 @@ class Pointees:
             for taken in (*self.taken_for(pointer), *self._later.get(self._key(pointer), ())):
                 found |= self._names.within(taken, offset, offset + length)
             measured |= self._own(pointer)
-            member = selected_member(pointer)
+            member = named_member(pointer)
             if member and 0 <= offset <= member[0].fields[member[1]].size - length:
                 return found
             if not isinstance(pointer, GetElementPointer) or pointer.strides:
@@ -168,7 +168,8 @@ class Pointees:
         """A pointer to a member stays in it, and one that steps over wider elements than bytes keeps their type."""
         if isinstance(vertex, GetElementPointer):
             element = vertex.source.element if isinstance(vertex.source, ArrayType) else vertex.source
-            if selected_member(vertex) or element.size > 1:
+            is_view = isinstance(element, StructType) and not element.name
+            if named_member(vertex) or (element.size > 1 and not is_view):
                 return ()
         return self._flow.sources(vertex)
 

@@ -31,3 +31,7 @@ int use_loaded(void) { struct loaded *s = slurp(); keep(s); return table[s->at];
 
 GUARDED(mapped)
 int use_mapped(int fd) { struct mapped *s = mmap(0, 4096, PROT_READ, MAP_PRIVATE, fd, 0); return table[s->at]; } // expect: undecided|warning|error
+
+struct sparse { int at; long rest[8]; };
+void set_sparse(struct sparse *s, int at) { s->at = at & 3; }
+int use_sparse(void) { struct sparse s = {4}; keep(&s); return table[s.at]; } // expect: undecided|warning|error

@@ -1,10 +1,14 @@
 """What `Writers` says may write a field."""
 
 import pytest
+from support.fixtures import TESTDATA, Case
 from support.ir import module_of_c
 
+from boundscheck.checking import Run
 from boundscheck.driver.options import Options
 from boundscheck.driver.prepare import prepare
+from boundscheck.request import Request
+from passes.findings import Verdict
 from passes.ir.instructions import Opaque
 from passes.ir.types import VOID
 
@@ -62,3 +66,15 @@ def test_an_instruction_of_an_unknown_kind_writes_everything():
     novelty.block = block
     block.instructions.insert(-1, novelty)
     assert set(answers(changed).values()) == {(False, False)}
+
+
+@pytest.mark.parametrize(
+    "name", ["lost__overwritten_pointers", "writer__by_the_linker", "writer__under_another_type"]
+)
+def test_the_basic_oracle_settles_no_overflow_either(name):
+    case = Case(TESTDATA / "bounds" / f"{name}.c", fixed=False)
+    report = Run(Request((case.path,), options=Options(alias="basic", fatal_failures=True))).report()
+    open_lines = {
+        each.location.line for each in report.accesses if each.verdict not in (Verdict.SAFE, Verdict.ASSUMED)
+    }
+    assert {each.line for each in case.expectations()} <= open_lines

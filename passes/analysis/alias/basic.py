@@ -6,7 +6,7 @@ from passes.analysis.addresses import globals_in, root_of
 from passes.analysis.alias.masks import ALL
 from passes.analysis.alias.oracle import Footprint, Held, Sites, Span, Targets
 from passes.analysis.effects import printed_addresses, written_spans
-from passes.analysis.linkage import entry_points
+from passes.analysis.linkage import entry_points, may_be_one
 from passes.analysis.markers import Check
 from passes.ir.instructions import Alloca, Call, Compare, GetElementPointer, Instruction, Load, MemoryAccess
 from passes.ir.module import Function, Module
@@ -54,7 +54,7 @@ class BasicOracle:
         one, other = root_of(first.pointer), root_of(second.pointer)
         if one is other:
             return True
-        distinct = self._is_allocation(one) and self._is_allocation(other)
+        distinct = self._is_allocation(one) and self._is_allocation(other) and not may_be_one(one, other)
         return not (distinct or self._is_private(one) or self._is_private(other))
 
     def may_write(self, call: Call, span: Span, same_call: bool = False) -> bool:
@@ -72,7 +72,7 @@ class BasicOracle:
         return Footprint({root: ALL}, {}, False) if self._is_private(root) else Footprint({}, {}, True)
 
     def held(self, access: MemoryAccess) -> Held:
-        return Held((), hidden=True, lost=False)
+        return Held((), hidden=True, lost=self._is_allocation(root_of(access.pointer)))
 
     def sites(self, pointer: Value) -> Sites:
         root = root_of(pointer)
@@ -82,7 +82,10 @@ class BasicOracle:
         callee, model = call.callee, self._library.lookup(call)
         if not isinstance(callee, Function):
             return Targets((), True)
-        return Targets((callee,), callee.replaceable or bool(model and model.callback))
+        called_back = call.arguments[model.callback.function] if model and model.callback else None
+        if isinstance(called_back, Function):
+            return Targets((callee, called_back), callee.replaceable)
+        return Targets((callee,), callee.replaceable or called_back is not None)
 
     def has_unseen_callers(self, function: Function) -> bool:
         return function in self._entries or function in self._captured

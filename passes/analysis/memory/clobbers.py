@@ -7,11 +7,11 @@ changes only what it is handed. An answer that needs it sets `relied`, and can s
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from itertools import permutations
 
 from passes.analysis.addresses import is_by_byte_distance
 from passes.analysis.alias.oracle import Span
 from passes.analysis.effects import written_spans
+from passes.analysis.linkage import may_be_one
 from passes.analysis.markers import DummyWrite, Elapse, SideEffect, module_value
 from passes.analysis.memory.cells import EVERYWHERE, Cell, Contents, MemoryPhi, Place
 from passes.analysis.program import Program
@@ -117,7 +117,7 @@ class Clobbers:
 
     def _distinct(self, first: Value, second: Value) -> bool:
         if isinstance(first, Global):
-            return isinstance(second, Global) and not _may_be_one(first, second)
+            return isinstance(second, Global) and not may_be_one(first, second)
         if not self.is_fresh(first):
             return False
         older = isinstance(second, Argument | Global) or (
@@ -191,12 +191,6 @@ class Clobbers:
             return False
         touched = cell.place.touched(cell.length)
         return place.window.start < touched.end and touched.start < place.window.end
-
-
-def _may_be_one(first: Global, second: Global) -> bool:
-    """The linker gives further names to what lies in a section, such as `__start_` and the section's."""
-    both = [each for each in (first, second) if isinstance(each, GlobalVariable)]
-    return any(x.initializer is None and y.replaceable for x, y in permutations(both, 2))
 
 
 def _nameable(root: Value, pointer: Value) -> Value:

@@ -187,10 +187,9 @@ class Objects:
         return Parameter(argument, signed, self._evaluator)
 
     def is_argc(self, argument: Argument) -> bool:
-        main = argument.function
-        is_entry = (
-            main.name == "main" and main.exported and not self._evaluator.program.calls.callers.get(main)
-        )
+        main, calls = argument.function, self._evaluator.program.calls
+        is_entry = main.name == "main" and main.exported
+        is_entry = is_entry and not (calls.callers.get(main) or calls.possible_callers(main))
         return (
             is_entry
             and argument.index == 0
