@@ -11,7 +11,7 @@ from boundscheck.driver.options import Options
 from boundscheck.frontend.load import Paths
 from boundscheck.project.config import CHECKS, find_config, read_config
 from boundscheck.report.model import Report
-from boundscheck.request import Request, fatal_failures, known_names
+from boundscheck.request import ADVICE_LEVELS, Request, fatal_failures, known_names
 
 File = str | os.PathLike[str]
 
@@ -30,6 +30,7 @@ def check(
     jobs: int = 1,
     effort: int = 1,
     cache: bool = True,
+    advice: str = "quick",
 ) -> Report:
     """Check `.c`, `.bc` and `.ll` files as one program, or a folder, or a build's `database`.
 
@@ -52,6 +53,7 @@ def check(
         options,
         database=None if database is None else Path(database),
         cache=cache,
+        advice=known_names([advice], ADVICE_LEVELS, "level of advice")[0],
         baseline=None if baseline is None else Path(baseline),
     )
     return Run(request.under(find_config() if config is None else read_config(Path(config)))).report()

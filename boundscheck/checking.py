@@ -20,6 +20,7 @@ from boundscheck.frontend.unit import Code, Program
 from boundscheck.project.baseline import apply_baseline, read_baseline
 from boundscheck.project.excludes import apply_excludes
 from boundscheck.project.ignores import apply_ignores
+from boundscheck.rechecking import Rechecker
 from boundscheck.report.assemble import assemble
 from boundscheck.report.model import Report
 from boundscheck.request import Request
@@ -41,6 +42,7 @@ class Run:
         self._compiler = CachingCompiler(request.cc, self._cache) if self._cache else Compiler(request.cc)
         self._notes: list[str] = []
         self._unchecked: list[str] = []
+        self._analysed: dict[Program, Outcome] = {}
 
     def report(self) -> Report:
         request = self._request
@@ -48,11 +50,27 @@ class Run:
         accepted = read_baseline(request.baseline) if request.baseline else []
         programs = self.programs()
         report = self._assemble(programs, self.outcomes(programs))
+        report = apply_excludes(report, request.config, request.inputs)
+        unused_of = request.options.checks if request.unused_ignores else ()
+        sources = {part.unit.path for each in programs for part in each.parts}
+        report = apply_ignores(report, unused_of, sources if request.changed is not None else None)
+        report = apply_baseline(report, accepted) if accepted else report
+        if request.base is not None:
+            from boundscheck.project.changes import with_changes
+
+            report = with_changes(report, self._rechecker(), request.base)
+        if request.advice != "none" and report.findings:
+            from boundscheck.advice.trials import advised
+
+            report = advised(
+                report, self._rechecker(), request.advice, request.options.effort, request.config
+            )
         if self._cache:
             self._cache.trim()
-        report = apply_excludes(report, request.config, request.inputs)
-        report = apply_ignores(report, request.options.checks if request.unused_ignores else ())
-        return apply_baseline(report, accepted) if accepted else report
+        return report
+
+    def _rechecker(self) -> Rechecker:
+        return Rechecker(self._analysed, self._outcome_of, self._compiler, self._request.cc)
 
     def programs(self) -> list[Program]:
         request = self._request
@@ -112,7 +130,7 @@ class Run:
         )
 
     def _analyse(self, program: Program) -> Outcome:
-        outcome = self._recalled(program, self._cache) if self._cache else self._worked_out(program)
+        outcome = self._analysed[program] = self._outcome_of(program)
         given = ", ".join(part.unit.name for part in program.parts if not part.unit.is_c)
         if outcome.optimized and given:
             self._notes.append(
@@ -122,6 +140,9 @@ class Run:
         if self._observe:
             self._observe(outcome)
         return outcome
+
+    def _outcome_of(self, program: Program) -> Outcome:
+        return self._recalled(program, self._cache) if self._cache else self._worked_out(program)
 
     def _recalled(self, program: Program, cache: Cache) -> Outcome:
         from boundscheck.driver import stored

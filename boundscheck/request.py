@@ -14,6 +14,8 @@ from boundscheck.frontend.unit import LLVM_SUFFIXES
 from boundscheck.project.config import Config
 from passes.models.errors import unknown
 
+ADVICE_LEVELS = ("none", "quick", "thorough", "all")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -28,6 +30,10 @@ class Request:
     database: Path | None = None
     changed: tuple[Path, ...] | None = None
     """Check what these files affect, and nothing else."""
+    base: str | None = None
+    """The commit against which they have changed."""
+    advice: str = "none"
+    """How hard to look for fixes: one of `ADVICE_LEVELS`."""
     baseline: Path | None = None
     unused_ignores: bool = False
     cache: bool = True

@@ -111,6 +111,16 @@ class Shape:
 
 
 @dataclass(frozen=True)
+class Fix:
+    """A change within one line of the source, with which the finding goes and no verdict gets worse."""
+
+    location: Location
+    """Where `old` starts."""
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
 class Finding:
     kind: str
     level: Verdict
@@ -122,6 +132,8 @@ class Finding:
     trace: tuple[Note, ...] = ()
     overrun: Overrun | None = None
     shape: Shape | None = None
+    fix: Fix | None = None
+    """Not a checker's to give: it comes from checking the changed program."""
 
 
 @dataclass(frozen=True)

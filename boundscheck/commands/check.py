@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -28,11 +29,12 @@ from boundscheck.report.model import Report, severity
 from boundscheck.report.progress import ProgressBar
 from boundscheck.report.statistics import rounds_table, times_table
 from boundscheck.report.terminal import painter, say
-from boundscheck.request import Request
+from boundscheck.request import ADVICE_LEVELS, Request
 from passes.findings import Verdict
 
-FORMATS = ("text", "json", "sarif", "html", "dot")
+FORMATS = ("text", "json", "sarif", "html", "dot", "patch")
 """Each is a module of `boundscheck.report` with `render(report, everything)`."""
+_ADVICE_BY_FORMAT = {"patch": "all", "sarif": "thorough"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -47,9 +49,15 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def add_report_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("report").add_argument
-    add("--format", choices=FORMATS, default="text", help="dot draws heap findings (%(default)s)")
+    add(
+        "--format",
+        choices=FORMATS,
+        default="text",
+        help="dot draws heap findings; patch has the fixes (text)",
+    )
     add("-o", "--output", type=Path, metavar="FILE", help="write the report there, not to standard output")
     add("--all", action="store_true", help="also list undecided accesses; in JSON, every access")
+    add("--advice", choices=ADVICE_LEVELS, help="how many fixes to try (quick; more for sarif and patch)")
     add("--fail-on", choices=FAIL_LEVELS, help="the least finding that gives exit status 1 (warning)")
     add("--baseline", type=Path, metavar="FILE", help="leave out the findings that this file accepts")
     add("--write-baseline", nargs="?", const="", metavar="FILE", help="accept all of today's findings")
@@ -64,14 +72,19 @@ def run(arguments: Namespace) -> int:
         arguments.inputs, arguments.write_baseline = [named, *arguments.inputs], ""
     request = request_from(arguments)
     if arguments.changed:
-        request = replace(request, inputs=(), changed=request.inputs)
+        from boundscheck.project.git import branching_point, last_commit
+
+        # With --from-ref, pre-commit hands over the files of commits that are already made.
+        pushed = os.environ.get("PRE_COMMIT_FROM_REF")
+        base = branching_point(pushed) if pushed else last_commit()
+        request = replace(request, inputs=(), changed=request.inputs, base=base)
     elif arguments.changed_since is not None:
-        from boundscheck.project.git import changed_since
+        from boundscheck.project.git import branching_point, changed_from
 
         within = [real_path(path) for path in request.inputs]
-        changed = changed_since(arguments.changed_since)
-        changed = [file for file in changed if not within or any(map(file.is_relative_to, within))]
-        request = replace(request, inputs=(), changed=tuple(changed))
+        base = branching_point(arguments.changed_since)
+        changed = [file for file in changed_from(base) if not within or any(map(file.is_relative_to, within))]
+        request = replace(request, inputs=(), changed=tuple(changed), base=base)
     return check(request, arguments)
 
 
@@ -81,8 +94,11 @@ def check(request: Request, arguments: Namespace) -> int:
     given = [*request.inputs, *(request.changed or ()), *_settings_files(request)]
     if output and real_path(output) in map(real_path, given):
         raise UsageError(f"-o {output} would overwrite an input")
+    if arguments.fail_on == "lost-proof" and request.base is None:
+        raise UsageError("--fail-on lost-proof needs --changed or --changed-since, in a git repository")
     if arguments.write_baseline is None:
-        report = report_for(request, arguments)
+        advice = arguments.advice or _ADVICE_BY_FORMAT.get(arguments.format, "quick")
+        report = report_for(replace(request, advice=advice), arguments)
     else:
         report = _accept_findings(request, arguments)
     _write(report, arguments)
@@ -100,6 +116,8 @@ def _status(report: Report, fail_on: str) -> int:
         return FAILED
     if fail_on == "never":
         return CLEAN
+    if fail_on == "lost-proof":
+        return FINDINGS if report.findings or (report.changes and report.changes.lost_proofs) else CLEAN
     failing = any(severity(finding.level) >= severity(Verdict(fail_on)) for finding in report.findings)
     return FINDINGS if failing else CLEAN
 
@@ -148,6 +166,12 @@ def _write(report: Report, arguments: Namespace) -> None:
         rendered = import_module(f"boundscheck.report.{arguments.format}").render(report, arguments.all)
     if to_file:
         write_atomically(arguments.output, rendered)
-        print(text.summary_line(report), file=sys.stderr)
+    elif arguments.format == "patch" and hasattr(sys.stdout, "buffer"):
+        # The source's own bytes, whatever the terminal's encoding.
+        sys.stdout.buffer.write(rendered.encode(errors="surrogateescape"))
     else:
         sys.stdout.write(rendered)
+    if to_file or arguments.format == "patch":
+        print(text.summary_line(report), file=sys.stderr)
+    if arguments.format == "patch" and (left := [each for each in report.findings if not each.fix]):
+        say("note", f"no checked fix for {', '.join(text.position(each.location) for each in left)}")

@@ -19,7 +19,7 @@ from passes.models.fields import Fields, as_text
 
 NAME = "boundscheck.toml"
 CHECKS = ("bounds", "heap", "threads")
-FAIL_LEVELS = ("error", "warning", "never")
+FAIL_LEVELS = ("error", "warning", "lost-proof", "never")
 KEYS = (
     *("version", "flags", "database", "exclude", "checks", "models", "function"),
     *("baseline", "fail-on", "strict-aliasing", "unchecked-allocations"),

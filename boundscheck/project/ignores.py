@@ -8,8 +8,10 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from boundscheck.errors import UsageError
+from boundscheck.files import real_path
 from boundscheck.project.comments import comments, without_comments
 from boundscheck.report.kinds import KINDS, UNUSED_IGNORE
 from boundscheck.report.model import Report, Suppressed
@@ -34,10 +36,13 @@ class Ignore:
     reason: str
 
 
-def apply_ignores(report: Report, unused_of: Collection[str] = ()) -> Report:
+def apply_ignores(
+    report: Report, unused_of: Collection[str] = (), only_part: Collection[Path] | None = None
+) -> Report:
     """Set aside the findings that a comment covers.
 
     A comment that covers nothing becomes a finding, if it is for one of the checks `unused_of`.
+    `only_part` are the sources of a run that has not seen the whole project.
     """
     sources = Sources()
     notes: list[str] = []
@@ -57,6 +62,7 @@ def apply_ignores(report: Report, unused_of: Collection[str] = ()) -> Report:
         for in_file in ignores.values()
         for each in in_file
         if each not in used and KINDS[each.kind].check in unused_of
+        if only_part is None or _is_needless_for_any_caller(each, report, only_part)
     ]
     return replace(
         report,
@@ -64,6 +70,16 @@ def apply_ignores(report: Report, unused_of: Collection[str] = ()) -> Report:
         suppressed=(*report.suppressed, *suppressed),
         notes=(*report.notes, *notes),
     )
+
+
+def _is_needless_for_any_caller(ignore: Ignore, report: Report, sources: Collection[Path]) -> bool:
+    """Files that were not read may call this code, or use this header, in ways that draw a finding."""
+    file = ignore.location.file
+    covered = (
+        each for each in report.accesses if each.location.file == file and each.location.line in ignore.lines
+    )
+    proved = all(each.verdict is Verdict.SAFE for each in covered)
+    return ignore.kind == "bounds" and real_path(Path(file)) in sources and proved
 
 
 def _read(file: str, sources: Sources, notes: list[str]) -> Iterator[Ignore]:

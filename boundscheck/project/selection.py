@@ -17,7 +17,7 @@ from boundscheck.frontend.unit import CXX_SUFFIXES, LLVM_SUFFIXES, Unit
 from boundscheck.project import git
 from boundscheck.request import Request
 
-_INCLUDED_SUFFIXES = (".h", ".c", ".inc", ".inl", ".def", ".tbl")
+INCLUDED_SUFFIXES = (".h", ".c", ".inc", ".inl", ".def", ".tbl")
 _MOST_NAMED = 3
 
 
@@ -102,7 +102,7 @@ class Selection:
         known = set(self._build.sources)
         sources = [file for file in changed if file in known or file.suffix in (".c", *CXX_SUFFIXES)]
         # A C file that the build does not compile may be there to be included.
-        headers = {file for file in changed if file.suffix in _INCLUDED_SUFFIXES and file not in known}
+        headers = {file for file in changed if file.suffix in INCLUDED_SUFFIXES and file not in known}
         if not self._place:
             headers.difference_update(sources)
         includers, included = self._includers(headers) if headers else ([], set())

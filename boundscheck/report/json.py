@@ -18,6 +18,9 @@ def render(report: Report, everything: bool = False) -> str:
     members = {"schema": str(SCHEMA), "findings": _array(dumps(_finding(each)) for each in report.findings)}
     if everything:
         members["accesses"] = _array(map(_AccessWriter(), report.accesses))
+    if report.changes:
+        members["changed_undecided"] = _array(map(_AccessWriter(), report.changes.undecided))
+        members["lost_proofs"] = _array(map(_AccessWriter(), report.changes.lost_proofs))
     members["suppressed"] = _array(
         dumps({**_finding(each.finding), "by": each.by, "reason": each.reason}) for each in report.suppressed
     )
@@ -45,6 +48,8 @@ def _finding(finding: Finding) -> dict[str, object]:
     }
     if finding.overrun:
         fields["overrun"] = asdict(finding.overrun)
+    if finding.fix:
+        fields["fix"] = {**_location(finding.fix.location), "old": finding.fix.old, "new": finding.fix.new}
     if finding.shape:
         fields["shape"] = asdict(finding.shape)
     return fields

@@ -34,6 +34,16 @@ class Suppressed:
 
 
 @dataclass(frozen=True)
+class Changes:
+    """What a change has left undecided."""
+
+    undecided: tuple[Access, ...] = ()
+    """On the changed lines, but for those below."""
+    lost_proofs: tuple[Access, ...] = ()
+    """Anywhere in the checked files. They were safe or assumed before."""
+
+
+@dataclass(frozen=True)
 class Report:
     """Findings and accesses are in source order; their files are named as from the working directory."""
 
@@ -57,6 +67,8 @@ class Report:
     """The project's top folder, from which stored reports name their files."""
     unmodelled: tuple[str, ...] = ()
     """The functions with neither a body nor a model that are handed a buffer. What they do to it has no verdict."""
+    changes: Changes | None = None
+    """For a run on changed files, where git knows what they were."""
 
     @cached_property
     def summary(self) -> Summary:

@@ -5,18 +5,21 @@ Files are named from the project's root. Suppressed findings are left out, since
 
 from __future__ import annotations
 
+import os
 from json import dumps
 from pathlib import Path
 from urllib.parse import quote
 
 from boundscheck import __version__
+from boundscheck.files import is_file, read_bytes
 from boundscheck.project.fingerprints import fingerprints, project_name
-from boundscheck.report.kinds import KINDS
-from boundscheck.report.model import Report
+from boundscheck.report.kinds import LOST_PROOF, RULES
+from boundscheck.report.line_hashes import line_hash
+from boundscheck.report.model import Changes, Report
 from boundscheck.report.sources import Sources
 from boundscheck.report.terminal import printable
-from boundscheck.report.text import describe
-from passes.findings import Access, Finding, Note, Verdict
+from boundscheck.report.text import describe, remarks_on_changes
+from passes.findings import Access, Finding, Fix, Note, Verdict
 from passes.ir.source import Location
 
 SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
@@ -28,11 +31,17 @@ def render(report: Report, everything: bool = False) -> str:
     """With `everything`, the undecided accesses are results of the kind "open"."""
     writer = _Writer(report.root)
     results = list(map(writer.result, report.findings, fingerprints(report.findings, report.root)))
-    if everything:
-        results += [writer.open_result(each) for each in report.accesses if each.verdict is Verdict.UNDECIDED]
+    changes, remarks = report.changes or Changes(), remarks_on_changes(report)
+    results += [writer.lost_proof(each, remarks[each]) for each in changes.lost_proofs]
+    undecided = (
+        (each for each in report.accesses if each.verdict is Verdict.UNDECIDED)
+        if everything
+        else changes.undecided
+    )
+    results += [writer.open_result(each) for each in undecided if each not in changes.lost_proofs]
     notices = ("error", report.unchecked), ("warning", report.failures), ("note", report.notes)
     run = {
-        "tool": {"driver": {"name": "boundscheck", "version": __version__, "rules": list(map(_rule, KINDS))}},
+        "tool": {"driver": {"name": "boundscheck", "version": __version__, "rules": list(map(_rule, RULES))}},
         "invocations": [
             {
                 "executionSuccessful": not report.unchecked,
@@ -49,15 +58,35 @@ def render(report: Report, everything: bool = False) -> str:
 
 
 def _rule(name: str) -> Json:
-    kind = KINDS[name]
+    kind = RULES[name]
     tags = ["security", f"external/cwe/cwe-{kind.weakness}"] if kind.weakness else []
-    return {"id": name, "shortDescription": _message(kind.description), "properties": {"tags": tags}}
+    return {
+        "id": name,
+        "name": name.title().replace("-", ""),
+        "shortDescription": _message(kind.description),
+        "fullDescription": _message(kind.meaning),
+        "help": {**_message(kind.remedy), "markdown": kind.remedy},
+        "defaultConfiguration": {"level": "note" if name == LOST_PROOF else "warning"},
+        "properties": {"tags": tags},
+    }
 
 
 def _message(text: str) -> Json:
-    """`[text](target)` would be a link, as in `handlers[i](x)`; any other bracket reads better as it is."""
-    text = "\n".join(map(printable, text.split("\n")))
+    """`[text](target)` would be a link, as in `handlers[i](x)`; any other bracket reads better as it is.
+
+    A brace would start a placeholder, and is doubled.
+    """
+    text = "\n".join(map(printable, text.split("\n"))).replace("{", "{{").replace("}", "}}")
     return {"text": text.replace("[", "\\[").replace("]", "\\]") if "](" in text else text}
+
+
+def _line_hash(at: Location) -> Json:
+    found = (
+        line_hash(read_bytes(Path(at.file)), at.line)
+        if is_file(at.file) and os.access(at.file, os.R_OK)
+        else None
+    )
+    return {"primaryLocationLineHash": found} if found else {}
 
 
 class _Writer:
@@ -72,8 +101,10 @@ class _Writer:
             "level": finding.level,
             "message": _message(text),
             "locations": [self._location(finding.location)],
-            "partialFingerprints": {"boundscheck/v1": fingerprint},
+            "partialFingerprints": {"boundscheck/v1": fingerprint, **_line_hash(finding.location)},
         }
+        if finding.fix:
+            result["fixes"] = [self._fix(finding.fix)]
         if finding.trace:
             result["relatedLocations"] = [
                 {"id": number, **self._step(note)} for number, note in enumerate(finding.trace)
@@ -101,6 +132,27 @@ class _Writer:
             "level": "none",
             "message": _message(describe(access)),
             "locations": [self._location(access.location)],
+            "partialFingerprints": _line_hash(access.location),
+        }
+
+    def lost_proof(self, access: Access, remark: str) -> Json:
+        told = {
+            "ruleId": LOST_PROOF,
+            "kind": "fail",
+            "level": "note",
+            "message": _message(describe(access) + remark),
+        }
+        return self.open_result(access) | told
+
+    def _fix(self, fix: Fix) -> Json:
+        start = self._sources.characters_before(fix.location) + 1
+        region = {"startLine": fix.location.line, "startColumn": start, "endColumn": start + len(fix.old)}
+        replacement = {"deletedRegion": region, "insertedContent": {"text": fix.new}}
+        return {
+            "description": _message(f"Change '{fix.old}' to '{fix.new}'"),
+            "artifactChanges": [
+                {"artifactLocation": self._artifact(fix.location.file), "replacements": [replacement]}
+            ],
         }
 
     def _step(self, note: Note) -> Json:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,8 +36,9 @@ class Span(NamedTuple):
 class Sources:
     """Reads each file once. A file that is missing or unreadable has no lines."""
 
-    def __init__(self) -> None:
-        self._files: dict[str, list[bytes]] = {}
+    def __init__(self, contents: Mapping[str, bytes] | None = None) -> None:
+        """`contents` stand in for what those files hold now."""
+        self._files = {file: data.splitlines() for file, data in (contents or {}).items()}
 
     def lines(self, file: str) -> list[str]:
         return [_decode(line) for line in self._raw(file)]
@@ -53,8 +55,12 @@ class Sources:
         raw = self._raw(at.file)[at.line - 1]
         if not 0 < at.column <= len(raw):
             return Span(text, len(text) - len(text.lstrip()), len(text.rstrip()))
-        before = raw[: at.column - 1].removeprefix(codecs.BOM_UTF8)
-        return Span(text, *_expression(text, len(before.decode(line_encoding(raw), "ignore"))))
+        return Span(text, *_expression(text, self.characters_before(at)))
+
+    def characters_before(self, at: Location) -> int:
+        """On its line, which must exist."""
+        raw = self._raw(at.file)[at.line - 1]
+        return len(raw[: at.column - 1].removeprefix(codecs.BOM_UTF8).decode(line_encoding(raw), "ignore"))
 
     def _raw(self, file: str) -> list[bytes]:
         if file not in self._files:

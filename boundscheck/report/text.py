@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from boundscheck.report.model import Report, Summary
+from boundscheck.report.model import Changes, Report, Summary
 from boundscheck.report.sources import Sources, Span
 from boundscheck.report.terminal import Paint, plain, printable, width
 from passes.findings import Access, Finding, Note, Shape, Verdict
@@ -29,8 +29,10 @@ def render(report: Report, everything: bool = False, paint: Paint = plain) -> st
     """With `everything`, the undecided accesses are listed before the findings."""
     writer = TextWriter(paint)
     lines: list[str] = []
-    if everything:
-        lines += [writer.undecided(each) for each in report.accesses if each.verdict is Verdict.UNDECIDED]
+    remarks = remarks_on_changes(report)
+    undecided = (each for each in report.accesses if each.verdict is Verdict.UNDECIDED)
+    listed = undecided if everything else sorted(remarks, key=lambda each: each.location)
+    lines += [writer.undecided(each, remarks.get(each, "")) for each in listed]
     for finding in report.findings:
         lines += [""] if lines else []
         lines += writer.finding(finding)
@@ -43,6 +45,13 @@ def _unmodelled(names: Sequence[str], everything: bool) -> str:
     shown = names if everything else names[:_NAMES_SHOWN]
     more = f" and {len(names) - len(shown)} more" if len(shown) < len(names) else ""
     return printable(f"handed a buffer, but with neither a body nor a model: {', '.join(shown)}{more}")
+
+
+def remarks_on_changes(report: Report) -> dict[Access, str]:
+    """What follows the description of an undecided access that a change has to do with."""
+    changes = report.changes or Changes()
+    lost = dict.fromkeys(changes.lost_proofs, "; it was proved before this change")
+    return dict.fromkeys(changes.undecided, "; it is on a changed line") | lost
 
 
 def summary_line(report: Report) -> str:
@@ -59,6 +68,8 @@ def summary_line(report: Report) -> str:
         shares = ", ".join(f"{count} {_CLEANNESS[name]}" for name, count in functions.items())
         parts.append(f"{plural(sum(functions.values()), 'function')}: {shares}")
     parts += [f"{name.replace('_', ' ')}: {count}" for name, count in others.items()]
+    if report.changes and report.changes.lost_proofs:
+        parts.append(f"{plural(len(report.changes.lost_proofs), 'proof')} lost")
     hidden: Counter[str] = Counter(each.by for each in report.suppressed)
     parts += [f"{hidden[by]} {how}" for by, how in _SUPPRESSED.items() if hidden[by]]
     parts += [f"{plural(len(report.unchecked), 'file')} not checked"] if report.unchecked else []
@@ -124,9 +135,9 @@ class TextWriter:
         for index, line in enumerate(lines):
             yield self.gutter("" if index else "shape") + line
 
-    def undecided(self, access: Access) -> str:
+    def undecided(self, access: Access, remark: str) -> str:
         at = access.location
-        return self.note(Note(at, f"in {at.function}(), {describe(access)}"))
+        return self.note(Note(at, f"in {at.function}(), {describe(access)}{remark}"))
 
     def note(self, note: Note) -> str:
         return f"{self.heading(note.location, 'note', 'bold cyan')} {printable(note.text)}"

@@ -8,7 +8,7 @@ from support.commands import entry, shell, write
 from boundscheck.errors import UsageError
 from boundscheck.frontend.compiler import Compiler
 from boundscheck.project.config import find_config
-from boundscheck.project.git import changed_since
+from boundscheck.project.git import branching_point, changed_from
 from boundscheck.project.selection import Selection
 from boundscheck.request import Request
 
@@ -83,6 +83,10 @@ def test_changes_count_from_the_branching_point(monkeypatch):
         echo 1 > edited.c; git commit -qam edit; echo 1 > sub/staged.c; git add .; touch 'né w.c' built.c
     """)
     monkeypatch.chdir("sub")
-    assert sorted(file.name for file in changed_since("main")) == ["edited.c", "n\xe9 w.c", "staged.c"]
+    assert sorted(file.name for file in changed_from(branching_point("main"))) == [
+        "edited.c",
+        "n\xe9 w.c",
+        "staged.c",
+    ]
     with pytest.raises(UsageError, match=r"--changed-since mian: git: .*mian"):
-        changed_since("mian")
+        changed_from(branching_point("mian"))

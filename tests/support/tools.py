@@ -17,5 +17,5 @@ def missing(name):
 
 def require(*programs):
     """As the mark `needs` does, from inside a test."""
-    if absent := [name for name in programs if not shutil.which(name)]:
+    if absent := [name for name in dict.fromkeys(programs) if not shutil.which(name)]:
         missing(", ".join(absent))

@@ -34,8 +34,6 @@ from passes.ir.values import Argument, GlobalVariable, Value
 from solver.arithmetic import unwrapped
 
 MAX_VALUES = 3
-_SYMBOLS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-_TIGHTER = {"<": "<=", "<=": "<", ">": ">=", ">=": ">"}
 _BELIEFS = {
     Belief.GROWN_TOO_LITTLE: "the buffer grows when there is no room, but not by as much as was asked for",
     Belief.SIGNED_CHARACTER: "a plain char is negative from 128 on; convert it to unsigned char first",
@@ -198,7 +196,7 @@ class _Wording:
         for guard in binding[:2]:
             branch = guard.branch
             test = branch.operands[0] if isinstance(branch, Branch) else None
-            if isinstance(test, Compare) and (text := self._about_comparison(test, len(binding) == 1)):
+            if isinstance(test, Compare) and (text := self._about_comparison(test)):
                 yield Note(self._where(test), text)
 
     def _is_wrapped(self, test: Compare) -> bool:
@@ -218,7 +216,7 @@ class _Wording:
         )
         return not sizing_only or not self._evidence.goal.bounds.high.terms
 
-    def _about_comparison(self, test: Compare, alone: bool) -> str | None:
+    def _about_comparison(self, test: Compare) -> str | None:
         if not isinstance(test.operands[0].type, IntType):
             return "this check does not keep the pointer inside"
         left, right = map(self._names.expression, (test.original or test).operands)
@@ -231,17 +229,7 @@ class _Wording:
         if values[0] != values[1] or test.predicate in EQUALITY:
             name, value = (right, values[1]) if left.lstrip("-").isdigit() else (left, values[0])
             return f"this check lets {name} = {value} through"
-        text = f"this check lets {left} == {right} through"
-        # Where a loop has ended by this test, the other strictness would only let it run further.
-        loop = self._evaluator.flow.innermost_loop.get(test.block)
-        off_by_one = (
-            alone and self._evidence.misses_by_one and not (loop and self._check.block not in loop.blocks)
-        )
-        return (
-            f"{text}; it should be '{left} {_TIGHTER[_SYMBOLS[test.predicate.value[1:]]]} {right}'"
-            if off_by_one
-            else text
-        )
+        return f"this check lets {left} == {right} through"
 
     def _value_notes(self) -> Iterator[Note]:
         """One note for each input, and one for all the other values."""
