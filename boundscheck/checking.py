@@ -62,9 +62,7 @@ class Run:
         if request.advice != "none" and report.findings:
             from boundscheck.advice.trials import advised
 
-            report = advised(
-                report, self._rechecker(), request.advice, request.options.effort, request.config
-            )
+            report = advised(report, self._rechecker(), request)
         if self._cache:
             self._cache.trim()
         return report

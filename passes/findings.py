@@ -148,6 +148,22 @@ class Access:
 
 
 @dataclass(frozen=True)
+class Gist:
+    """An explanation in a few phrases, in the terms of the source."""
+
+    buffer: str
+    """Its name and size, and where that comes from."""
+    place: Location | None
+    """Of its declaration or allocation."""
+    index: str
+    """With its range. Empty for a call or a moving pointer, which have `touched` instead."""
+    touched: str
+    facts: tuple[str, ...]
+    missing: str
+    """What would prove the access. Empty if nothing is lacking."""
+
+
+@dataclass(frozen=True)
 class Explanation:
     """Why an access got its verdict in one calling context."""
 
@@ -160,3 +176,4 @@ class Explanation:
     predicates: tuple[str, ...]
     slice: tuple[Location, ...]
     settled_by: str
+    gist: Gist | None = None

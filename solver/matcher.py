@@ -31,17 +31,6 @@ def proves(facts: Facts, goal: Linear, steps: int = STEPS) -> bool:
     return search.prove(facts, goal, ()) or search.prove_by_alternatives(facts, goal, steps // 3)
 
 
-def shortfall(facts: Facts, goal: Linear, limit: int) -> int | None:
-    """By how much the guards miss `goal >= 0`: the least `n <= limit` with `goal + n >= 0`, if any."""
-    if not proves(facts, goal + limit):
-        return None
-    low, high = 0, limit
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if proves(facts, goal + middle) else (middle + 1, high)
-    return low
-
-
 class _Search:
     def __init__(self, steps: int) -> None:
         self._steps = steps

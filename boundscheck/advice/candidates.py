@@ -133,8 +133,17 @@ class _Guesser:
         return (change for change in self._strictness(line) if change.part.start == noted)
 
     def _strictness(self, line: _Line) -> Iterator[_Change]:
+        tokens = line.tokens
         for operator, whole in _comparisons(line):
-            yield _Change(_one(operator), _OTHER_STRICTNESS[line.tokens[operator]], whole)
+            # A loop that counts down to 0 for a purpose of its own would only lose a round.
+            counts_down = tokens[operator] == ">=" and not {"for", "while"}.isdisjoint(
+                tokens.words(line.stretch)
+            )
+            indexes = any(
+                f"[{tokens[whole.start]}" in each.tokens.text(each.stretch) for each in self._access
+            )
+            if indexes or not counts_down:
+                yield _Change(_one(operator), _OTHER_STRICTNESS[tokens[operator]], whole)
 
     def _limit(self, line: _Line) -> Iterator[_Change]:
         """A comparison with the wrong constant, or one that forgets that the access looks ahead."""
@@ -166,7 +175,8 @@ class _Guesser:
                 continue
             sizes = [range(each, tokens.postfix_end(each + 1)) for each in call if tokens[each] == "sizeof"]
             yield from (_Change(each, f"sizeof *{target}", call) for each in sizes[-1:])
-            if not sizes and not self._by_one:
+            is_count = "calloc" not in tokens[call.start] and "(" not in tokens.words(arguments[-1])
+            if is_count and not sizes and not self._by_one:
                 yield _Change(arguments[-1], f"{_operand(tokens, arguments[-1])} * sizeof *{target}", call)
 
     def _larger_allocation(self, line: _Line) -> Iterator[_Change]:

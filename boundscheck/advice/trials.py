@@ -22,6 +22,7 @@ from boundscheck.rechecking import Rechecker
 from boundscheck.report.fixes import fixed_files
 from boundscheck.report.model import Report, severity
 from boundscheck.report.text import plural
+from boundscheck.request import Request
 from passes.findings import AGAIN, Finding, Fix, Note, Verdict
 from passes.ir.source import Location
 
@@ -42,24 +43,29 @@ ALLOWANCES = {
 _Line = tuple[str, int]
 
 
-def advised(report: Report, rechecker: Rechecker, level: str, effort: int, config: Config) -> Report:
+def advised(report: Report, rechecker: Rechecker, request: Request) -> Report:
     """With a fix for each finding that has one. Findings that another's fix mends too become notes on that one."""
-    trials = _Trials(rechecker, ALLOWANCES[level], effort, config)
+    trials = _Trials(rechecker, ALLOWANCES[request.advice], request.options.effort, request.config)
     kept: list[Finding] = []
     pending = list(report.findings)
     while pending:
         finding = pending.pop(0)
-        if finding.kind == "bounds" and (fix := trials.find_fix(finding)):
+        if _is_asked_about(finding, request) and (fix := trials.find_fix(finding)):
             mended = [each for each in (*kept, *pending) if not each.fix and trials.has_mended(each)]
             kept, pending = ([each for each in group if each not in mended] for group in (kept, pending))
             finding = _with_fix(finding, fix, mended)
         kept.append(finding)
     notes = report.notes
-    if trials.cut_short and level != "quick":
+    if trials.cut_short and request.advice != "quick" and not request.options.explain:
         notes += (
             f"not every fix was tried for {plural(trials.cut_short, 'finding')}; --advice all tries them",
         )
     return replace(report, findings=tuple(kept), notes=notes)
+
+
+def _is_asked_about(finding: Finding, request: Request) -> bool:
+    explained = request.options.explain
+    return finding.kind == "bounds" and (explained is None or explained[1] == finding.location.line)
 
 
 class _Trials:

@@ -19,12 +19,13 @@ from boundscheck.commands.arguments import (
 from boundscheck.commands.check import report_for
 from boundscheck.errors import UsageError
 from boundscheck.files import display_path, is_file, real_path
-from boundscheck.report import explanation
+from boundscheck.report import explanation, gist
 from boundscheck.report.terminal import painter
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("place", type=_place, metavar="FILE:LINE", help="as a report shows it")
+    parser.add_argument("--verbose", action="store_true", help="show every calling context and its slice")
     add_input_arguments(parser)
     add_project_arguments(parser)
     add_analysis_arguments(parser)
@@ -37,7 +38,8 @@ def run(arguments: Namespace) -> int:
         request = replace(request, inputs=(Path(file),))
     # Debug information may name a file that is not here.
     wanted = str(real_path(Path(file))) if is_file(file) else file
-    report = report_for(replace(request, options=replace(request.options, explain=(wanted, line))), arguments)
+    options = replace(request.options, explain=(wanted, line))
+    report = report_for(replace(request, options=options, advice="thorough"), arguments)
     shown = display_path(Path(wanted))
     lines = {access.location.line for access in report.accesses if access.location.file == shown}
     if not lines:
@@ -45,7 +47,8 @@ def run(arguments: Namespace) -> int:
     if line not in lines:
         nearest = min(sorted(lines), key=lambda other: abs(other - line))
         raise UsageError(f"there is no access at {shown}:{line}; the nearest is on line {nearest}")
-    sys.stdout.write(explanation.render(report, shown, line, painter(sys.stdout)))
+    render = explanation.render if arguments.verbose else gist.render
+    sys.stdout.write(render(report, shown, line, painter(sys.stdout)))
     return FAILED if report.unchecked else CLEAN
 
 

@@ -14,6 +14,7 @@ from boundscheck.driver.work import Judgement
 from boundscheck.files import real_path
 from passes.analysis.markers import Site, Stub
 from passes.checks.bounds.explain import Speller
+from passes.checks.bounds.gist import gist
 from passes.checks.bounds.proof import Means
 from passes.checks.bounds.question import questions
 from passes.findings import Access, Explanation, Verdict
@@ -68,6 +69,7 @@ def explanations(access: Access, site: Site, work: Judgement) -> Iterator[Explan
                 offset=speller.recurrence(question.pointer.offset),
                 length=speller.form(question.length),
                 predicates=tuple(speller.predicates()),
+                gist=gist(question),
             )
 
 

@@ -38,8 +38,10 @@ class Relocator:
         return replace(access, location=self.location(access.location))
 
     def explanation(self, explanation: Explanation) -> Explanation:
+        gist = explanation.gist
         return replace(
             explanation,
+            gist=replace(gist, place=self.location(gist.place)) if gist and gist.place else gist,
             access=self.access(explanation.access),
             context=tuple(map(self.location, explanation.context)),
             slice=tuple(map(self.location, explanation.slice)),

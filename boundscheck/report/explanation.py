@@ -1,4 +1,4 @@
-"""What `boundscheck explain` prints: for each access on a line, the question asked and what settled it."""
+"""What `boundscheck explain --verbose` prints: for each access on a line, the question asked and what settled it."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def render(report: Report, file: str, line: int, paint: Paint = plain) -> str:
 
 def _access(access: Access, reasons: Sequence[Explanation], writer: TextWriter) -> Iterator[str]:
     at, style = access.location, STYLES[access.verdict]
-    yield f"{writer.paint(position(at) + ':', 'bold')} {writer.paint(_heading(access), style)}"
+    yield heading(access, writer)
     if span := writer.sources.span(at):
         yield from writer.excerpt(at.line, span, "", style)
     for reason in reasons[:_MOST_CONTEXTS]:
@@ -40,13 +40,16 @@ def _access(access: Access, reasons: Sequence[Explanation], writer: TextWriter) 
         yield f"  and {len(reasons) - _MOST_CONTEXTS} more calling contexts"
 
 
-def _heading(access: Access) -> str:
-    reported = access.verdict in (Verdict.WARNING, Verdict.ERROR)
-    return (
-        f"{'write' if access.writes else 'read'} is out of bounds ({access.verdict})"
-        if reported
-        else describe(access)
-    )
+def heading(access: Access, writer: TextWriter) -> str:
+    text = describe(access)
+    if access.verdict in (Verdict.WARNING, Verdict.ERROR):
+        text = f"{'write' if access.writes else 'read'} is out of bounds ({access.verdict})"
+    return f"{writer.paint(position(access.location) + ':', 'bold')} {writer.paint(text, STYLES[access.verdict])}"
+
+
+def row(name: str, values: Sequence[str], writer: TextWriter) -> Iterator[str]:
+    for number, value in enumerate(filter(None, values)):
+        yield f"    {writer.paint(f'{name * (number == 0):<8}', 'cyan')} {printable(value)}"
 
 
 def _reasoning(reason: Explanation, writer: TextWriter) -> Iterator[str]:
@@ -54,7 +57,7 @@ def _reasoning(reason: Explanation, writer: TextWriter) -> Iterator[str]:
     calls = "".join(f", from {call.function}() at {position(call)}" for call in reversed(reason.context))
     yield writer.paint(f"  in {access.location.function}(){calls or ', for any caller'}", "bold")
     outcome = f"{access.verdict}: {access.reason}" if access.reason else access.verdict
-    rows = {
+    rows: dict[str, Sequence[str]] = {
         "verdict": [f"{outcome}, by {reason.settled_by}" if reason.settled_by else outcome],
         "size": [reason.size],
         "offset": [reason.offset],
@@ -62,8 +65,7 @@ def _reasoning(reason: Explanation, writer: TextWriter) -> Iterator[str]:
         "given": reason.predicates,
     }
     for name, values in rows.items():
-        for number, value in enumerate(filter(None, values)):
-            yield f"    {writer.paint(f'{name * (number == 0):<8}', 'cyan')} {printable(value)}"
+        yield from row(name, values, writer)
     yield from _slice(reason.slice, writer)
 
 

@@ -11,7 +11,7 @@ from passes.analysis.constants import string_at
 from passes.analysis.markers import module_value
 from passes.analysis.source_types import element_of, member_at, pointee_of, stripped
 from passes.ir.debug import Node
-from passes.ir.instructions import Alloca, Binary, BinaryOp, Call, Cast, GetElementPointer, Load
+from passes.ir.instructions import Alloca, Binary, BinaryOp, Call, Cast, CastOp, GetElementPointer, Load
 from passes.ir.module import Function, Module
 from passes.ir.types import ArrayType, IntType, PointerType, StructType, Type
 from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value, Zero
@@ -33,6 +33,7 @@ _OPERATORS = {
     BinaryOp.OR: "|",
     BinaryOp.XOR: "^",
 }
+_FIXED_ADDRESS = re.compile(r"\*(0x[0-9a-f]+)")
 _SUFFIX = re.compile(r"\.\d+$")
 
 
@@ -63,6 +64,17 @@ class Names:
     def declared_type(self, value: Value) -> Node | None:
         term = self._value(value, MAX_DEPTH)
         return term.type if term else None
+
+    def callee(self, call: Call) -> str:
+        """What stands before the parentheses of a call, direct or not."""
+        if isinstance(call.callee, Function):
+            return function_name(call)
+        term = self._value(call.callee, MAX_DEPTH)
+        return term.operand if term and _shown(term) else "(a function pointer)"
+
+    def call(self, call: Call) -> str:
+        """The call itself, where `expression` would give the variable that takes its result."""
+        return _shown(self._call(call, MAX_DEPTH)) or f"{self.callee(call)}()"
 
     def lvalue(self, pointer: Value) -> str | None:
         """What the pointer points at."""
@@ -108,6 +120,8 @@ class Names:
         if depth == 0:
             return None
         if isinstance(value, Cast):
+            if value.op is CastOp.INT_TO_PTR and isinstance(address := value.operands[0], ConstantInt):
+                return _Term(f"{address.unsigned:#x}")
             return self._value(value.operands[0], depth - 1)
         if isinstance(value, Load):
             place = self._place(value.pointer, depth - 1)
@@ -139,7 +153,7 @@ class Names:
     def _call(self, call: Call, depth: int) -> _Term:
         arguments = [self._value(argument, depth // 2) for argument in call.arguments]
         listed = ", ".join(each.text if each else "..." for each in arguments)
-        return _Term(f"{plain_name(source_name(call.callee.name))}({listed})")
+        return _Term(f"{self.callee(call)}({listed})")
 
     def _place(self, pointer: Value, depth: int) -> _Term | None:
         pointer = module_value(pointer)
@@ -178,6 +192,14 @@ class Names:
             element = base and (pointee_of(base.type) or element_of(base.type))
             place = base and _Term(f"{base.operand}[{index.text if index else '...'}]", element)
         outer = step.source
+        if (
+            place
+            and isinstance(outer, StructType)
+            and outer.name
+            and (fixed := _FIXED_ADDRESS.fullmatch(place.text))
+        ):
+            tag = _SUFFIX.sub("", outer.name).replace(".", " ", 1)
+            place = place._replace(text=f"*(({tag} *){fixed[1]})")
         for operand in step.operands[2:]:
             if place and isinstance(outer, StructType) and isinstance(operand, ConstantInt):
                 place = self._member(place, outer, outer.offsets[operand.unsigned])

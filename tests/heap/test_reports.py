@@ -92,3 +92,13 @@ def test_graphviz_quotes_every_name_and_keeps_findings_without_a_graph():
     outside_quotes = re.sub(r'"(\\.|[^"\\])*"', "", dot.render(Report(findings)))
     assert not set(outside_quotes) & set('"<\\&')
     assert "f1 [shape=note" in outside_quotes
+
+
+def test_a_call_through_a_pointer_is_named_by_that_pointer():
+    source = """#include <stdlib.h>
+        struct heap { void *(*make)(size_t); };
+        void f(void) { struct heap own = {malloc}; char *p = own.make(8); *p = 1; free(p); }
+    """
+    write({"a.c": source})
+    (finding,) = as_json("--checks=heap", "a.c").json["findings"]
+    assert finding["message"] == "write through 'p', the unchecked result of own.make()"

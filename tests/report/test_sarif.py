@@ -8,6 +8,7 @@ import pytest
 from sarif.loader import load_sarif_file
 from support.reports import RING, ring_report
 
+from boundscheck.report.line_hashes import line_hash
 from boundscheck.report.model import Report
 from boundscheck.report.sarif import SCHEMA, render
 from passes.findings import Finding, Note, Verdict
@@ -55,6 +56,33 @@ def test_undecided_accesses_and_unchecked_files_are_told():
     assert [result.get("kind") for result in run["results"]] == [None, "open"]
     assert run["invocations"][0]["executionSuccessful"] is False
     assert valid_run(Report())["results"] == []
+
+
+def test_every_rule_has_what_code_scanning_requires():
+    for rule in valid_run(Report())["tool"]["driver"]["rules"]:
+        texts = [rule[key]["text"] for key in ("shortDescription", "fullDescription", "help")]
+        assert len(set(texts)) == 3 and all(0 < len(text) <= 1024 for text in texts), rule["id"]
+
+
+def test_braces_are_no_placeholders():
+    finding = Finding("bounds", Verdict.ERROR, Location("", 0, 0, ""), 'past the end of "{0}"')
+    assert valid_run(Report((finding,)))["results"][0]["message"]["text"] == 'past the end of "{{0}}"'
+
+
+def test_a_result_has_both_fingerprints():
+    (result,) = valid_run(ring_report())["results"]
+    assert result["partialFingerprints"].keys() == {"boundscheck/v1", "primaryLocationLineHash"}
+    assert result["partialFingerprints"]["primaryLocationLineHash"] == line_hash(
+        Path("ring.c").read_bytes(), 7
+    )
+
+
+def test_the_line_hash_is_that_of_githubs_upload_action():
+    assert line_hash(b"", 1) == "c129715d7a2bc9a3:1"
+    assert line_hash(b"x\r\n\t a = 1;\rb", 2) == line_hash(b"a=1;\nb", 1) != line_hash(b"a=1;\nc", 1)
+    first, third = (line_hash(b"total += 1;\n" * 30, line) for line in (1, 3))
+    assert (first[-2:], third) == (":1", first[:-1] + "3")
+    assert line_hash(b"one line", 2) is None
 
 
 def test_sarif_tools_reads_it():

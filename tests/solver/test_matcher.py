@@ -3,13 +3,11 @@
 import itertools
 import random
 
-import pytest
-
 from solver.arithmetic import Arithmetic
 from solver.facts import Facts
 from solver.formula import all_of, any_of, is_zero, non_negative, non_zero
 from solver.linear import Symbol, constant
-from solver.matcher import proves, shortfall
+from solver.matcher import proves
 from solver.smt import Z3, Model
 
 
@@ -110,10 +108,3 @@ def test_a_row_major_index_is_proved_without_z3():
     last = arithmetic.multiply(width, height) - arithmetic.multiply(y, width) - x - 1
     assert proves(facts, last)
     assert not proves(facts, last - 1)
-
-
-@pytest.mark.parametrize(("slack", "expected"), [(-1, 0), (0, 1), (2, 3), (20, None)])
-def test_a_guard_that_is_off_by_a_constant_says_by_how_much(slack, expected):
-    size, index = Symbol(0, 2**31).form, Symbol(0, 2**31).form
-    facts = Facts().assuming(non_negative(size + slack - index))
-    assert shortfall(facts, size - index - 1, 8) == expected

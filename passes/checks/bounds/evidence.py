@@ -24,7 +24,7 @@ from solver.arithmetic import closure
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero, non_negative
 from solver.linear import Linear
-from solver.matcher import proves, shortfall
+from solver.matcher import proves
 from solver.symbols import Choice, Operation
 
 MAX_CHOICE_DEPTH = 5
@@ -37,8 +37,6 @@ class Evidence:
     example: Counterexample
     level: Verdict
     belief: Belief | None
-    misses_by_one: bool
-    """No run gets further out than one element."""
 
     def repeats(self, earlier: Evidence) -> bool:
         """Whether the earlier access has already gone out of the same bounds whenever this one does."""
@@ -85,9 +83,8 @@ def find_evidence(question: Question, goal: Goal, studied: bool) -> Evidence | N
             )
             if example is not None:
                 certain = always or (belief is None and _reached_by_loop(question, example))
-                narrowly = shortfall(question.facts, goal.form, search.element_size) is not None
                 level = Verdict.ERROR if certain else Verdict.WARNING
-                return Evidence(question, goal, example, level, belief, narrowly)
+                return Evidence(question, goal, example, level, belief)
     return None
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from passes.analysis.addresses import root_of
+from passes.analysis.addresses import element_type, root_of
 from passes.analysis.markers import AnyIndex, module_value
 from passes.analysis.memory.cells import Contents
 from passes.analysis.naming import function_name
+from passes.analysis.source_types import is_signed
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.paths import Guard
@@ -16,6 +17,7 @@ from passes.checks.bounds.beliefs import Belief
 from passes.checks.bounds.counterexamples import indices_of, value_of
 from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.evidence import Evidence
+from passes.checks.bounds.phrases import array_member_of, capacity, counted, quoted, too_long
 from passes.checks.bounds.promises import promise_for
 from passes.checks.bounds.question import indexed_array
 from passes.findings import Finding, Note, Overrun
@@ -29,9 +31,11 @@ from passes.ir.instructions import (
     Instruction,
 )
 from passes.ir.source import Location
-from passes.ir.types import IntType, PointerType
+from passes.ir.types import ArrayType, IntType, PointerType
 from passes.ir.values import Argument, GlobalVariable, Value
-from solver.arithmetic import unwrapped
+from solver.arithmetic import closure
+from solver.linear import Symbol
+from solver.symbols import Modulo
 
 MAX_VALUES = 3
 _BELIEFS = {
@@ -66,6 +70,7 @@ class _Wording:
             question.pointer.base.kind is Kind.OPAQUE and goal.bounds.low.constant > 0
         )
         self._start = model.evaluate(goal.bounds.low) if is_whole else 0
+        self._array = self._open_array() if is_whole and goal.upper else None
         self._element = self._element_size()
         self._buffer = self._buffer_name()
 
@@ -90,7 +95,22 @@ class _Wording:
     def _where(self, instruction: Instruction) -> Location:
         return self._debug.location(instruction.original or instruction)
 
+    def _open_array(self) -> GetElementPointer | None:
+        """A member that only its allocation bounds, such as a flexible one. Sizes then count from its start."""
+        question = self._evidence.question
+        step = array_member_of(self._check.pointer, self._evaluator.memory.resolve)
+        start = step and self._evaluator.pointers.of(step)
+        if not start or start.base is not question.pointer.base:
+            return None
+        distance = value_of(start.offset - self._evidence.goal.bounds.low, self._model)
+        if distance is None or not 0 <= distance <= min(self._size, self._offset):
+            return None
+        self._size, self._offset, self._start = self._size - distance, self._offset - distance, 0
+        return step
+
     def _element_size(self) -> int:
+        if self._array and isinstance(whole := element_type(self._array), ArrayType) and whole.element.size:
+            return whole.element.size
         if array := indexed_array(self._evidence.question, self._evidence.goal):
             return array.element.size
         stride = self._evidence.question.pointer.offset.stride()
@@ -107,8 +127,8 @@ class _Wording:
             isinstance(made, Alloca | GlobalVariable) or (self._check.frames and self._is_local(made))
         ):
             pointers.insert(0, made)
-        name = next(filter(None, map(self._names.buffer, pointers)), None)
-        return "the buffer" if name is None else name if name.startswith('"') else f"'{name}'"
+        pointers[:0] = [self._array] if self._array else []
+        return quoted(next(filter(None, map(self._names.buffer, pointers)), None))
 
     def _is_local(self, made: Value) -> bool:
         """A name in the function that allocates says more than that of a parameter further down."""
@@ -140,7 +160,7 @@ class _Wording:
 
     def _label(self) -> str:
         if self._lacks_terminator():
-            return f"none of its {_count(self._size, 'byte')} need be zero"
+            return f"none of its {counted(self._size, 'byte')} need be zero"
         if (
             self._check.site.model is None
             and self._size % self._element == 0
@@ -156,8 +176,7 @@ class _Wording:
                 return f"{subject}, but the first valid index is {self._start // self._element}"
             if self._offset >= self._size:
                 return f"{subject}, but the last valid index is {(self._size + self._start) // self._element - 1}"
-        at = f" at offset {self._offset}" if self._offset else ""
-        return f"{_count(self._length, 'byte')}{at}, but it holds {_count(self._size, 'byte')}"
+        return too_long(self._length, self._offset, self._size, self._evaluator.layout.address.bits)
 
     def _index_named(self, position: int) -> tuple[str | None, int | None]:
         """Of the indices in the address, the one that has this value, or else the innermost."""
@@ -169,9 +188,16 @@ class _Wording:
         if not values or len(written) > len(values):
             return None, None
         named = [
-            (self._names.expression(index), value) for index, value in zip(written, values, strict=False)
+            (self._names.expression(index), self._as_written(index, value))
+            for index, value in zip(written, values, strict=False)
         ]
         return next((each for each in named if each[1] == position), named[0] if named else (None, None))
+
+    def _as_written(self, index: Value, value: int | None) -> int | None:
+        """A cast is left out of the index's name, so a signed variable must keep its sign."""
+        type = self._names.type_of(index)
+        bits = type.number("size") if type and is_signed(type) else 0
+        return value - (1 << bits) if value and bits and value >> bits - 1 == 1 else value
 
     def guard_notes(self) -> Iterator[Note]:
         guards = {
@@ -180,8 +206,10 @@ class _Wording:
             if limit.guard and limit.guard.branch
         }
         if idle := self._evidence.example.test:
-            wraps = "; its arithmetic wraps around" if self._support.wraps or self._is_wrapped(idle) else ""
-            yield Note(self._where(idle), f"this check does not keep such a value from the access{wraps}")
+            forms = self._evaluator.conditions.holds(idle, True).forms()
+            cause = self._about_wraps([*self._support.wraps, *closure(forms)], "its arithmetic wraps around")
+            ending = f"; {cause}" if cause else ""
+            yield Note(self._where(idle), f"this check does not keep such a value from the access{ending}")
             return
         binding = [guard for guard in guards.values() if self._is_binding(guard)]
         # A guard that the values only just pass is the one to look at.
@@ -199,10 +227,18 @@ class _Wording:
             if isinstance(test, Compare) and (text := self._about_comparison(test)):
                 yield Note(self._where(test), text)
 
-    def _is_wrapped(self, test: Compare) -> bool:
-        forms = self._evaluator.conditions.holds(test, True).forms()
-        values = [{value_of(each, self._model) for each in (form, unwrapped(form))} for form in forms]
-        return any(len(each - {None}) > 1 for each in values)
+    def _about_wraps(self, symbols: Iterable[Symbol], wrapping: str) -> str | None:
+        """How a number left the range of its type, if one did: by arithmetic, or only by a conversion."""
+        for wrap in (each for each in symbols if isinstance(each, Modulo) and each.wraps):
+            raw, result = (value_of(form, self._model) for form in (wrap.raw, wrap.form))
+            if raw is None or result is None or raw == result:
+                continue
+            was_signed = any((value_of(each.form, self._model) or 0) < 0 for each in wrap.raw.terms)
+            is_one_value = not wrap.raw.constant and list(wrap.raw.terms.values()) == [1]
+            if raw < 0 <= result and was_signed and set(wrap.raw.terms.values()) == {1}:
+                return f"{raw} becomes {result} as an unsigned number"
+            return f"{raw} becomes {result} in a conversion" if is_one_value else wrapping
+        return None
 
     def _is_binding(self, guard: Guard) -> bool:
         limits = [limit.form for limit in self._support.limits if limit.guard is guard]
@@ -267,7 +303,7 @@ class _Wording:
             name = self._names.buffer(value.cell.pointer) if isinstance(value, Contents) else None
             if isinstance(value, Contents) and isinstance(value.type, PointerType):
                 name = self._names.lvalue(value.cell.pointer)
-            return f"{f'{name!r}' if name else 'the string'} is {_count(number, 'character')} long"
+            return f"{f'{name!r}' if name else 'the string'} is {counted(number, 'character')} long"
         if isinstance(value, Contents):
             name = self._names.lvalue(value.cell.pointer) if value.cell.exact else None
         elif isinstance(value, Call) and symbol.source is Source.INPUT and module_value(value).variable < 0:
@@ -289,21 +325,22 @@ class _Wording:
 
     def _buffer_notes(self) -> Iterator[Note]:
         base, member = self._evidence.question.pointer.base, self._evidence.goal.member
-        whole = self._size % self._element == 0 and self._element > 1
-        holds = _count(self._size // self._element, "element") if whole else _count(self._size, "byte")
+        holds = capacity(self._size, self._element)
         made = base.allocation or base.value
         if member is not None:
             yield Note(
                 self._where(member.step), f"{self._buffer} is an array of {holds} inside a larger object"
             )
         elif base.kind is Kind.OPAQUE and (promise := promise_for(self._evidence.question)):
-            counted = f"as many as '{promise.counter}' says" if promise.counter else holds
+            amount = f"as many as '{promise.counter}' says" if promise.counter else holds
             if promise.place and promise.bounds == self._evidence.goal.bounds:
-                yield Note(promise.place, f"{self._buffer} is declared here to hold {counted}")
+                yield Note(promise.place, f"{self._buffer} is declared here to hold {amount}")
         elif isinstance(made, Call) and base.kind is Kind.ALLOCATED:
             place = self._where(made)
-            wrapped = any(wrap in self._evidence.goal.bounds.high.terms for wrap in self._support.wraps)
-            ending = ", and its size wrapped around" if wrapped else ""
+            wraps = [wrap for wrap in self._support.wraps if wrap in self._evidence.goal.bounds.high.terms]
+            ending = (
+                f", and {cause}" if (cause := self._about_wraps(wraps, "its size wrapped around")) else ""
+            )
             yield Note(place, f"{self._buffer} holds {holds}, allocated here in {place.function}(){ending}")
         elif base.kind is Kind.ALLOCATED and (declared := self._debug.declaration(module_value(made))):
             yield Note(declared, f"{self._buffer} holds {holds}, declared here")
@@ -314,7 +351,3 @@ class _Wording:
             place = self._where(call)
             yield Note(place, f"{place.function}() calls {callee}() here")
             callee = place.function
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby, pairwise
 
-from passes.analysis.naming import function_name
 from passes.checks.heap.faults import Fault, FaultKind
 from passes.checks.heap.shapes.data import ENDLESS, Null, Pointer, Uninitialised
 from passes.checks.heap.shapes.nodes import Storage
@@ -108,7 +107,7 @@ class Trace:
                 self._note(datum.cause, f"'{place}' is set to NULL here" if place else "NULL is stored here"),
             )
         elif type(datum) is Null and type(datum.cause) is Call:
-            yield datum.time, self._note(datum.cause, f"{function_name(datum.cause)}() returns NULL")
+            yield datum.time, self._note(datum.cause, f"{self._names.callee(datum.cause)}() returns NULL")
 
     def _turns(self) -> Iterator[_Step]:
         """The laps of a loop are one note."""
@@ -129,7 +128,7 @@ class Trace:
             if event.what is Happening.FAILED:
                 site = sites.get(event.detail, event.at)
                 if type(site) is Call and site is not cause:
-                    yield event.time, self._note(site, f"{function_name(site)}() fails")
+                    yield event.time, self._note(site, f"{self._names.callee(site)}() fails")
             elif event.what is Happening.CHOSE and (
                 function in running or not self._world.outline(function).harmless
             ):

@@ -53,7 +53,7 @@ def _leak(fault: Fault, site: Call, world: World, trace: Trace) -> tuple[str, st
     also = f", with {held} more block{'s' * (held > 1)} that it holds" if held > 0 else ""
     what = f"'{variable.text('name')}'" if variable else "memory"
     return (
-        f"{what} from {function_name(site)}() is never freed",
+        f"{what} from {world.program.names.callee(site)}() is never freed",
         f"lost in {trace.function(trace.end)}{also}",
     )
 
@@ -79,7 +79,7 @@ def _misuse(fault: Fault, world: World, trace: Trace) -> tuple[str, str]:
         return f"{action} into a dead stack frame", f"{subject} points at {local}, which has returned"
     if isinstance(fault.untested, Call):
         return (
-            f"{action}, the unchecked result of {function_name(fault.untested)}()",
+            f"{action}, the unchecked result of {world.program.names.callee(fault.untested)}()",
             "null if the allocation fails",
         )
     return f"{action}, which is null" if name else _action(fault, "a null pointer"), f"{subject} is null"

@@ -10,6 +10,7 @@ from passes.analysis.addresses import pointee_type
 from passes.analysis.markers import Site
 from passes.analysis.naming import function_name
 from passes.checks.bounds.counterexamples import indices_of
+from passes.checks.bounds.phrases import array_member_of, capacity, quoted, too_long
 from passes.checks.witness.machine.arithmetic import bits_of
 from passes.checks.witness.machine.data import INPUT, Overflow, Owner, signed
 from passes.checks.witness.machine.ledger import Ledger
@@ -42,6 +43,8 @@ class _Wording:
         self._names = run.machine.program.names
         self._debug = run.machine.program.module.debug
         self._place = self._debug.location(site.instruction)
+        self._offset, self._size = overflow.offset, overflow.size
+        self._array = None if overflow.member or not overflow.is_upper else self._open_array()
         self._element = self._element_size()
         self._buffer = self._buffer_name()
 
@@ -55,13 +58,20 @@ class _Wording:
             self._message(),
             self._label(),
             tuple(note for note in dict.fromkeys(notes) if note.location.line),
-            Overrun(
-                self._buffer.strip("'"), overflow.size, overflow.offset, overflow.length.number, self._element
-            ),
+            Overrun(self._buffer.strip("'"), self._size, self._offset, overflow.length.number, self._element),
         )
 
+    def _open_array(self) -> GetElementPointer | None:
+        """A member that only its allocation bounds, such as a flexible one. Sizes then count from its start."""
+        step = array_member_of(self._pointer)
+        distance = self._frame[step].number - self._overflow.region.start if step else -1
+        if not 0 <= distance <= min(self._size, self._offset):
+            return None
+        self._size, self._offset = self._size - distance, self._offset - distance
+        return step
+
     def _element_size(self) -> int:
-        member, origin = self._overflow.member, self._overflow.region.origin
+        member, origin = self._overflow.member, self._array or self._overflow.region.origin
         whole = member.type if member else origin and pointee_type(origin)
         if isinstance(whole, ArrayType) and whole.element.size:
             return whole.element.size
@@ -76,8 +86,8 @@ class _Wording:
         pointers: list[Value] = [member.step.base] if member else []
         if not member and region.owner is not Owner.HEAP and region.origin:
             pointers.append(region.origin)
-        name = next(filter(None, map(self._names.buffer, [*pointers, self._pointer])), None)
-        return "the buffer" if name is None else name if name.startswith('"') else f"'{name}'"
+        pointers[:0] = [self._array] if self._array else []
+        return quoted(next(filter(None, map(self._names.buffer, [*pointers, self._pointer])), None))
 
     def _message(self) -> str:
         overflow, call = self._overflow, self._site.instruction
@@ -88,10 +98,9 @@ class _Wording:
         return f"{overflow.length.number}-byte {'write' if overflow.writes else 'read'} {where} of {self._buffer}"
 
     def _label(self) -> str:
-        offset, size = self._overflow.offset, self._overflow.size
+        offset, size = self._offset, self._size
         if self._site.model or not size or 0 <= offset < size:
-            at = f" at offset {offset}" if offset else ""
-            return f"{_count(self._overflow.length.number, 'byte')}{at}, but it holds {_count(size, 'byte')}"
+            return too_long(self._overflow.length.number, offset, size, 8 * self._pointer.type.size)
         position = offset // self._element
         subject = f"this is index {position}"
         for index in indices_of(self._pointer)[:1]:
@@ -146,8 +155,8 @@ class _Wording:
         return f"{step.function.name}({', '.join(arguments)})"
 
     def _buffer_notes(self) -> Iterator[Note]:
-        member, made, size = self._overflow.member, self._overflow.region.origin, self._overflow.size
-        holds = _count(size // self._element, "element") if self._element > 1 else _count(size, "byte")
+        member, made = self._overflow.member, self._overflow.region.origin
+        holds = capacity(self._size, self._element)
         if member:
             place = self._debug.location(member.step)
             yield Note(place, f"{self._buffer} is an array of {holds} inside a larger object")
@@ -180,7 +189,3 @@ def _spelled(choice: Choice) -> str:
 def _quoted(text: bytes) -> str:
     shown = json.dumps(text[:MAX_TEXT].decode("latin-1")).replace("\\u00", "\\x")
     return shown if len(text) <= MAX_TEXT else f"{shown}... ({len(text)} bytes)"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

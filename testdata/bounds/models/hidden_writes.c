@@ -74,3 +74,21 @@ void entry(FILE *in)
     if (block && getdelim(&line, &capacity, ':', in) > 0 && line == block)
         marks[block[0]] = 1; // expect: undecided|warning
 }
+
+void callers_line(char *line)
+{
+    strtok(line, " ");
+    size_t length = strlen(line + 4);
+    strtok(NULL, " ");
+    if (length == 7)
+        marks[strlen(line + 4) - 7] = 1; // expect: undecided|warning
+}
+
+void callers_words(char *line)
+{
+    strtok(line, " ");
+    if (line[5] != ' ')
+        return;
+    strtok(NULL, " ");
+    marks[line[5] - ' '] = 1; // expect: undecided|warning
+}
