@@ -9,8 +9,11 @@ share one result, and sympy is imported only for the first.
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from functools import lru_cache
-from typing import TypeVar
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, TypeVar
+
+if TYPE_CHECKING:
+    from sympy.polys.rings import PolyRing
 
 Variable = TypeVar("Variable", bound=Hashable)
 
@@ -45,10 +48,7 @@ def divide(
 
 @lru_cache(maxsize=4096)
 def _divided(dividend: _Shape, divisor: _Shape, variables: int) -> tuple[int, _Shape, _Shape]:
-    from sympy.polys.domains import ZZ
-    from sympy.polys.rings import ring
-
-    polynomials = ring([f"x{number}" for number in range(variables)], ZZ)[0]
+    polynomials = _ring(variables)
     top, bottom = (
         polynomials({tuple(map(factors.count, range(variables))): weight for factors, weight in each})
         for each in (dividend, divisor)
@@ -62,3 +62,11 @@ def _divided(dividend: _Shape, divisor: _Shape, variables: int) -> tuple[int, _S
         for each in (top * scale).div(bottom)
     )
     return scale, quotient, remainder
+
+
+@cache
+def _ring(variables: int) -> PolyRing:
+    from sympy.polys.domains import ZZ
+    from sympy.polys.rings import PolyRing
+
+    return PolyRing([f"x{number}" for number in range(variables)], ZZ)

@@ -137,7 +137,7 @@ class Accesses:
         self, parameter: Argument, need: Reach, levels: int, conditions: tuple[Linear, ...]
     ) -> bool:
         """By every caller in sight. One that hands on the same need, as recursion does, keeps it by induction."""
-        key = parameter, need
+        key = parameter, need, conditions
         if key not in self._kept:
             first, self._kept[key] = len(self._kept), True
             calls = self._calling.callers(parameter.function)

@@ -108,13 +108,19 @@ class Point:
     def __init__(self, places: tuple[Place, ...], facts: tuple[Facts, ...]) -> None:
         self.places = places
         self.facts = facts
-        self.proved: dict[Linear, bool] = {}
+        self.tried: dict[Linear, tuple[int | None, int | None]] = {}
+        """For a goal less its constant: the greatest constant that it failed with, and the least that it held with."""
+        self.least: dict[Linear, int] = {}
+        self.premises: dict[tuple[Linear, bool], bool] = {}
+        self._narrower: dict[tuple[Linear, ...], Point] = {}
         self._limits: dict[Term, Interval] = {}
 
     def assuming(self, forms: Iterable[Linear]) -> Point:
         """With each of the forms non-negative."""
-        rules = [Rule(form) for form in forms if form.terms]
-        return Point(self.places, (Facts(None, rules), *self.facts)) if rules else self
+        given = tuple(form for form in forms if form.terms and self.interval(form)[0] < 0)
+        if given and given not in self._narrower:
+            self._narrower[given] = Point(self.places, (Facts(None, map(Rule, given)), *self.facts))
+        return self._narrower[given] if given else self
 
     def beside(self, other: Point) -> Point:
         return Point(

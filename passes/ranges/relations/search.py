@@ -1,0 +1,136 @@
+"""Finds lower bounds of a polynomial at a point, by cancelling its newest term against one inequality after another.
+
+A term that is a factor of products is cancelled by dividing the whole by the inequality. If the quotient is not
+negative, what is left is the remainder. The bound with the fewest terms is always followed first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
+from math import gcd
+
+from passes.ranges.relations.algebra import Algebra, Monomial, factors_of, polynomial
+from passes.ranges.relations.terms import NEAR, Point, Term, newest, terms_of
+from solver.linear import Linear, Rule
+from solver.polynomials import divide
+
+PREMISE_STEPS = 20
+DIVISION_STEPS = 2
+MAX_NESTING = 2
+
+Visit = Callable[[Linear, int], bool | None]
+"""Gets a lower bound, as a form and its denominator. True ends the search, and False leaves that bound alone."""
+_Option = tuple[Linear, int]
+"""What is left of a form, and the factor by which that is too large."""
+
+
+class Search:
+    """One question, with the premises and cases that come up on the way. They all share its steps."""
+
+    def __init__(self, algebra: Algebra, steps: int, inferring: bool = True) -> None:
+        """Unless it is `inferring`, it asks nothing about any phi or call."""
+        self.steps = steps
+        self._algebra = algebra
+        self._inferring = inferring
+        self._nesting = 0
+
+    def reaches_zero(self, goal: Linear, point: Point, steps: int) -> bool:
+        def visit(bound: Linear, scale: int) -> bool | None:
+            low, high = point.interval(bound)
+            return True if low > -scale else None if high > -scale else False
+
+        return self.run(goal, point, visit, steps)
+
+    def run(
+        self,
+        form: Linear,
+        point: Point,
+        visit: Visit,
+        steps: int,
+        is_kept: Callable[[Term], bool] | None = None,
+    ) -> bool:
+        """The terms that are kept are cancelled last."""
+        if (outcome := visit(form, 1)) is not None:
+            return outcome
+        seen, queue, floor = {(form, 1)}, [(0, 0, form, 1)], max(self.steps - steps, 0)
+        while queue and self.steps > floor:
+            _, _, form, scale = heappop(queue)
+            for rest, times in self._options(form, point, is_kept) if form.terms else ():
+                self.steps -= 1
+                times *= scale
+                if times > 1 and (common := gcd(rest.stride(), times)) > 1:
+                    rest, times = (rest + (common - 1)).floor_divided(common), times // common
+                if (rest, times) not in seen:
+                    seen.add((rest, times))
+                    if outcome := visit(rest, times):
+                        return True
+                    if outcome is None:
+                        heappush(queue, (len(rest.terms), len(seen), rest, times))
+        return False
+
+    def _holds(self, premise: Linear | None, point: Point) -> bool:
+        if premise is None:
+            return True
+        low, high = point.interval(premise)
+        if low >= 0 or high < 0 or self._nesting == MAX_NESTING:
+            return low >= 0
+        key = premise, self._inferring
+        if key not in point.premises:
+            point.premises[key] = False
+            # It is asked once for each point, so it has steps of its own.
+            inner = Search(self._algebra, PREMISE_STEPS, self._inferring)
+            inner._nesting = self._nesting + 1
+            point.premises[key] = inner.reaches_zero(premise, point, PREMISE_STEPS)
+            self.steps -= 1
+        return point.premises[key]
+
+    def _options(
+        self, form: Linear, point: Point, is_kept: Callable[[Term], bool] | None
+    ) -> Iterator[_Option]:
+        terms = terms_of(form)
+        factors = [factor for term in terms for factor in factors_of(term)]
+        pivot = newest([each for each in factors if not is_kept(each)] or factors if is_kept else factors)
+        holders = [term for term in terms if pivot in factors_of(term)]
+        if holders != [pivot]:
+            yield from self._by_division(form, pivot, point)
+        pivot = newest(holders)
+        weight = terms[pivot]
+        for rule in self._rules(pivot, weight > 0, form, point):
+            if self._holds(rule.premise, point):
+                own = abs(rule.conclusion.terms[pivot])
+                yield (form * own).plus(rule.conclusion, -abs(weight)), own
+
+    def _rules(self, term: Term, from_below: bool, form: Linear, point: Point) -> Iterator[Rule]:
+        """Those that bound the term from that side, and say more than its limits do."""
+        rules = [*point.about(term), *term.rules()]
+        for other, weight in (terms_of(form) | {term: from_below}).items() if self._inferring else ():
+            rules += other.inferred(weight > 0) if other.home is term.home else ()
+        for rule in dict.fromkeys(rules):
+            own = rule.conclusion.terms.get(term, 0)
+            if own and (own > 0) == from_below and point.interval(rule.conclusion)[0] < 0:
+                yield rule
+        limit = point.limits(term)[not from_below]
+        # A limit that only the type sets helps only a goal of that size, such as that nothing wraps.
+        if abs(limit) < max(NEAR, form.constant):
+            yield Rule(term.form - limit if from_below else -term.form + limit)
+
+    def _by_division(self, form: Linear, pivot: Term, point: Point) -> Iterator[_Option]:
+        algebra, whole = self._algebra, polynomial(form)
+        slope = None
+        if all(factors.count(pivot) <= 1 for factors in whole):
+            holding = {factors: weight for factors, weight in whole.items() if pivot in factors}
+            slope = algebra.form({tuple(x for x in key if x is not pivot): c for key, c in holding.items()})
+        for from_below in (True, False):
+            if slope is not None and not self._holds(slope if from_below else -slope, point):
+                continue
+            for rule in self._rules(pivot, from_below, pivot.form, point):
+                if _holds_alone(rule, pivot) and self._holds(rule.premise, point):
+                    self.steps -= DIVISION_STEPS
+                    times, quotient, remainder = divide(whole, polynomial(rule.conclusion), pivot)
+                    if slope is not None or self._holds(algebra.form(quotient), point):
+                        yield algebra.form(remainder), times
+
+
+def _holds_alone(rule: Rule, term: Term) -> bool:
+    return not any(type(each) is Monomial and term in each.factors for each in rule.conclusion.terms)
