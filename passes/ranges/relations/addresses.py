@@ -117,7 +117,9 @@ class Addresses:
             case GetElementPointer(type=PointerType()):
                 return self._step(self.of(value.base), value)
             case GlobalOffset():
-                return replace(self.of(value.base), offset=constant(value.offset))
+                at = constant(value.offset)
+                windows = (Window(at - value.room[0], at + value.room[1]),) if value.room else ()
+                return replace(self.of(value.base), offset=at, windows=windows)
             case Call():
                 return scope.calls.address(value)
             case Select():
