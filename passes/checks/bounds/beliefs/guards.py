@@ -103,6 +103,11 @@ class GuardRules(Rules):
         """They pick the parameters, and can take a variable through the range that its writers keep it in."""
         foreign, contents = self._foreign(example), self._search.question.evaluator.contents
         state = [symbol for symbol in foreign if symbol.source is not Source.PARAMETER]
+        limited, asked = closure([each.form for each in example.support.limits]), closure([self._goal.form])
+        if not example.support.masks and any(
+            s in asked and s not in limited for s in foreign if s not in state
+        ):
+            return False  # Only its narrow type keeps this parameter near, and that shows no intent.
         return not state or (
             len(state) < len(foreign)
             and all(isinstance(s.value, Contents) and contents.has_invariants(s.value) for s in state)
