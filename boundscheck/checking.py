@@ -79,6 +79,11 @@ class Run:
             programs = self._programs_of_project()
         if rejected := sorted(self._compiler.rejected_flags):
             self._notes.append(f"left out flags that clang rejects: {' '.join(rejected)}")
+        self._notes += sorted(
+            f"{unit.name}: {name}() is not checked, since it uses a GNU extension that clang lacks"
+            for unit, names in self._compiler.left_out.items()
+            for name in names
+        )
         return programs
 
     def outcomes(self, programs: Sequence[Program]) -> list[Outcome]:

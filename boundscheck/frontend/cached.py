@@ -29,9 +29,10 @@ class CachingCompiler(Compiler):
         key = self._key(unit)
         if entry := self._cache.get(key):
             head, _, bitcode = entry.partition(b"\n")
-            read, rejected = json.loads(head)
+            read, rejected, left_out = json.loads(head)
             if all(self._digest(Path(name)) == content for name, content in read.items()):
                 self.rejected_flags.update(rejected)
+                self.left_out |= {unit: left_out} if left_out else {}
                 return bitcode
         started = time.time_ns()
         with tempfile.TemporaryDirectory() as folder:
@@ -44,7 +45,9 @@ class CachingCompiler(Compiler):
         read = {str(file): self._digest(file) for file in (*files, *shadows)}
         if all(read[str(file)] and file.stat().st_mtime_ns < started for file in files):
             rejected = sorted(self.rejected_flags.intersection(unit.flags))
-            self._cache.put(key, json.dumps([read, rejected]).encode() + b"\n" + bitcode)
+            self._cache.put(
+                key, json.dumps([read, rejected, self.left_out.get(unit, [])]).encode() + b"\n" + bitcode
+            )
         return bitcode
 
     def _key(self, unit: Unit) -> str:

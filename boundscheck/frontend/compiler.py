@@ -14,6 +14,7 @@ import subprocess
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from boundscheck.errors import BoundscheckError, CompileError, InputError, UsageError
 from boundscheck.files import read_bytes, real_path
@@ -23,6 +24,9 @@ from boundscheck.frontend.repairs import repairs_for
 from boundscheck.frontend.target import target_flags
 from boundscheck.frontend.toolchain import Toolchains
 from boundscheck.frontend.unit import CXX_SUFFIXES, Code, Unit
+
+if TYPE_CHECKING:
+    from boundscheck.frontend.preprocessed import Preprocessed
 
 # Unlike -w, -Wno-everything also lets through what clang rejects and GCC accepts, such as implicit int.
 _QUIET = ("-Wno-everything", "-fno-color-diagnostics", "-ferror-limit=5", "-fno-crash-diagnostics")
@@ -64,6 +68,9 @@ class Compiler:
         self._cc = cc
         self._toolchains = toolchains or Toolchains()
         self.rejected_flags: set[str] = set()
+        self._repairs: dict[Unit, list[str]] = {}
+        self.left_out: dict[Unit, list[str]] = {}
+        """The functions that only GCC can compile."""
 
     def translate(self, unit: Unit) -> Code:
         """The unit as LLVM code: compiled if it is C, else as it is."""
@@ -99,24 +106,51 @@ class Compiler:
             ]
         return [*_split_command(self._cc), *flags, *_QUIET, *_PLAIN]
 
-    def _bitcode(self, unit: Unit, *further: str) -> bytes:
+    def _bitcode(self, unit: Unit, *depending: str) -> bytes:
+        """`depending` are flags for the preprocessor alone. A repair changes the text, and so the notes."""
+        known = len(self._repairs.get(unit, ()))
+        bitcode = self._with_notes(unit, depending)
+        return bitcode if len(self._repairs[unit]) == known else self._with_notes(unit, depending)
+
+    def _with_notes(self, unit: Unit, depending: Sequence[str]) -> bytes:
         from boundscheck.frontend.notes import has_inline_definitions, notes_on
         from boundscheck.frontend.preprocessed import Preprocessed
 
         def to_ir(text: str) -> str:
             return self._run(unit, _PROBING, os.fsencode(text)).decode(errors="replace")
 
-        source = Preprocessed(os.fsdecode(self._preprocessed(unit)))
+        is_done = unit.file.suffix == ".i"
+        text = read_bytes(unit.path) if is_done else self._run(unit, ("-E", "-o", "-", *depending))
+        source = Preprocessed(os.fsdecode(text))
         notes = notes_on(source, to_ir).encode().replace("\\", "\\\\").replace('"', '\\"')
-        inlining = _WITH_INLINE_BODIES if has_inline_definitions(source) else ()
         with tempfile.TemporaryDirectory() as folder:
             # They may be longer than a command line.
             options = Path(folder, "notes")
             options.write_text(f'-Xclang -dwarf-debug-flags -Xclang "{notes}"', encoding="utf-8")
-            return self._run(unit, (*_BITCODE, *inlining, f"@{options}", *further))
+            action = (
+                *_BITCODE,
+                *(_WITH_INLINE_BODIES if has_inline_definitions(source) else ()),
+                f"@{options}",
+            )
+            try:
+                return self._run(unit, action)
+            except CompileError as error:
+                if (rest := self._compilable_part(unit, source, str(error))) is None:
+                    raise
+            return self._run(unit, action, os.fsencode(rest))
 
-    def _preprocessed(self, unit: Unit) -> bytes:
-        return read_bytes(unit.path) if unit.file.suffix == ".i" else self._run(unit, ("-E", "-o", "-"))
+    def _compilable_part(self, unit: Unit, source: Preprocessed, complaints: str) -> str | None:
+        from boundscheck.frontend.leaving_out import EXTENSION, without_extensions, without_markers
+
+        if not EXTENSION.search(complaints):
+            return None
+        try:
+            self._run(unit, ("-fsyntax-only", "-ferror-limit=0"), os.fsencode(without_markers(source)))
+        except CompileError as error:
+            if found := without_extensions(source, str(error)):
+                self.left_out[unit] = found[1]
+                return found[0]
+        return None
 
     def _run(self, unit: Unit, action: Sequence[str], preprocessed: bytes = b"") -> bytes:
         """On the unit's file, or on the text that is given in its place."""
@@ -127,7 +161,7 @@ class Compiler:
             language,
             "-" if preprocessed else f"./{file}" if file.startswith(("-", "@")) else file,
         ]
-        repairs: list[str] = []
+        repairs = self._repairs.setdefault(unit, [])
         while True:
             command = [*self.command(unit), *repairs, *action, *source]
             try:

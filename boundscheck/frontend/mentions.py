@@ -6,20 +6,18 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 
-from boundscheck.frontend.preprocessed import NAME, Preprocessed, Span, closing
+from boundscheck.frontend.preprocessed import NAME, Preprocessed, Span, closing, variables_named
 from passes.ir.notes import ELEMENT, Mention
 
 _ROOT = re.compile(rf"(?:(\.|->)\s*|(&[\s(]*))?(?<![\w$])({NAME})")
 _SELECTED = re.compile(rf"(?<![\w$])({NAME})(?:[\s)]*(?:[.[]|->)|\s*\+)")
 _SELECTOR = re.compile(rf"\s*(?:(\.|->)\s*({NAME})|(?=\[))")
-_DECLARED = re.compile(rf"({NAME})\s*(?=[=,[]|__attribute|__asm|$)")
 _LASTING = re.compile(r"\b(?:static|extern)\b")
 _LONE_NAME = re.compile(rf"\s*{NAME}\s*(?:\[.*\]\s*)?(?:=\s*)?")
 _UNEVALUATED = re.compile(r"\b(?:sizeof|_*typeof_*|_Alignof|_*alignof_*|_Countof)\s*(?:(?=\()|[\w$.]+)")
 _PARENTHESISED = re.compile(rf"\(\s*(&)?\s*({NAME}(?:\s*\.\s*{NAME}|\s*\[[^][]*\])*)\s*\)\s*(->|\.|(?=\[))")
 _ELEMENT_BY_ARITHMETIC = re.compile(rf"\(\s*\*\s*({NAME})\s*\)(?=\s*\.)|\(\s*({NAME})\s*\+[^()]*\)\s*->")
 _CONSTANT_POINTER = re.compile(rf"\*\s*const\s+({NAME})\s*=([^,;{{}}]+)")
-_NESTED = re.compile(r"\{[^{}]*\}|\([^()]*\)(?!\s*\()")
 _KEYWORDS = ("return", "else", "do")
 
 
@@ -29,7 +27,7 @@ def mentions_in(source: Preprocessed) -> dict[str, list[Mention]]:
     found: dict[str, dict[Mention, None]] = defaultdict(dict)
     for head, body in source.declarations:
         if body is None:
-            lasting.update(_DECLARED.findall(_outermost(source[head])))
+            lasting.update(variables_named(source[head]))
         span = body or Span(head.start, head.end + 1)
         if source.in_system_header(span.end - 1) or (body is None and "=" not in source[head]):
             continue
@@ -63,15 +61,7 @@ def _lasting_locals(source: Preprocessed, body: Span) -> Iterator[str]:
         text = source[statement]
         after_struct = source.text[statement.start - 1] == "}" and _LONE_NAME.fullmatch(text)
         if after_struct or _LASTING.search(text):
-            yield from _DECLARED.findall(text)
-
-
-def _outermost(declaration: str) -> str:
-    """Without the members of structs, initialisers in braces and parameters."""
-    count = 1
-    while count:
-        declaration, count = _NESTED.subn(" ", declaration)
-    return declaration
+            yield from variables_named(text)
 
 
 def _plain(text: str) -> str:

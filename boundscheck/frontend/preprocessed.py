@@ -19,6 +19,11 @@ _ATTRIBUTE = re.compile(
 )
 _SYSTEM_HEADER = "3"
 NAME = r"[A-Za-z_$][\w$]*"
+_NESTED = re.compile(r"\{[^{}]*\}|\([^()]*\)")
+_DECLARATOR = re.compile(rf"({NAME})\s*\((?!\s*\*)")
+_NOT_FUNCTIONS = re.compile(r"_*typeof_*|_Atomic|_BitInt|sizeof|_Static_assert|static_assert")
+_DECLARED = re.compile(rf"({NAME})\s*(?=[,[]|$)")
+_POINTER_DECLARED = re.compile(rf"\(\s*\*[\s*]*(?:const\s+|volatile\s+)*({NAME})[^()]*\)(?=\s*[([])")
 
 
 class Span(NamedTuple):
@@ -120,6 +125,25 @@ def _heads_function(head: str) -> bool:
     """In the old style, the parameters' own declarations have already ended, and nothing is left of the head."""
     plain = without_attributes(head).rstrip()
     return not plain or (plain[-1] in ")]" and "=" not in plain)
+
+
+def function_declarator(plain: str) -> re.Match[str] | None:
+    """The function's name and opening parenthesis, in a declaration without attributes."""
+    declarators = _DECLARATOR.finditer(re.split(r"[{=]", plain, maxsplit=1)[0])
+    return next((each for each in declarators if not _NOT_FUNCTIONS.fullmatch(each[1])), None)
+
+
+def function_named(declaration: str) -> str | None:
+    declarator = function_declarator(without_attributes(declaration))
+    return declarator[1] if declarator else None
+
+
+def variables_named(declaration: str) -> list[str]:
+    """Those that it declares. A function's name may be among them."""
+    declaration, count = _POINTER_DECLARED.sub(r"\1", without_attributes(declaration)), 1
+    while count:
+        declaration, count = _NESTED.subn(" ", declaration)
+    return _DECLARED.findall(re.sub(r"=[^,]*", "", declaration))
 
 
 def closing(text: str, opening: int) -> int:

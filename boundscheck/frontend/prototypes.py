@@ -12,17 +12,22 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from boundscheck.errors import CompileError
-from boundscheck.frontend.preprocessed import NAME, Preprocessed, closing, split_at_commas, without_attributes
+from boundscheck.frontend.preprocessed import (
+    NAME,
+    Preprocessed,
+    closing,
+    function_declarator,
+    split_at_commas,
+    without_attributes,
+)
 from passes.ir.notes import ParameterNote
 
 _MAY_DECLARE = re.compile(r"\[\s*[^\]\s]|access(?:__)?\s*\(")
-_DECLARATOR = re.compile(rf"({NAME})\s*\((?!\s*\*)")
 _ACCESS = re.compile(
     r"access(?:__)?\s*\(\s*_*(read_only|write_only|read_write)_*\s*,\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)"
 )
 _QUALIFIER = re.compile(r"\b(?:static|register|_*(?:const|volatile|restrict)_*|_Nonnull|_Nullable)\b")
 _BASIC_TYPE = re.compile(r"void|char|short|int|long|float|double|signed|unsigned|_Bool|bool|__int128")
-_NOT_FUNCTIONS = re.compile(r"_*typeof_*|_Atomic|_BitInt|sizeof|_Static_assert|static_assert")
 _PROBE = "__boundscheck_probe_"
 _REFUSED = re.compile(rf"^{_PROBE}(\d+):\d+:\d+: error", re.MULTILINE)
 _DEFINED = re.compile(rf"^define .*@{_PROBE}(\d+)\((.*)\)", re.MULTILINE)
@@ -112,9 +117,7 @@ def _probes(source: Preprocessed) -> Iterator[_Probe]:
             continue
         for declarator in split_at_commas(text):
             plain = without_attributes(declarator)
-            named = next(
-                (each for each in _DECLARATOR.finditer(plain) if not _NOT_FUNCTIONS.fullmatch(each[1])), None
-            )
+            named = function_declarator(plain)
             if named and (body or named[1] in source.names_in_bodies):
                 listed = split_at_commas(plain[named.end() : closing(plain, named.end() - 1) - 1])
                 parameters = [_parameter(each, n) for n, each in enumerate(listed) if each.strip() != "..."]

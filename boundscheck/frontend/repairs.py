@@ -9,6 +9,8 @@ _BUILT_IN = re.compile(
 )
 _BY_COMPLAINT = (
     (re.compile(r"error: .* in naked function"), ("-Dnaked=__noinline__", "-D__naked__=__noinline__")),
+    # The project insists on its own -O, which never applies.
+    (re.compile(r"#\s*error .*optimi[sz]", re.IGNORECASE), ("-D__OPTIMIZE__=1", "-D__OPTIMIZE_SIZE__=1")),
     (re.compile(r"\b__memx\b"), ("-D__memx=",)),
 )
 
