@@ -1,13 +1,12 @@
 // The loop's test says nothing of the parameter, which only its type keeps below 256.
-struct sizes { unsigned char id; unsigned short bits[3]; };
+// flags: --target=avr
+struct sizes { unsigned char id; unsigned bits[3]; };
 struct parser { struct sizes reports[10]; int count; };
 
-unsigned report_bits(const struct parser *parser, unsigned char id, unsigned char kind)
+unsigned report_bits(struct parser *parser, unsigned char id, unsigned char kind)
 {
     for (unsigned char i = 0; i < 10; i++) {
-        unsigned bits = parser->reports[i].bits[kind];  // expect: undecided
-        if (parser->reports[i].id == id)
-            return bits;
+        id += parser->reports[i].bits[kind];  // expect: undecided
     }
-    return 0;
+    return id;
 }
