@@ -63,6 +63,28 @@ def fixes(*words):
             'sprintf(b, "%d", getchar() + 1000)',
             'snprintf(b, sizeof b, "%d", getchar() + 1000)',
         ),
+        (
+            "struct g { int rows, columns; };\nvoid *f(void) { struct g g = {1, 3}; char *p = malloc(g.rows);\n"
+            "if (p) memset(p, 0, g.columns);\nreturn p; }",
+            "malloc(g.rows)",
+            "malloc(g.columns)",
+        ),
+        (
+            "int t[8];\nvoid f(void) { int n = 3, *p = t + n * sizeof *t;\n*p = 0; }",
+            "t + n * sizeof *t",
+            "t + n",
+        ),
+        (
+            "char t[8];\nvoid f(int fd) { unsigned n = getchar() & 7;\nread(fd, t + n, sizeof t); }",
+            "t + n, sizeof t",
+            "t + n, sizeof t - n",
+        ),
+        (
+            "char t[8];\nvoid f(void) { unsigned at = getchar() & 7, n = getchar(); if (n <= 8)\n"
+            "memset(t + at, 0, n); }",
+            "n <= 8",
+            "n <= 8 - at",
+        ),
         ('void f(void) {\nchar b[5];\nstrcpy(b, "hello"); }', "b[5]", "b[6]"),
     ],
 )
