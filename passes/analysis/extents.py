@@ -25,7 +25,6 @@ from passes.analysis.flow import Flow, Inflow, Pool, Vertex
 from passes.analysis.graph import components, solve
 from passes.analysis.holdings import Holdings
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Load, Phi, Select
-from passes.ir.module import Module
 from passes.ir.types import ArrayType, PointerType, StructType, Type
 from passes.ir.values import Argument, ConstantInt, GlobalOffset, GlobalVariable, Undefined, Value, Zero
 from passes.models.library import Library
@@ -57,14 +56,12 @@ UNKNOWN = Extent(0, 0, outside=True, known=False)
 class Extents:
     def __init__(
         self,
-        module: Module,
         library: Library,
         calls: CallGraph,
         names: FieldNames,
         flow: Flow,
         holdings: Holdings,
     ) -> None:
-        self._main = module.functions.get("main")
         self._library = library
         self._calls = calls
         self._names = names
@@ -135,7 +132,7 @@ class Extents:
                 return NOTHING, arms_of(vertex)
             case Load():
                 own, sources = _rule_for(self._holdings.read_by(vertex))
-                is_text = own is FROM_OUTSIDE and self._is_in_a_list_for_main(vertex.pointer)
+                is_text = own is FROM_OUTSIDE and self._flow.reads_an_argument(vertex)
                 return TEXT_FROM_OUTSIDE if is_text else own, sources
             case Argument(by_value=Type(size=size)):
                 return Extent(0, size), ()
@@ -159,10 +156,6 @@ class Extents:
                 return UNKNOWN, ()
             return TEXT_FROM_OUTSIDE if RESULT in model.inputs else FROM_OUTSIDE, ()
         return (UNKNOWN, ()) if call.allocation_size else _rule_for(self._flow.returned(call))
-
-    def _is_in_a_list_for_main(self, address: Value) -> bool:
-        lists = self._main.arguments[1:] if self._main else []
-        return any(self._flow.roots(each) & self._flow.roots(address) for each in lists)
 
     def is_carved_from_outside(self, block: Value) -> bool:
         """An allocator that has room in an arena of its user's is taken to give what it would ask `malloc` for."""

@@ -127,6 +127,12 @@ class Flow:
         values = [each for each in (*stored, *initial) if each is not None]
         return Inflow(list(dict.fromkeys(values)), True, places is None or None in initial)
 
+    def reads_an_argument(self, load: Load) -> bool:
+        """Whether it may fetch a string of the command line or the environment that `main` is given."""
+        main = self._module.functions.get("main")
+        lists = main.arguments[1:] if main and isinstance(load.type, PointerType) else []
+        return any(self.roots(each) & self.roots(load.pointer) for each in lists)
+
     def reads_variadic(self, load: Load) -> bool:
         """Whether it is clang's expansion of `va_arg`."""
         return bool(self._lists) and bool(self._in_argument_area(load.pointer))

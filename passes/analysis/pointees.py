@@ -86,6 +86,10 @@ class Pointees:
         moved = isinstance(pointer, GetElementPointer) and pointer.source.size == 1
         return found | self._fields_of(self._reaching(pointer) & ~(0 if moved else measured))
 
+    def used_as(self, pointer: Value) -> dict[Field, None]:
+        """The fields of the structs that the pointer is taken for, here or where it is handed on."""
+        return self._fields_of(self._bits(self._later.get(self._key(pointer), ())))
+
     def overlaid(self, member: Span) -> dict[Field, None]:
         """The fields in the bytes of a member, of all the structs that the address of its own is taken for."""
         step, found = member.pointer, dict[Field, None]()

@@ -64,7 +64,7 @@ class Program:
         flow = Flow(module, oracle, library, calls, names)
         writers = Writers(module, oracle, library, calls, names, flow)
         holdings = Holdings(module, oracle, library, names, flow, writers)
-        extents = Extents(module, library, calls, names, flow, holdings)
+        extents = Extents(library, calls, names, flow, holdings)
         return cls(
             module, library, oracle, calls, flow, writers, Fields(calls, names, writers, flow), extents
         )

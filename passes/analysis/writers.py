@@ -21,7 +21,7 @@ from passes.analysis.flow import Flow, Pool
 from passes.analysis.linkage import calls_unseen_code, open_variables
 from passes.analysis.markers import Check
 from passes.analysis.pointees import Pointees
-from passes.ir.instructions import AtomicUpdate, Call, Instruction, MemoryAccess, Opaque, Store
+from passes.ir.instructions import AtomicUpdate, Call, Instruction, Load, MemoryAccess, Opaque, Store
 from passes.ir.module import Module
 from passes.ir.types import ArrayType, PointerType
 from passes.ir.values import ConstantInt, GlobalVariable, Value, Zero
@@ -93,6 +93,7 @@ class Writers:
             self._hold_against_fields(write)
         self._note_overlaid_stores()
         self._note_variables()
+        self._note_arguments()
 
     def of(self, field: Field) -> FieldWriters:
         return self._of[field]
@@ -243,6 +244,14 @@ class Writers:
                 for field in (*self._places.overlapping(whole), *by_type):
                     if variable not in self._names.initialised(field.owner):
                         self._of[field].strangers.append(variable)
+
+    def _note_arguments(self) -> None:
+        """A struct that is laid over a string from the command line holds whatever the user typed."""
+        for function in self._module.definitions() if "main" in self._module.functions else ():
+            for load in function.instructions():
+                if type(load) is Load and self._flow.reads_an_argument(load):
+                    for field in self.pointees.used_as(load):
+                        self._of[field].strangers.append(load)
 
     @cached_property
     def _open(self) -> set[GlobalVariable]:

@@ -16,3 +16,8 @@ void spoil(void)
 int from_cell(void) { return cell.text[1]; } // expect: undecided|warning|error
 int from_patched(void) { return patched[0]; } // expect: undecided|warning|error
 int from_filled(void) { return filled[0]; } // expect: undecided|warning|error
+
+static int first(void) { return 0; }
+static union { int (*function)(void); long address; } hook = {first};
+void use_the_rom(void) { hook.address = 0x401000; }
+int from_hook(void) { return block[hook.function()]; } // expect: undecided|warning|error

@@ -16,7 +16,9 @@ static int from_environment(void)
         return url[4];
     if (strcmp(url, "none") == 0)
         return url[3];
-    return memcmp(url, "/", 1) == 0 ? url[1] : 0; // expect: safe
+    if (memcmp(url, "/", 1) == 0)
+        return url[1]; // expect: safe
+    return 0;
 }
 
 int main(int argc, char **argv)

@@ -6,7 +6,7 @@ from passes.analysis.alias.binding import bind, catch_up, close, interface
 from passes.analysis.alias.conflicts import settle_conflicts
 from passes.analysis.alias.externals import call_model, call_unknown, defer_call
 from passes.analysis.alias.local import build_local
-from passes.analysis.alias.nodes import Cell, resolve
+from passes.analysis.alias.nodes import Cell, region, resolve
 from passes.analysis.alias.state import CallFacts, Component, PendingCall, State, pointer_offsets
 from passes.analysis.constants import pointers_in
 from passes.analysis.graph import components
@@ -40,6 +40,7 @@ def build_graph(state: State) -> dict[Function, None]:
         for component in dict.fromkeys(state.components.values()):
             for binding in component.bindings:
                 catch_up(binding, state)
+        _forget_spoilt_targets(state)
         for pending in state.pending_calls:
             _resolve_call(pending, state)
         escaped = state.allocations(state.graph.outside.sites & state.function_sites)
@@ -47,6 +48,19 @@ def build_graph(state: State) -> dict[Function, None]:
             each for each in escaped if isinstance(each, Function) and each.blocks and each not in entered
         ]
     return entered
+
+
+def _forget_spoilt_targets(state: State) -> None:
+    """A function pointer that a constant may have overwritten can lead to any code."""
+    spoilt = [
+        target
+        for node in state.graph.nodes
+        if node.spoilt
+        for at, target in node.links.items()
+        if region((node, at), state.word)[1] & node.spoilt and resolve(target)[0].sites & state.function_sites
+    ]
+    for target in spoilt:
+        state.graph.escape(target)
 
 
 def _direct_callees(function: Function) -> list[Function]:
