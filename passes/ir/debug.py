@@ -8,7 +8,7 @@ from functools import cached_property
 
 from passes.ir.instructions import Instruction
 from passes.ir.module import Function
-from passes.ir.notes import Notes, decode_notes
+from passes.ir.notes import NO_NOTES, Notes, decode_notes
 from passes.ir.source import Location
 from passes.ir.text import unquote
 from passes.ir.values import Argument, Value
@@ -55,7 +55,7 @@ class DebugInfo:
         self._source_name = source_name
         self._nodes: dict[int, Node] = {}
         self._scopes: dict[int, tuple[str, str, str]] = {}
-        self._notes: dict[Node | None, Notes] = {None: Notes()}
+        self._notes: dict[Node | None, Notes] = {None: NO_NOTES}
 
     def node(self, number: int) -> Node | None:
         if number not in self._nodes and 0 <= number < len(self._lines):

@@ -6,6 +6,8 @@ unit. So it survives linking and caching, and bitcode from elsewhere merely has 
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import msgspec
 
 PREFIX = "boundscheck-notes-1 "
@@ -67,13 +69,13 @@ class Notes(msgspec.Struct, frozen=True, omit_defaults=True):
         return PREFIX + msgspec.json.encode(self).decode()
 
 
+NO_NOTES = Notes()
+"""Of bitcode from elsewhere, as opposed to a source in which there was nothing to note."""
+
+
 def decode_notes(flags: str) -> Notes:
-    """Empty if the flags are a compiler's own, or notes of another version."""
-    try:
-        return (
-            msgspec.json.decode(flags.removeprefix(PREFIX), type=Notes)
-            if flags.startswith(PREFIX)
-            else Notes()
-        )
-    except (msgspec.DecodeError, UnicodeError):
-        return Notes()
+    """`NO_NOTES` if the flags are a compiler's own, or notes of another version."""
+    if flags.startswith(PREFIX):
+        with suppress(msgspec.DecodeError, UnicodeError):
+            return msgspec.json.decode(flags.removeprefix(PREFIX), type=Notes)
+    return NO_NOTES

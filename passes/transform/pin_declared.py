@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from passes.analysis.addresses import selected_member
+from passes.analysis.addresses import root_of, selected_member
 from passes.analysis.declared import Declared, ParameterBound
 from passes.analysis.markers import Site
 from passes.analysis.naming import function_name
@@ -27,7 +27,9 @@ def promised_arguments(call: Call, declared: Declared) -> Iterator[tuple[Value, 
         return
     given, taken = ([each.type for each in listed] for listed in (arguments, callee.arguments))
     for bound in bounds if given[: len(taken)] == taken else ():
-        binds = bound.binding or bound.counters or not callee.blocks
+        # For `const char name[32]`, a string that ends sooner will do.
+        is_text = not bound.writes and root_of(arguments[bound.position]).name.startswith(".str")
+        binds = bound.binding or bound.counters or not (callee.blocks or is_text)
         if binds and not isinstance(arguments[bound.position], Zero):
             signed = {each.position for each in bound.counters if each.signed}
             kinds = tuple(Kind.SIGNED if at in signed else Kind.UNSIGNED for at in range(len(taken)))

@@ -8,6 +8,7 @@ void seal(unsigned char tag[16]);
 void plot(int count, const struct point points[count]);
 void invert(size_t rows, size_t columns, double cells[rows][columns]);
 int receive(int *words, int count) __attribute__((access(write_only, 1, 2)));
+void greet(const char name[32]);
 void optional(char note[8]);
 
 void calls(void)
@@ -17,6 +18,7 @@ void calls(void)
     double cells[2][3];
     seal(tag);  // expect: safe
     optional(NULL);
+    greet("short");
     plot(3, points);  // expect: safe
     plot(-1, points);  // expect: safe
     invert(2, 3, cells);  // expect: safe

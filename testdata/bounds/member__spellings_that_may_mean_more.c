@@ -26,6 +26,7 @@ void address_of_array(void) { struct user own; memset(&own.name, 0, 8); }  // ex
 void from_here_on(void) { struct user own; memset(&own.name, 0, 12); }  // expect: undecided
 void beyond_it_all(void) { struct user own; memset(&own.name, 0, 100); }  // expect: error
 void as_a_string(void) { struct user own; strcpy((char *)&own.name, "12345678"); }  // expect: error
+void whole_as_a_string(void) { strcpy((char *)&user, "123456789"); }  // expect: undecided
 
 void first_row(void) { memset(grid[0], 0, sizeof grid[0]); }  // expect: safe
 void first_row_for_all(void) { memset(grid[0], 0, sizeof grid); }  // expect: undecided

@@ -67,3 +67,16 @@ def test_the_unmodelled_functions_that_get_a_buffer_are_named(tmp_path):
     )
     assert json.loads(json_report.render(report))["unmodelled"] == ["by_pointer", "fill"]
     assert "neither a body nor a model: by_pointer, fill\n" in text.render(report)
+
+
+def test_without_notes_a_string_is_held_to_the_first_member(tmp_path):
+    source = """%struct.user = type { [4 x i8], i32, i32 }
+    @user = internal global %struct.user zeroinitializer
+    @.str = private constant [5 x i8] c"four\\00"
+    declare ptr @strcpy(ptr, ptr)
+    declare ptr @memset(ptr, i32, i64)
+    define void @part() { call ptr @strcpy(ptr @user, ptr @.str) ret void }
+    define void @whole() { call ptr @memset(ptr @user, i32 0, i64 12) ret void }"""
+    assert [each.location.function for each in checked(tmp_path, "a.ll", LAYOUT + source).findings] == [
+        "part"
+    ]

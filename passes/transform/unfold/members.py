@@ -9,19 +9,27 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 from passes.analysis.constants import is_plain_data
 from passes.analysis.source_types import innermost
 from passes.analysis.type_map import TypeMap
 from passes.ir.instructions import Compare, GetElementPointer, Instruction, MemoryAccess, Phi
 from passes.ir.module import Block, Function, Module
-from passes.ir.notes import Mention
+from passes.ir.notes import NO_NOTES, Mention
 from passes.ir.reader.constants import element_pointer
 from passes.ir.types import ArrayType, StructType, Type
 from passes.ir.values import Aggregate, Constant, ConstantInt, GlobalOffset, GlobalVariable, Value
 from passes.models.library import Library
 from passes.transform.unfold.parts import Part
 from passes.transform.unfold.uses import takes_for_string
+
+
+class _Meaning(NamedTuple):
+    part: Part
+    decays: bool = False
+    """It is an array that stands for its first element."""
+    tentative: bool = False
 
 
 class Members:
@@ -107,7 +115,9 @@ class Members:
         """Those that lead from the operand to what its user means by it."""
         address = user.operands[position]
         part = self._parts[address]
-        meant, decays = (part, False) if type(user) is Compare else self._meant(user, position, part)
+        meant, decays, tentative = (
+            _Meaning(part) if type(user) is Compare else self._meant(user, position, part)
+        )
         if isinstance(user, GetElementPointer):
             self._follow(user, meant)
         address, start = self._folded.get(address, (address, part))
@@ -116,32 +126,36 @@ class Members:
         if decays:
             indices.append((meant.type, 0))
         steps = list(self._walk(address, indices))
-        if decays and meant.index == 0 and meant.outer and isinstance(meant.outer.type, ArrayType):
-            steps[-1].in_row = steps[-1].tentative = True  # `grid[0]` is also used for all of the grid.
+        if decays:
+            steps[-1].in_row, steps[-1].tentative = _is_first_row(meant), tentative
         return steps
 
-    def _meant(self, user: Instruction, position: int, part: Part) -> tuple[Part, bool]:
-        """The part, and whether it is an array that stands for its first element."""
+    def _meant(self, user: Instruction, position: int, part: Part) -> _Meaning:
         parts = part.with_same_address(self._types)
         certain = [each for each in parts if all(step.index is not None for step in each.way_from(part))]
         wanted = _wanted(user) if position == 0 else None
         typed = next((each for each in certain if each.type is wanted), None)
         is_sum = isinstance(user, GetElementPointer) and not isinstance(wanted, ArrayType | StructType)
         if typed and not is_sum:
-            return typed, False
+            return _Meaning(typed)
         meant, mention = self._named(user, parts) or (typed or part, None)
         if takes_for_string(user, position, self._library):
             texts = (each for each in (meant, *certain) if isinstance(each.type, ArrayType) and each.outer)
             if text := next((each for each in texts if not _has_inner_bounds(each.type)), None):
-                return text, True
+                # Notes that do not name it may mean `(char *)&record`.
+                is_noted = self._module.debug.notes(user.block.function) is not NO_NOTES
+                return _Meaning(
+                    text, True, is_noted and text is not meant and text not in meant.way_from(part)
+                )
         if mention and (passed := [each for each in meant.way_from(part) if each.type is wanted]):
-            return passed[0], False
+            return _Meaning(passed[0])
         if mention:
-            return meant, bool(meant.outer) and isinstance(
-                meant.type, ArrayType
-            ) and not mention.takes_address
+            decays = bool(meant.outer) and isinstance(meant.type, ArrayType) and not mention.takes_address
+            return _Meaning(
+                meant, decays, _is_first_row(meant)
+            )  # `grid[0]` is also used for all of the grid.
         is_member = part.outer is not None and isinstance(part.outer.type, StructType)
-        return meant, is_member and isinstance(part.type, ArrayType) and wanted is None
+        return _Meaning(meant, is_member and isinstance(part.type, ArrayType) and wanted is None)
 
     def _named(self, user: Instruction, parts: list[Part]) -> tuple[Part, Mention] | None:
         """The largest of the parts that the user's statement names."""
@@ -185,6 +199,10 @@ class Members:
 def _largest_named(parts: list[Part], mentions: list[Mention]) -> tuple[Part, Mention] | None:
     mentions = sorted(mentions, key=lambda each: not each.takes_address)
     return next(((part, each) for part in parts for each in mentions if part.is_named_by(each)), None)
+
+
+def _is_first_row(part: Part) -> bool:
+    return part.index == 0 and part.outer is not None and isinstance(part.outer.type, ArrayType)
 
 
 def _wanted(user: Instruction) -> Type | None:

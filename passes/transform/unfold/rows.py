@@ -46,7 +46,7 @@ class Rows:
                 continue
             is_string = takes_for_string(user, position, self._library)
             if is_string and self._is_row(step.base, step):
-                step.in_row, step.tentative = True, False
+                step.in_row = True
             if step in lengths and (is_string or not _is_first_row(step)):
                 made = _measured(user, position, lengths)
             elif self._is_range(user, step):
