@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from boundscheck.driver.invariants import Invariants
 from boundscheck.driver.module_passes import Pin, PointsTo, Promote, Simplify, Unfold
+from boundscheck.driver.paths import Paths
 from boundscheck.driver.ranges import Ranges
 from boundscheck.driver.rounds import Rounds
 from boundscheck.driver.triage import Triage
@@ -23,6 +24,7 @@ PIPELINE: tuple[ModulePass | BoundsPass, ...] = (
     Invariants(),
     Rounds(),
     Witness(),
+    Paths(),
 )
 
 PASS_NAMES = tuple(dict.fromkeys(name for each in PIPELINE for name in each.names))

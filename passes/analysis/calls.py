@@ -7,7 +7,7 @@ from functools import cached_property
 
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.effects import acquires
-from passes.analysis.graph import reachable
+from passes.analysis.graph import components, reachable
 from passes.analysis.linkage import address_taken
 from passes.ir.instructions import Call, Unreachable
 from passes.ir.module import Function, Module
@@ -121,6 +121,12 @@ class CallGraph:
     @staticmethod
     def is_assembly(call: Call) -> bool:
         return isinstance(call.callee, OpaqueConstant) and call.callee.text.startswith("asm ")
+
+    @cached_property
+    def cycles(self) -> dict[Function, list[Function]]:
+        """For each function, those that it may call and be called by, with itself."""
+        groups = components(self.callees, self.callees.__getitem__)
+        return {function: group for group in groups for function in group}
 
     @cached_property
     def stopping(self) -> dict[Function, None]:

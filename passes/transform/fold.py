@@ -32,7 +32,7 @@ def _toward_zero(top: int, bottom: int) -> int:
     return abs(top) // abs(bottom) * (1 if (top < 0) == (bottom < 0) else -1)
 
 
-_ARITHMETIC: dict[BinaryOp, Callable[[int, int], int]] = {
+ARITHMETIC: dict[BinaryOp, Callable[[int, int], int]] = {
     BinaryOp.ADD: operator.add,
     BinaryOp.SUB: operator.sub,
     BinaryOp.MUL: operator.mul,
@@ -47,9 +47,9 @@ _ARITHMETIC: dict[BinaryOp, Callable[[int, int], int]] = {
     BinaryOp.OR: operator.or_,
     BinaryOp.XOR: operator.xor,
 }
-_SIGNED = (BinaryOp.SDIV, BinaryOp.SREM, BinaryOp.ASHR)
-_DIVISIONS = (BinaryOp.UDIV, BinaryOp.SDIV, BinaryOp.UREM, BinaryOp.SREM)
-_SHIFTS = (BinaryOp.SHL, BinaryOp.LSHR, BinaryOp.ASHR)
+SIGNED_OPERATIONS = (BinaryOp.SDIV, BinaryOp.SREM, BinaryOp.ASHR)
+DIVISIONS = (BinaryOp.UDIV, BinaryOp.SDIV, BinaryOp.UREM, BinaryOp.SREM)
+SHIFTS = (BinaryOp.SHL, BinaryOp.LSHR, BinaryOp.ASHR)
 _ORDER: dict[str, Callable[[int, int], bool]] = {
     "eq": operator.eq,
     "ne": operator.ne,
@@ -98,10 +98,10 @@ def _inserted(aggregate: Value, path: tuple[int, ...]) -> Value | None:
 def _fold_binary(op: BinaryOp, left: Value, right: Value, layout: DataLayout) -> Value | None:
     if not isinstance(left, ConstantInt) or not isinstance(right, ConstantInt):
         return None
-    if (op in _DIVISIONS and not right.unsigned) or (op in _SHIFTS and right.unsigned >= left.type.bits):
+    if (op in DIVISIONS and not right.unsigned) or (op in SHIFTS and right.unsigned >= left.type.bits):
         return None
-    values = (left.signed, right.signed) if op in _SIGNED else (left.unsigned, right.unsigned)
-    return layout.constant(left.type, _ARITHMETIC[op](*values))
+    values = (left.signed, right.signed) if op in SIGNED_OPERATIONS else (left.unsigned, right.unsigned)
+    return layout.constant(left.type, ARITHMETIC[op](*values))
 
 
 def _fold_cast(cast: Cast, layout: DataLayout) -> Value | None:

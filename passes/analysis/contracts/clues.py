@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from passes.analysis.addresses import bounded_arrays
+from passes.analysis.cfg import control_flow
 from passes.analysis.contracts.spans import (
     Behind,
     Holder,
@@ -19,10 +20,11 @@ from passes.analysis.contracts.spans import (
     home_of,
     is_pointer,
 )
-from passes.analysis.contracts.sums import Sum, Sums, single
+from passes.analysis.contracts.sums import Sum, Sums, Weight, single
 from passes.analysis.markers import Check
 from passes.ir.instructions import (
     EQUALITY,
+    Branch,
     Call,
     Compare,
     GetElementPointer,
@@ -33,11 +35,12 @@ from passes.ir.instructions import (
     Switch,
     without_casts,
 )
-from passes.ir.module import Function
+from passes.ir.module import Block, Function
 from passes.ir.types import IntType, PointerType
-from passes.ir.values import ConstantInt, Value
+from passes.ir.values import ConstantInt, GlobalVariable, Value
 from passes.models.model import Expression, Number, Operation, Operator, Parameter, StringLength
 
+LONGEST_HEADER = 256
 MAX_PAIRS = 40_000
 """Of a test and an access, in one function."""
 
@@ -57,6 +60,16 @@ class Usage:
     written: dict[Holder, None] = field(default_factory=dict)
     """Pointers that something is read or written through, at or after where they point."""
     indexed: dict[Holder, None] = field(default_factory=dict)
+    stepped: dict[Holder, None] = field(default_factory=dict)
+    """Pointers that the code moves along, or indexes."""
+    terminated_at: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
+    """Pointers with a count at which the code stores a zero."""
+    at_least: dict[Holder, Instruction] = field(default_factory=dict)
+    """Counts that are compared with something small or with what varies, as a length that is left would be."""
+    widest: dict[Holder, int] = field(default_factory=dict)
+    """The most bytes that one access of constant length touches through each pointer."""
+    positions: dict[Holder, dict[Holder, Sum]] = field(default_factory=dict)
+    """For a member or global that is an index, an address for each pointer that it indexes."""
     tested: dict[Holder, Instruction] = field(default_factory=dict)
     scanned: dict[Holder, Instruction] = field(default_factory=dict)
     """Pointers that a library function reads up to a terminator."""
@@ -103,16 +116,20 @@ class FunctionClues:
     def __init__(self, function: Function, sums: Sums, usage: Usage) -> None:
         self._sums = sums
         self._usage = usage
-        self._accesses: dict[Value, Sum] = {}
+        self._accesses: dict[Value, tuple[Sum, Block | None]] = {}
         self._tests: list[Compare] = []
         self.calls: list[Call] = []
         self.stores: dict[Holder, Store] = {}
-        """The last store of something other than a constant."""
-        self.found: list[Clue] = []
+        """The last store of something other than a constant, and other than a step if there is a choice."""
+        self._found: list[Clue] = []
         for instruction in function.instructions():
             self._note(instruction)
+
+    def clues(self) -> Iterator[Clue]:
+        """To be asked once every function has been noted in the usage."""
+        yield from self._found
         for test in self._tests[: MAX_PAIRS // max(len(self._accesses), 1)]:
-            self.found += self._tested(test)
+            yield from self._tested(test)
 
     def _note(self, instruction: Instruction) -> None:
         if type(instruction) is Check:
@@ -120,7 +137,7 @@ class FunctionClues:
         elif type(instruction) is Compare:
             self._tests.append(instruction)
             left, right = instruction.operands
-            if instruction.predicate in EQUALITY and type(right) is ConstantInt and not right.unsigned:
+            if instruction.predicate in EQUALITY and _is_zero(right):
                 self._tested_for_terminator(left, instruction)
         elif type(instruction) is Switch and 0 in instruction.cases:
             self._tested_for_terminator(instruction.operands[0], instruction)
@@ -128,7 +145,14 @@ class FunctionClues:
             self.calls.append(instruction)
         elif type(instruction) is Store and self._sums.of(instruction.value).terms:
             holder = holder_at(instruction.pointer, instruction.accessed)
-            if holder is not None and not isinstance(holder, Behind):
+            is_step = holder in self._sums.of(instruction.value).terms
+            if holder is not None and is_step:
+                self._usage.stepped[holder] = None
+            if (
+                holder is not None
+                and not isinstance(holder, Behind)
+                and not (is_step and holder in self.stores)
+            ):
                 self.stores[holder] = instruction
 
     def _accessed(self, check: Check) -> None:
@@ -139,19 +163,33 @@ class FunctionClues:
         if address.constant >= 0 or len(address.terms) > 1:
             (self._usage.written if site.writes else self._usage.read)[root] = None
         if len(address.terms) > 1:
-            self._accesses[check.pointer] = address
+            self._accesses.setdefault(check.pointer, (address, check.block))
+        if len(address.terms) > 1 or (address.constant and site.length == 1):
+            self._usage.stepped[root] = None
+        for index in address.holders:
+            if isinstance(index, Member | GlobalVariable) and index != root:
+                self._usage.positions.setdefault(index, {})[root] = address
         if len(address.terms) > 1 or site.model or site.length == 1:
             self._usage.indexed[root] = None
+        if isinstance(site.length, int):
+            self._usage.widest[root] = max(self._usage.widest.get(root, 0), site.length)
         call = site.instruction
+        if isinstance(call, Store) and site.length == 1 and _is_zero(call.value) and not address.constant:
+            counts = [each for each in address.holders if each != root]
+            counts += [each for each, store in self.stores.items() if self._is_offset(store.value, address)]
+            self._usage.terminated_at |= {(root, count): None for count in counts}
         if not isinstance(call, Call) or isinstance(site.length, int):
             return
         if _runs_to_terminator(site.length, check):
             self._usage.scanned.setdefault(root, call)
-            self.found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.USE, call)))
+            self._found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.USE, call)))
         elif (size := size_by(site.length, call, self._sums)) and (
             clue := span_up_to(address, address.plus(size), Source.USE, call)
         ):
-            self.found.append(clue)
+            self._found.append(clue)
+
+    def _is_offset(self, value: Value, address: Sum) -> bool:
+        return len(address.plus(self._sums.of(value), -1).terms) == 1
 
     def _tested_for_terminator(self, character: Value, test: Instruction) -> None:
         character = without_casts(character)
@@ -162,7 +200,7 @@ class FunctionClues:
                 root = address.root
                 walks = len(address.terms) > 1 or isinstance(root, Member | Behind)
                 if root is not None and walks and not _is_in_own_array(load.pointer) and not _is_member(load):
-                    self.found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.TEST, test)))
+                    self._found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.TEST, test)))
 
     def _tested(self, test: Compare) -> Iterator[Clue]:
         left, right = map(self._sums.of, test.operands)
@@ -174,17 +212,28 @@ class FunctionClues:
         counts = [each for each in holders if not is_pointer(each)]
         for count in counts:
             self._usage.tested.setdefault(count, test)
+            if -LONGEST_HEADER <= difference.constant <= LONGEST_HEADER:
+                self._usage.at_least.setdefault(count, test)
         if len(pointers) == 2 and holders[pointers[0]] == -holders[pointers[1]]:
-            yield from _between_pointers(pointers, counts, difference, test)
+            if all(map(_walks, test.operands)):
+                yield from _between_pointers(pointers, counts, difference, test)
         elif not pointers:
             for count in counts:
                 yield from self._counted(count, difference, test)
 
     def _counted(self, count: Holder, difference: Sum, test: Compare) -> Iterator[Clue]:
         weight = difference.terms[count]
-        for address in self._accesses.values():
+        beyond = _side_beyond(test, weight)
+        elsewhere = [
+            (each, None)
+            for holder in difference.holders
+            for each in self._usage.positions.get(holder, {}).values()
+        ]
+        for address, block in (*self._accesses.values(), *elsewhere):
             root = address.root
             if root is None or home_of(root) is not home_of(count):
+                continue
+            if block and beyond and _dominates(beyond, block):
                 continue
             for atom, stride in address.terms.items():
                 if stride > 0 and difference.terms.get(atom, 0) * weight < 0:
@@ -192,6 +241,21 @@ class FunctionClues:
                     if unit.denominator == 1:
                         span = Span(Limit.COUNT, count, int(unit), Source.TEST, test)
                         yield Clue(root, span, None if isinstance(atom, Instruction) else atom)
+
+
+def _side_beyond(test: Compare, weight: Weight) -> Block | None:
+    """Where the branch on the test goes if the index is the larger. What is indexed there has the count for a floor."""
+    exit = test.block.terminator
+    if test.predicate in EQUALITY or not isinstance(exit, Branch) or exit.operands[0] is not test:
+        return None
+    return exit.targets[(test.predicate.value[1] == "g") == (weight > 0)]
+
+
+def _dominates(above: Block, below: Block) -> bool:
+    flow = control_flow(above.function)
+    return (
+        len(flow.predecessors.get(above, ())) == 1 and below in flow.number and flow.dominates(above, below)
+    )
 
 
 def _between_pointers(
@@ -223,6 +287,15 @@ def _is_in_own_array(pointer: Value) -> bool:
             return True
         pointer = pointer.base
     return False
+
+
+def _is_zero(value: Value) -> bool:
+    return type(value) is ConstantInt and not value.unsigned
+
+
+def _walks(pointer: Value) -> bool:
+    """Not a loop variable that follows links, which is compared with the last of a list."""
+    return type(pointer) is not Phi or any(type(arm) in (GetElementPointer, Phi) for arm in pointer.operands)
 
 
 def _is_member(load: Load) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -37,6 +37,13 @@ class Handover:
                     yield from self._for_the_giver(receiver, span, root)
                 if span := span_of(root):
                     yield from self._for_the_receiver(receiver, span, root)
+
+    def terminated(self, known: Collection[tuple[Holder, Holder]]) -> Iterator[tuple[Holder, Holder]]:
+        """The pointers and counts that receive a pair which has a terminator behind it."""
+        for receiver, address in self.given.items():
+            for count, value in self.given.items() if is_pointer(receiver) and address.root else ():
+                if any((address.root, each) in known for each in value.holders):
+                    yield receiver, count
 
     def _for_the_giver(self, receiver: Holder, span: Span, root: Holder) -> Iterator[Clue]:
         address, at = self.given[receiver], self.at[receiver]

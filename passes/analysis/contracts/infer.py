@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.contracts import handovers
@@ -24,8 +25,10 @@ from passes.analysis.contracts.spans import (
     position_of,
 )
 from passes.analysis.contracts.sums import Sums
+from passes.ir.instructions import EQUALITY, Compare
 from passes.ir.module import Function, Module
 from passes.ir.types import IntType
+from passes.ir.values import Argument, Value
 from passes.models.library import Library
 
 MAX_ROUNDS = 6
@@ -49,18 +52,57 @@ class Contracts:
         self._positions: dict[Holder, set[Holder]] = defaultdict(set)
         self._sized_otherwise: set[Holder] = set()
         self.spans: dict[Holder, Span] = {}
-        sums = Sums()
+        sums = self._sums = Sums()
         passed: list[Handover] = []
-        for function in module.definitions():
-            own = FunctionClues(function, sums, self.usage)
-            self._take(own.found)
+        for own in [FunctionClues(function, sums, self.usage) for function in module.definitions()]:
+            self._take(own.clues())
             passed += self._handovers(own, sums, library, oracle)
         self._take(self._neighbours())
+        terminated = self.usage.terminated_at
+        for _ in range(MAX_ROUNDS if terminated else 0):
+            terminated |= dict.fromkeys([pair for each in passed for pair in each.terminated(terminated)])
         changed = [*self._clues, *stated]
         for _ in range(MAX_ROUNDS):
             self._choose(changed)
             if not (changed := self._take(clue for each in passed for clue in each.clues(self.span_of))):
                 break
+        for end in [span.limit for span in self.spans.values() if span.kind is Limit.END]:
+            if end is not None and end not in stated:
+                self.spans.pop(end, None)
+
+    @cached_property
+    def limited_by(self) -> dict[Holder, list[Holder]]:
+        """For each count or end, the pointers whose buffers it is believed to end."""
+        pointers = defaultdict(list)
+        for pointer, span in self.spans.items():
+            if span.limit is not None and span.exact:
+                pointers[span.limit].append(pointer)
+        return dict(pointers)
+
+    def parameters(self, function: Function) -> list[Argument | Behind]:
+        """Those of the function that have a span."""
+        own: list[Argument | Behind] = [
+            *function.arguments,
+            *(Behind(each, each.type) for each in function.arguments),
+        ]
+        return [each for each in own if each in self.spans]
+
+    @cached_property
+    def remainders(self) -> dict[Holder, Holder]:
+        """For a member that runs up to an end, the member that counts what is left as well."""
+        return {
+            pointer: count
+            for pointer, span in self.spans.items()
+            if span.kind is Limit.END and isinstance(pointer, Member)
+            for step in range(-NEAR, NEAR + 1)
+            for count in _beside(pointer, step)
+            if isinstance(held_type(count), IntType) and self.labels.of(count).is_remainder
+        }
+
+    def is_buffer(self, address: Value) -> bool:
+        """Whether it starts from a pointer that has a span, or that is indexed somewhere."""
+        root = self._sums.of(address).root
+        return root in self.spans or root in self.usage.indexed
 
     def span_of(self, pointer: Holder) -> Span | None:
         return self.spans.get(pointer)
@@ -92,7 +134,7 @@ class Contracts:
         return list(changed)
 
     def _neighbours(self) -> Iterator[Clue]:
-        for count, test in self.usage.tested.items():
+        for count, test in self.usage.at_least.items():
             if self.labels.of(count).role not in (Role.LENGTH, Role.CAPACITY):
                 continue
             before, after = (self._buffers_beside(count, step) for step in (-1, 1))
@@ -102,7 +144,7 @@ class Contracts:
                 yield Clue(pointer, Span(Limit.COUNT, count, unit, Source.NEIGHBOUR, test))
 
     def _buffers_beside(self, count: Holder, step: int) -> list[Holder]:
-        beside = (each for each in _beside(count, step) if each in self.usage.indexed)
+        beside = (each for each in _beside(count, step) if each in self.usage.stepped)
         return [each for each in beside if self.labels.of(each).element_size == 1]
 
     def _is_followed_by_length(self, pointer: Holder) -> bool:
@@ -128,6 +170,10 @@ class Contracts:
             best = min(
                 rivals, key=lambda each: (each.unit != self.labels.of(pointer).element_size, -each.source)
             )
+        if best.kind is Limit.END:
+            stops_on_equal = isinstance(best.evidence, Compare) and best.evidence.predicate in EQUALITY
+            widest = self.usage.widest.get(pointer, 1) if stops_on_equal else 1
+            best = replace(best, unit=max(self.labels.of(pointer).element_size, widest))
         slack = max(each.slack for each in limited if each.limit == best.limit)
         exact = best.exact and not self._may_go_on(pointer, best, limited, bool(strings))
         return replace(best, slack=slack, exact=exact)
@@ -140,7 +186,8 @@ class Contracts:
         role = self.labels.of(span.limit).role
         if span.kind is Limit.END:
             later = (position_of(span.limit) or 0) > (position_of(pointer) or 0)
-            unnamed = role is Role.NONE and later and not self.usage.is_accessed(span.limit)
+            walks = pointer in self.usage.stepped or span.source is not Source.TEST
+            unnamed = role is Role.NONE and later and walks and not self.usage.is_accessed(span.limit)
             is_an_end = self.labels.of(pointer).role is Role.END
             return (role is Role.END or unnamed) and not is_an_end and span.limit not in self.usage.written
         element = self.labels.of(pointer).element_size
@@ -165,6 +212,8 @@ class Contracts:
             return pointer in self._sized_otherwise
         role = self.labels.of(best.limit).role
         if pointer in self.usage.scanned and pointer not in self.usage.written:
+            return True
+        if (pointer, best.limit) in self.usage.terminated_at and role is not Role.CAPACITY:
             return True
         if best.kind is Limit.END:
             return best.limit in self.usage.read

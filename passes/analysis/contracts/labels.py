@@ -52,6 +52,10 @@ class Label(NamedTuple):
         return role_of(self.name)
 
     @property
+    def is_remainder(self) -> bool:
+        return bool(re.search("remain|left|avail", self.name, re.IGNORECASE))
+
+    @property
     def element_size(self) -> int:
         """Of what a pointer points at: 1 for `void`, and 0 if there is no telling."""
         pointer = stripped(self.type)

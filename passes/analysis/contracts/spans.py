@@ -63,7 +63,7 @@ class Source(IntEnum):
 
 @dataclass(frozen=True)
 class Span:
-    """`unit * limit + slack` bytes, the bytes up to `limit + slack`, or a string with its terminator."""
+    """`unit * limit + slack` bytes, whole units up to `limit + slack`, or a string with its terminator."""
 
     kind: Limit
     limit: Holder | None

@@ -1,0 +1,77 @@
+"""Hands the accesses that are not proved safe to the search for paths that overflow, one function to a task."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from boundscheck.driver.answers import Answer
+from boundscheck.driver.failures import Failures
+from boundscheck.driver.work import BoundsPass, Judgement
+from boundscheck.driver.workers import forked
+from passes.findings import Verdict
+
+if TYPE_CHECKING:
+    from passes.checks.paths.hunt import Haul
+    from passes.checks.paths.search import Task
+
+MIN_TASKS_FOR_WORKERS = 8
+
+
+class Paths(BoundsPass):
+    name = "paths"
+
+    def apply(self, work: Judgement) -> None:
+        # With no rounds, nothing looks across calls.
+        if work.options.rounds:
+            with work.runner.running(self.name), work.failures.isolating(None, self.name):
+                _search(work)
+
+
+def _search(work: Judgement) -> None:
+    answers, failed = work.answers, work.failures.functions
+    sites = [
+        site
+        for site in work.prepared.sites
+        if site.number not in answers or answers[site.number].verdict in (Verdict.ASSUMED, Verdict.UNDECIDED)
+        if site.instruction.block.function.name not in failed
+    ]
+    if not sites:
+        return
+    from passes.checks.paths.hunt import Haul
+    from passes.checks.paths.search import Search
+
+    search, functions = Search(work.program, sites, work.effort), work.program.module.functions
+
+    def run(task: Task) -> Haul:
+        failures = Failures(work.options.fatal_failures)
+        with failures.isolating(functions[task.function], Paths.name):
+            return search.hunt(task)
+        return Haul(failures=failures.messages)
+
+    def lost(task: Task) -> Haul:
+        return Haul(failures=[f"a worker died while it searched {task.function}()"])
+
+    jobs = work.options.jobs if len(search.first_tasks) >= MIN_TASKS_FOR_WORKERS else 1
+    with forked(run, jobs, lost) as workers:
+
+        def execute(tasks: list[Task]) -> Iterator[Haul]:
+            for done, haul in enumerate(workers.map(tasks), 1):
+                work.failures.messages += haul.failures
+                if work.progress:
+                    work.progress(Paths.name, done, len(tasks))
+                yield haul
+
+        leads = list(search.findings(execute))
+    known = {_mistake(answer) for answer in answers.values() if answer.finding}
+    for lead in leads:
+        answer = Answer(Verdict.WARNING, finding=lead.finding, cause=lead.cause)
+        if _mistake(answer) not in known:
+            known.add(_mistake(answer))
+            answers[lead.site] = answer
+
+
+def _mistake(answer: Answer) -> object:
+    assert answer.finding and answer.finding.location
+    place, overrun = answer.finding.location, answer.finding.overrun
+    return place.file, place.function, overrun and overrun.buffer, answer.cause

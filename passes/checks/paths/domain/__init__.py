@@ -1,0 +1,1 @@
+"""What is known on one path: linear constraints over variables, and the contents of memory."""

@@ -1,0 +1,190 @@
+"""Whether an overflow on a path is a bug, or only what the search's ignorance allows.
+
+Input, the length of a caller's span and a loop's count may take whatever value the overflow needs. An opaque value
+may not: the program could keep it within any bounds. So each is set to where it helps the overflow least.
+"""
+
+from __future__ import annotations
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from passes.analysis.graph import reachable
+from passes.checks.paths.domain.constraints import Constraints, Fact
+from passes.checks.paths.domain.state import State
+from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
+from passes.checks.paths.overruns import Overrun
+from passes.ir.instructions import EQUALITY, Compare, Instruction
+from solver.linear import Linear
+
+AMPLE = 1 << 23
+"""An opaque size or limit is taken to be at least this large."""
+MOST_PUSHED = 40
+
+
+class Kind(Enum):
+    """From the weakest to the strongest."""
+
+    UNTESTED = auto()
+    """Input leads beyond a span that this path has not tested."""
+    LONG = auto()
+    """A caller's long string or span does not fit."""
+    CONSTANT = auto()
+    """The path itself fixes the offset and the size."""
+    GUARD = auto()
+    """A guard admits one element too many."""
+    INPUT = auto()
+    """Input reaches an index, a length or a size."""
+    SHORT = auto()
+    """The code tests how long a span is, and then goes further than the test allows."""
+
+    @property
+    def is_strong(self) -> bool:
+        return self not in (Kind.UNTESTED, Kind.LONG)
+
+
+class Evidence(NamedTuple):
+    kind: Kind
+    known: Constraints
+    """The path's, with the overflow and with each opaque value where it helps least."""
+    pushed: tuple[Variable, ...] = ()
+    guard: Instruction | None = None
+
+
+def weigh(state: State, overrun: Overrun) -> Evidence | None:
+    excess = overrun.excess
+    if any(each.origin is Origin.ADDRESS for each in basis_of([excess])):
+        return None
+    found = _by_free_values(state, overrun)
+    return found if found and found.kind.is_strong else _by_guard(state, overrun) or found
+
+
+def is_latent(state: State, overrun: Overrun) -> bool:
+    """Whether it rests on something that a caller may know."""
+
+    def related(variable: Variable) -> list[Variable]:
+        facts = state.known.facts.get(variable, ())
+        return [*variable.basis, *(other for fact in facts for other in terms_of(fact.form))]
+
+    forms = [overrun.excess, overrun.end, *state.wrap[1:]] if state.wrap else [overrun.excess, overrun.end]
+    return any(each.inherited for each in reachable(basis_of(forms), related))
+
+
+def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
+    excess, known = overrun.excess, state.known.copy()
+    own = {variable: weight > 0 for variable, weight in terms_of(excess).items()}
+    if state.wrap and (not own or not own.keys().isdisjoint(state.wrap[1].terms)):
+        own = {variable: weight > 0 for variable, weight in terms_of(state.wrap[1]).items()} | own
+    span = overrun.extent and overrun.extent.span
+    free = [each for each in own if state.is_free(each)]
+    if not free:
+        is_fixed = not own and not state.guesses and not overrun.is_guessed and not span
+        return Evidence(Kind.CONSTANT, known) if is_fixed else None
+    hidden = {other for each in basis_of([excess]) if not state.is_free(each) for other in each.depends}
+    if not hidden.isdisjoint(basis_of(each.form for each in free)) or not all(map(known.tie, own)):
+        return None
+    wanted = dict(own)
+    is_long = _follow_facts(state, known, wanted)
+    if not all(_pin(known, each, up, each in own) for each, up in wanted.items() if not state.is_free(each)):
+        return None
+    limits = [each for each in free if state.role(each) is Origin.LIMIT]
+    short = [each for each in limits if not own[each]]
+    if len(short) < len(limits):
+        modest = known.copy()
+        if all(_pin(modest, each, True, True) for each in limits if own[each]) and modest.at_least(excess):
+            known = modest
+        else:
+            is_long = True
+    if overrun.is_upper and not state.wrap and not known.at_least(overrun.end - overrun.start - 1):
+        return None
+    if not all(known.at_least(each.form - 1) for each in short) or not known.at_least(excess):
+        return None
+    pushed = tuple(each for each in wanted if state.is_free(each))
+    if span and span.unit > 1 and Origin.LAPS not in (each.origin for each in own) and _has_looped(state):
+        return None
+    tests = [_test_of(state.known, each) for each in short]
+    if None in tests:
+        by_data = any(each.root.origin is Origin.INPUT and own[each] for each in free)
+        return Evidence(Kind.UNTESTED, known, pushed) if by_data and not is_long else None
+    if is_long and (state.wrap or not overrun.check.site.writes or span):
+        return None
+    kind = Kind.LONG if is_long else Kind.SHORT if short else Kind.INPUT
+    return Evidence(kind, known, pushed, tests[0] if tests else None)
+
+
+def _has_looped(state: State) -> bool:
+    """A few laps of any sum outgrow the loop's count. That may as well show that the count is not the array's."""
+    return any(each.laps for frame in state.frames() for each in frame.arrivals.values())
+
+
+def _follow_facts(state: State, known: Constraints, wanted: dict[Variable, bool]) -> bool:
+    """Adds what must move so that the free variables can. Says whether that takes a long span of a caller's."""
+    is_long, own = False, set(wanted)
+    pending = [each for each in wanted if state.is_free(each)]
+    for variable in pending:
+        for fact in known.facts.get(variable, ()) if len(pending) < MOST_PUSHED else ():
+            if (fact.form.terms[variable] > 0) == wanted[variable]:
+                continue
+            for other, weight in terms_of(fact.form).items():
+                if other not in own and weight > 0 and state.role(other) is Origin.LIMIT:
+                    is_long |= variable.origin is Origin.LAPS and variable not in state.by_data
+                    is_long |= variable.origin is Origin.LIMIT and wanted[variable]
+                if other not in wanted:
+                    wanted[other] = weight > 0
+                    pending += [other] if state.is_free(other) else []
+    return is_long
+
+
+def _pin(known: Constraints, variable: Variable, wanted_up: bool, is_own: bool) -> bool:
+    """What merely stands in the way must be able to be small: the path may have raised it only by going on."""
+    form = variable.form
+    if not wanted_up:
+        return known.at_least(form - min(known.upper(form), AMPLE))
+    lowest = max(known.lower(form), min(known.upper(form), 0))
+    return (is_own or lowest <= 1) and known.at_least(-form + lowest)
+
+
+def _test_of(known: Constraints, limit: Variable) -> Instruction | None:
+    """The last guard that asks for at least so much."""
+    tests = [fact.guard for fact in known.facts.get(limit, ()) if fact.guard and fact.form.terms[limit] > 0]
+    stated = known.stated.get((limit, False))
+    return tests[-1] if tests else stated.guard if stated and stated.form.constant < 0 else None
+
+
+def _is_ordering(fact: Fact) -> bool:
+    return isinstance(fact.guard, Compare) and fact.guard.predicate not in EQUALITY
+
+
+def _by_guard(state: State, overrun: Overrun) -> Evidence | None:
+    excess, known = overrun.excess, state.known
+    raised = [variable for variable, weight in terms_of(excess).items() if weight > 0]
+    if (
+        not overrun.is_upper
+        or not raised
+        or state.wrap
+        or any(each in state.examined for each in basis_of([excess]))
+    ):
+        return None
+    if all(state.is_free(each) and state.role(each) is not Origin.LIMIT for each in raised):
+        return None
+    best: tuple[int, Instruction | None] | None = None
+    for combined, scale, used in [(excess, 1, ()), *known.combinations(excess, _is_ordering)]:
+        if found := _stated_upper(known, combined):
+            bound, guards = found[0] // scale, [*(fact.guard for fact in used), *found[1]]
+            if guards and (best is None or bound < best[0]):
+                best = bound, guards[0]
+    if best is None or not 0 <= best[0] < overrun.element_size:
+        return None
+    known = known.copy()
+    return Evidence(Kind.GUARD, known, tuple(raised), best[1]) if known.at_least(excess) else None
+
+
+def _stated_upper(known: Constraints, form: Linear) -> tuple[int, list[Instruction | None]] | None:
+    bound, guards = form.constant, []
+    for variable, weight in terms_of(form).items():
+        fact = known.stated.get((variable, True)) if weight > 0 else None
+        if fact is None or not _is_ordering(fact):
+            return None
+        bound += weight * fact.form.constant
+        guards.append(fact.guard)
+    return bound, guards

@@ -1,0 +1,1 @@
+"""What each instruction and library call does to the state of one path."""

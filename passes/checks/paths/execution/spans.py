@@ -1,0 +1,115 @@
+"""Makes up the pointers that come from elsewhere, each with a buffer of just the size that its contract names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from passes.analysis.contracts.infer import Contracts
+from passes.analysis.contracts.spans import Holder, Limit, Member, Span, held_type
+from passes.checks.paths.domain.contents import Text
+from passes.checks.paths.domain.state import State
+from passes.checks.paths.domain.values import Content, Datum, Extent, Region
+from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, terms_of
+from passes.ir.values import GlobalVariable, Value
+from solver.linear import ZERO, Linear
+
+LOWEST_ADDRESS = 4096
+HIGHEST_ADDRESS = 1 << 30
+MOST_ELEMENTS = 1 << 24
+
+
+def new_region(origin: Value | None, size: Linear | None, content: Content) -> Region:
+    """An object that exists, and starts at offset 0."""
+    region = Region(origin, Variable(LOWEST_ADDRESS, HIGHEST_ADDRESS, Origin.ADDRESS, origin), content)
+    region.extent, region.is_whole = None if size is None else Extent(size), size is not None
+    return region
+
+
+def any_pointer(made_by: Value | None, inherited: bool = False, sources: Iterable[Linear] = ()) -> Datum:
+    """It may be null."""
+    region = Region(made_by, Variable(0, HIGHEST_ADDRESS, Origin.ADDRESS, made_by, sources))
+    region.inherited = region.address.inherited = inherited
+    return Datum(ZERO, region)
+
+
+def input_string(state: State, made_by: Value | None) -> Datum:
+    pointer, length = any_pointer(made_by), Variable(0, LONGEST, Origin.INPUT, made_by)
+    assert pointer.region
+    pointer.region.content, pointer.region.extent = Content.INPUT, Extent(length.form + 1)
+    pointer.region.is_whole = True
+    state.edit(pointer.region).texts = (Text(ZERO, length.form),)
+    return pointer
+
+
+class Spans:
+    def __init__(self, contracts: Contracts) -> None:
+        self._contracts = contracts
+
+    def pointer(
+        self, state: State, holder: Holder, limit: Datum | None, made_by: Value | None, inherited: bool
+    ) -> tuple[Datum, Datum | None]:
+        """A value for a holder that has a span, and one for its limit unless that is given or has no meaning."""
+        span = self._contracts.spans[holder]
+        pointer = any_pointer(made_by, inherited)
+        region = pointer.region
+        assert region
+        region.content = Content.INPUT if self._holds_input(holder, span) else Content.OPAQUE
+        if not span.exact:
+            return pointer, limit
+        count = self._count(state, holder, span, made_by, inherited)
+        if span.kind is Limit.TERMINATOR:
+            state.edit(region).texts = (Text(ZERO, count),)
+            if holder not in self._contracts.usage.written:
+                region.extent = Extent(count + 1, holder, span)
+            return pointer, None
+        if span.kind is Limit.COUNT:
+            limit = limit or Datum(count)
+            region.extent = Extent(limit.form * span.unit + span.slack, holder, span)
+            return pointer, limit
+        size = count * span.unit
+        if limit is not None and limit.region is not None:
+            return limit.moved(-size), limit
+        region.extent = Extent(size + span.slack, holder, span)
+        return pointer, limit or pointer.moved(size)
+
+    def adopt(self, state: State, holder: Holder, pointer: Datum, limit: Datum | None) -> None:
+        """Where the caller's buffer has no size that we know, the callee's contract gives it one."""
+        span, region = self._contracts.spans[holder], pointer.region
+        if region is None or state.extent(region) or pointer.window or not span.exact:
+            return
+        if limit is None:
+            return
+        if span.kind is Limit.COUNT and limit.form.terms:
+            end = pointer.form.plus(limit.form, span.unit)
+        elif span.kind is Limit.END and limit.region is region:
+            end = limit.form
+        else:
+            return
+        state.extents[region] = Extent(end + span.slack, holder, span)
+        for variable, weight in terms_of(end - pointer.form).items():
+            if weight > 0 and variable.origin is Origin.OPAQUE:
+                state.roles[variable] = Origin.LIMIT
+        if region.content is Content.OPAQUE and self._holds_input(holder, span):
+            state.adopted |= {region}
+
+    def _holds_input(self, holder: Holder, span: Span) -> bool:
+        label, usage = self._contracts.labels.of(holder), self._contracts.usage
+        if label.element_size > 1:
+            return False
+        if isinstance(holder, Member | GlobalVariable):
+            return span.limit is not None and (label.is_read_only or holder not in usage.written)
+        return holder in usage.read or holder not in usage.written
+
+    def _count(
+        self, state: State, holder: Holder, span: Span, made_by: Value | None, inherited: bool
+    ) -> Linear:
+        """The number of a struct's elements is the program's own state. That of a buffer's bytes is not."""
+        is_state = (
+            isinstance(holder, Member | GlobalVariable) and self._contracts.labels.of(holder).element_size > 1
+        )
+        most = MOST_ELEMENTS if is_state else LONGEST
+        if span.limit is not None and span.kind is Limit.COUNT:
+            most = min(most, (1 << 8 * held_type(span.limit).size) - 1)
+        count = Variable(0, most, Origin.OPAQUE if is_state else Origin.LIMIT, made_by)
+        count.inherited, state.limits = inherited, (*state.limits[-2:], count)
+        return count.form

@@ -1,0 +1,246 @@
+"""The search of one function: explores it, judges each open check on each path, and replays its callees' leads."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from passes.analysis.markers import Check, Site
+from passes.analysis.program import Program
+from passes.checks.paths.domain.state import DeadEnd, Enter, Frame, State, items, linked
+from passes.checks.paths.domain.values import Datum
+from passes.checks.paths.domain.variables import FREE, basis_of
+from passes.checks.paths.evidence import Evidence, is_latent, weigh
+from passes.checks.paths.example import example
+from passes.checks.paths.execution.walker import Walker
+from passes.checks.paths.explorer import Explorer
+from passes.checks.paths.leads import Lead, Numbering
+from passes.checks.paths.overruns import Overrun, overruns
+from passes.checks.paths.plan import Plan, leading_to
+from passes.checks.paths.suppliers import Suppliers
+from passes.checks.paths.wording import describe
+from passes.findings import Finding
+from passes.ir.instructions import Call, Instruction
+from passes.ir.module import Function
+from solver.effort import meter
+from solver.formula import non_negative
+from solver.linear import Linear, constant
+from solver.smt import Z3
+
+MOST_WEIGHINGS = 24
+MOST_EXAMPLES = 3
+"""For one access in one function."""
+MOST_REPLAYS = 10
+"""Of one lead at one call."""
+MOST_IN_VAIN = 4
+"""An access that so many paths reach with no size, or with an offset that nobody chooses, is given up."""
+WEIGHING_EFFORT = 150
+EVIDENT = 10
+"""More than any lead without evidence promises."""
+
+
+@dataclass
+class Means:
+    """What the searches of all functions share."""
+
+    program: Program
+    plan: Plan
+    walker: Walker
+    suppliers: Suppliers
+    numbering: Numbering
+
+
+@dataclass
+class Haul:
+    leads: list[Lead] = field(default_factory=list)
+    refuted: dict[int, None] = field(default_factory=dict)
+    """The given leads that a call's values have kept inside the buffer, or off the path."""
+    failures: list[str] = field(default_factory=list)
+
+
+class Hunt:
+    def __init__(self, means: Means, function: Function, given: Sequence[Lead]) -> None:
+        """With leads `given`, only those are looked for."""
+        self._program, self._plan, self._walker = means.program, means.plan, means.walker
+        self._means = means
+        self._function = function
+        self._given = given
+        self._replays: dict[Call, list[int]] = {}
+        for number, lead in enumerate(given):
+            for call in self._program.calls.callers[self._program.module.functions[lead.function]]:
+                if call.block.function is function:
+                    self._replays.setdefault(call, []).append(number)
+        self._aims: list[Instruction] = [*self._replays] if given else self._plan.aims(function)
+        self._explorer = Explorer(self._walker, self._plan, function, leading_to(self._aims))
+        self._z3 = Z3(max_symbols=400)
+        self._attempts: Counter[object] = Counter()
+        self._in_vain: Counter[Site] = Counter()
+        self._done: set[Site | int] = set()
+        self._found: dict[tuple[int, int | None], Lead] = {}
+        self._replayed: dict[int, None] = {}
+
+    @property
+    def size(self) -> int:
+        """The instructions that lead to what it looks for."""
+        return sum(len(block.instructions) for block in self._explorer.useful)
+
+    def run(self) -> Haul:
+        self._walker.observer = self
+        with closing(self._z3):
+            self._explorer.run()
+        continued = {lead.below for lead in self._found.values()}
+        return Haul(
+            list(self._found.values()), {each: None for each in self._replayed if each not in continued}
+        )
+
+    def calling(self, state: State, call: Call) -> Function | Datum | None:
+        if state.frame.depth == 0 and state.script is None and not state.leaps:
+            for number in self._replays.get(call, ()):
+                self._replay(state, call, number)
+        return self._means.suppliers.result(call) or self._plan.followed(call)
+
+    def _replay(self, state: State, call: Call, number: int) -> None:
+        if number in self._done or self._attempts[call, number] >= MOST_REPLAYS:
+            return
+        self._attempts[call, number] += 1
+        self._replayed[number] = None
+        lead, other = self._given[number], state.copy()
+        enter = Enter(call, self._program.module.functions[lead.function])
+        other.frame.index -= 1
+        other.script, other.entered = (
+            linked([*map(self._means.numbering.decision, lead.steps), enter]),
+            number,
+        )
+        state.spawned.append(other)
+        if self._attempts[call, number] == MOST_REPLAYS:
+            self._narrow()
+
+    def entering(self, state: State, frame: Frame) -> None:
+        frame.context = hash((state.frame.context, frame.call))
+        if state.script is None and state.entered is None:
+            frame.scene = hash((state.frame.scene, self._explorer.digest(state)))
+
+    def returning(self, state: State, value: Datum | None) -> None:
+        """Nothing lies beyond the function's end."""
+
+    def check(self, state: State, check: Check) -> None:
+        site, below = check.site, state.entered
+        if site not in self._plan.targets or (length := self._length(state, site)) is None:
+            return
+        pointer = self._walker.value(state, check.pointer)
+        has_arrived = below is not None and self._given[below].site == site.number and state.script is None
+        judges = not state.leaps and (has_arrived or not self._given) and site not in self._done
+        ways = list(overruns(state, check, pointer, length))
+        if judges and not ways:
+            self._note_unsized(state, site, pointer, length.form)
+        elif judges and all(map(state.is_free, basis_of([pointer.form, length.form]))):
+            self._in_vain[site] = -MOST_WEIGHINGS
+        for overrun in ways:
+            if state.known.upper(overrun.excess, -1) >= 0:
+                if judges and state.known.can(non_negative(length.form - 1)):
+                    self._judge(state, overrun)
+                state.require_at_least(-overrun.excess - 1)
+        if has_arrived:
+            raise DeadEnd
+
+    def _length(self, state: State, site: Site) -> Datum | None:
+        if isinstance(site.length, int):
+            return Datum(constant(site.length))
+        call = site.instruction
+        if site.length is None or site.model is None or not isinstance(call, Call):
+            return None
+        invocation = self._walker.invocation(state, call, site.model)
+        guessed = any(each.guessed for each in invocation.arguments)
+        return Datum(invocation.amount(site.length), guessed=guessed)
+
+    def _judge(self, state: State, overrun: Overrun) -> None:
+        site = overrun.check.site
+        key = site.number, state.entered
+        self._attempts[key] += 1
+        if self._attempts[key] == MOST_WEIGHINGS:
+            self._finish(site, state.entered)
+        meter.spent += WEIGHING_EFFORT
+        latent, evidence = is_latent(state, overrun), weigh(state, overrun)
+        if evidence is None:
+            if latent:
+                self._keep(state, site, self._promise(state, overrun.excess) + 1)
+            return
+        promise = EVIDENT * (evidence.kind.value + EVIDENT * (not latent))
+        best = self._found.get(key)
+        if (best is None or best.promise < promise) and self._attempts[key, Z3] < MOST_EXAMPLES:
+            self._attempts[key, Z3] += 1
+            with meter.free_of_charge():
+                values = example(state, overrun, evidence, self._z3)
+            if values:
+                finding = describe(self._program, state, overrun, evidence, values)
+                self._keep(state, site, promise, latent, evidence, finding)
+                if evidence.kind.is_strong and (not latent or self._given):
+                    self._finish(site, state.entered)
+
+    def _note_unsized(self, state: State, site: Site, pointer: Datum, length: Linear) -> None:
+        """A caller may know how large the buffer is."""
+        reach, region = pointer.form + length, pointer.region
+        if region and region.origin in self._function.arguments and reach.terms:
+            self._keep(state, site, self._promise(state, reach))
+        self._in_vain[site] += 1
+        if self._in_vain[site] == MOST_IN_VAIN * (
+            1 + 2 * (region is not None and region.origin in self._function.arguments)
+        ):
+            self._finish(site, state.entered)
+
+    def _promise(self, state: State, excess: Linear) -> int:
+        """How likely a caller is to supply what the evidence lacks. Below zero, none can."""
+        basis = basis_of([excess])
+        if any(not state.is_free(each) and not each.inherited for each in basis):
+            return -EVIDENT
+        by_parameter = any(each.inherited and each.made_by in self._function.arguments for each in basis)
+        return 2 * any(state.role(each) in FREE for each in basis) + by_parameter
+
+    def _keep(
+        self,
+        state: State,
+        site: Site,
+        promise: int,
+        latent: bool = True,
+        evidence: Evidence | None = None,
+        finding: Finding | None = None,
+    ) -> None:
+        best = self._found.get((site.number, state.entered))
+        if promise >= 0 and (best is None or best.promise < promise):
+            steps = tuple(map(self._means.numbering.step, items(state.trail)))
+            guard = evidence.guard if evidence else None
+            cause = self._program.module.debug.location(guard) if guard else None
+            self._found[site.number, state.entered] = Lead(
+                site.number,
+                self._function.name,
+                steps,
+                evidence.kind if evidence else None,
+                latent,
+                promise,
+                finding,
+                cause,
+                state.entered,
+            )
+
+    def _finish(self, site: Site, below: int | None) -> None:
+        self._done.add(site if below is None else below)
+        self._narrow()
+
+    def _narrow(self) -> None:
+        """No path needs to go on towards what is settled."""
+        aims = [each for each in self._aims if self._is_wanted(each)]
+        if len(aims) < len(self._aims):
+            self._aims, self._explorer.useful = aims, leading_to(aims)
+
+    def _is_wanted(self, aim: Instruction) -> bool:
+        if isinstance(aim, Check):
+            return aim.site not in self._done
+        assert isinstance(aim, Call)
+        if self._given:
+            return any(
+                n not in self._done and self._attempts[aim, n] < MOST_REPLAYS for n in self._replays[aim]
+            )
+        callee = self._plan.followed(aim)
+        return callee is not None and any(map(self._is_wanted, self._plan.aims(callee)))

@@ -1,0 +1,61 @@
+"""A path to a possible overflow, as plain data that passes between processes, and the numbers that it is made of."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from passes.checks.paths.domain.state import Decision, Enter, Skip
+from passes.checks.paths.evidence import Kind
+from passes.findings import Finding
+from passes.ir.instructions import Call
+from passes.ir.module import Block, Module
+from passes.ir.source import Location
+
+
+class Step(NamedTuple):
+    block: int
+    """The one that is taken, whose loop is skipped, or that is the entry of a callee."""
+    skips: bool = False
+    call: tuple[int, int] | None = None
+    """By its block and its place there."""
+
+
+@dataclass(frozen=True)
+class Lead:
+    site: int
+    function: str
+    steps: tuple[Step, ...]
+    """The last first."""
+    kind: Kind | None
+    """None if it needs what only a caller can tell."""
+    is_latent: bool
+    """A caller may rule it out."""
+    promise: int = 0
+    finding: Finding | None = None
+    cause: Location | None = None
+    below: int | None = None
+    """Which of the leads that the search was given it continues."""
+
+
+class Numbering:
+    def __init__(self, module: Module) -> None:
+        self._blocks = [block for function in module.definitions() for block in function.blocks]
+        self._numbers = {block: number for number, block in enumerate(self._blocks)}
+
+    def step(self, decision: Decision) -> Step:
+        if isinstance(decision, Block):
+            return Step(self._numbers[decision])
+        if isinstance(decision, Skip):
+            return Step(self._numbers[decision.header], skips=True)
+        call = decision.call
+        place = self._numbers[call.block], call.block.instructions.index(call)
+        return Step(self._numbers[decision.callee.blocks[0]], call=place)
+
+    def decision(self, step: Step) -> Decision:
+        block = self._blocks[step.block]
+        if step.call is None:
+            return Skip(block) if step.skips else block
+        call = self._blocks[step.call[0]].instructions[step.call[1]]
+        assert isinstance(call, Call)
+        return Enter(call, block.function)

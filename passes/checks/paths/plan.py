@@ -1,0 +1,173 @@
+"""What the search works out once for each function: which calls to follow, and which values tell paths apart."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from passes.analysis.cfg import ControlFlow, control_flow
+from passes.analysis.contracts.spans import holder_at
+from passes.analysis.graph import reachable
+from passes.analysis.markers import Check, Site
+from passes.analysis.program import Program, fits
+from passes.ir.instructions import (
+    Binary,
+    Branch,
+    Call,
+    Cast,
+    Compare,
+    GetElementPointer,
+    Instruction,
+    Phi,
+    Return,
+    Select,
+    Store,
+    Switch,
+    without_casts,
+)
+from passes.ir.module import Block, Function
+from passes.ir.types import IntType, PointerType
+from passes.ir.values import Argument, ConstantInt, Value
+
+MOST_FOLLOWED = 150
+"""Instructions in a callee, with those of the callees that it follows."""
+MOST_WATCHED = 10
+
+
+class Plan:
+    def __init__(self, program: Program, targets: Collection[Site]) -> None:
+        self._program = program
+        self.targets = targets
+        self._callees: dict[Call, Function | None] = {}
+        self._weights: dict[Function, int] = {}
+        self._aims: dict[Function, list[Instruction]] = {}
+        self._watched: dict[Function, dict[Block, tuple[Value, ...]]] = {}
+
+    def callee(self, call: Call) -> Function | None:
+        """The one definition that the call runs."""
+        if call not in self._callees:
+            program = self._program
+            found = program.body_called_by(call)
+            if not isinstance(call.callee, Function):
+                targets = program.oracle.targets(call)
+                is_only = len(targets.functions) == 1 and not targets.outside
+                found = targets.functions[0] if is_only and fits(call, targets.functions[0]) else None
+            self._callees[call] = found if found and found.return_type is call.type else None
+        return self._callees[call]
+
+    def is_small(self, function: Function) -> bool:
+        return self.weight(function) <= MOST_FOLLOWED
+
+    def weight(self, function: Function) -> int:
+        """Calls within a cycle are never followed, so the answer does not depend on where one starts."""
+        if function not in self._weights:
+            own = self._program.size_of(function)
+            inner = map(self.weight, self._callees_of(function)) if own <= MOST_FOLLOWED else ()
+            self._weights[function] = own + sum(each for each in inner if each <= MOST_FOLLOWED)
+        return self._weights[function]
+
+    def followed(self, call: Call) -> Function | None:
+        callee = self.callee(call)
+        if callee is None or self._is_cycle(call.block.function, callee) or not self.is_small(callee):
+            return None
+        return callee if not callee.variadic or self.aims(callee) else None
+
+    def _callees_of(self, function: Function) -> Iterator[Function]:
+        for call in function.instructions():
+            if type(call) is Call and (callee := self.callee(call)) and not self._is_cycle(function, callee):
+                yield callee
+
+    def _is_cycle(self, caller: Function, callee: Function) -> bool:
+        cycles = self._program.calls.cycles
+        return cycles[caller] is cycles[callee]
+
+    def aims(self, function: Function) -> list[Instruction]:
+        """Its open checks, and its calls that are followed to some."""
+        if function not in self._aims:
+            self._aims[function] = [
+                each
+                for each in function.instructions()
+                if (type(each) is Check and each.site in self.targets)
+                or (type(each) is Call and (callee := self.followed(each)) and self.aims(callee))
+            ]
+        return self._aims[function]
+
+    def watched(self, block: Block) -> tuple[Value, ...]:
+        """The values that are live at the start of a block, and may come to decide an address."""
+        function = block.function
+        if function not in self._watched:
+            self._watched[function] = _live(function, self._deciding(function))
+        return self._watched[function].get(block, ())
+
+    def _deciding(self, function: Function) -> dict[Value, None]:
+        seeds: list[Value] = []
+        tests: list[Instruction] = []
+        usage = self._program.contracts.usage
+        for each in function.instructions():
+            kind = type(each)
+            if isinstance(each, Check):
+                seeds += each.operands if each.site in self.targets else ()
+            elif kind is Return or (isinstance(each, Call) and self.callee(each)):
+                seeds += each.operands
+            elif isinstance(each, Store):
+                holder = holder_at(each.pointer, each.accessed)
+                seeds += [each.value] if holder in usage.tested or holder in usage.indexed else ()
+            elif kind is Compare:
+                tests.append(each)
+            if kind in (Compare, Branch, Switch) and _is_flag(flag := without_casts(each.operands[0])):
+                seeds.append(flag)
+        found = reachable(seeds, _parts)
+        limits = [
+            side for test in tests if any(map(found.__contains__, test.operands)) for side in test.operands
+        ]
+        return found | reachable(limits, _parts)
+
+
+def leading_to(aims: Collection[Instruction]) -> dict[Block, None]:
+    if not aims:
+        return {}
+    flow = control_flow(next(iter(aims)).block.function)
+    return reachable(
+        (each.block for each in aims if each.block in flow.number), flow.predecessors.__getitem__
+    )
+
+
+def _is_flag(value: Value) -> bool:
+    return type(value) is Phi and any(type(arm) is ConstantInt for arm in value.operands)
+
+
+def _parts(value: Value) -> list[Value]:
+    return value.operands if isinstance(value, Binary | Cast | GetElementPointer | Phi | Select) else []
+
+
+def _live(function: Function, values: dict[Value, None]) -> dict[Block, tuple[Value, ...]]:
+    flow = control_flow(function)
+    uses: dict[Value, list[Block]] = {
+        each: []
+        for each in values
+        if isinstance(each, Instruction | Argument) and isinstance(each.type, IntType | PointerType)
+    }
+    for block in flow.order:
+        for user in block.instructions:
+            for position, operand in enumerate(user.operands):
+                if operand in uses:
+                    uses[operand].append(user.sources[position] if type(user) is Phi else block)
+    live: dict[Block, list[Value]] = {}
+    for value, blocks in uses.items():
+        home = value.block if isinstance(value, Instruction) else None
+        for block in _back_to(home, blocks, flow):
+            if block is not home or type(value) is Phi:
+                live.setdefault(block, []).append(value)
+    return {
+        block: tuple(sorted(own, key=lambda each: -_recency(each, flow.number))[:MOST_WATCHED])
+        for block, own in live.items()
+    }
+
+
+def _back_to(home: Block | None, blocks: list[Block], flow: ControlFlow) -> dict[Block, None]:
+    return reachable(blocks, lambda block: () if block is home else flow.predecessors.get(block, ()))
+
+
+def _recency(value: Value, number: dict[Block, int]) -> int:
+    if not isinstance(value, Instruction):
+        return 0
+    return number.get(value.block, 0) + len(number) * (type(value) is Phi)

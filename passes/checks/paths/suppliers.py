@@ -1,0 +1,104 @@
+"""Which functions return input, and in what range, so that a reader's wrappers need not be followed at each call."""
+
+from __future__ import annotations
+
+from passes.analysis.graph import reachable
+from passes.analysis.markers import Check
+from passes.analysis.program import Program
+from passes.checks.paths.domain.state import Frame, State
+from passes.checks.paths.domain.values import Datum
+from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
+from passes.checks.paths.execution.integers import read_as
+from passes.checks.paths.execution.walker import Walker
+from passes.checks.paths.explorer import Explorer
+from passes.checks.paths.plan import Plan
+from passes.ir.instructions import Call
+from passes.ir.module import Function
+from passes.ir.types import IntType
+from passes.models.model import RESULT
+from solver.effort import meter
+
+EFFORT = 12_000
+MOST_INSTRUCTIONS = 400
+
+
+class Suppliers:
+    def __init__(self, program: Program, plan: Plan) -> None:
+        self._program = program
+        self._plan = plan
+        self._ranges: dict[Function, tuple[int, int] | None] = {}
+        readers = [
+            each for each in program.module.definitions() if any(map(self._reads, each.instructions()))
+        ]
+        callers = program.calls.callers
+        self._reading = reachable(readers, lambda each: (call.block.function for call in callers[each]))
+
+    def _reads(self, instruction: object) -> bool:
+        model = self._program.library.lookup(instruction) if isinstance(instruction, Call) else None
+        return model is not None and bool(model.inputs) and (RESULT not in model.inputs or not model.reads)
+
+    def result(self, call: Call) -> Datum | None:
+        callee = self._plan.callee(call)
+        if callee is None or callee not in self._reading or not isinstance(call.type, IntType):
+            return None
+        cycles = self._program.calls.cycles
+        if cycles[callee] is cycles[call.block.function] or self._program.size_of(callee) > MOST_INSTRUCTIONS:
+            return None
+        if callee not in self._ranges:
+            with meter.free_of_charge(), meter.allowing(EFFORT):
+                self._ranges[callee] = _Returns(self._program, self._plan, self, callee).found
+        found = self._ranges[callee]
+        return found and Datum(Variable(*found, Origin.INPUT, call).form)
+
+
+class _Returns:
+    """The widest range of input that one path returns, and that nothing else has a share in."""
+
+    def __init__(self, program: Program, plan: Plan, suppliers: Suppliers, function: Function) -> None:
+        self._plan = plan
+        self._suppliers = suppliers
+        self._function = function
+        self.found: tuple[int, int] | None = None
+        walker = Walker(program)
+        walker.observer = self
+        Explorer(walker, plan, function, function.blocks).run()
+
+    def check(self, state: State, check: Check) -> None:
+        """The function's own search sees to its checks."""
+
+    def calling(self, state: State, call: Call) -> Function | Datum | None:
+        return self._suppliers.result(call) or self._plan.followed(call)
+
+    def entering(self, state: State, frame: Frame) -> None:
+        frame.context = hash((state.frame.context, frame.call))
+
+    def returning(self, state: State, value: Datum | None) -> None:
+        type, known = self._function.return_type, state.known
+        if value is None or not value.form.terms or state.wrap or not isinstance(type, IntType):
+            return
+        basis = basis_of([value.form])
+        related = [
+            other
+            for each in terms_of(value.form)
+            for fact in known.facts.get(each, ())
+            for other in terms_of(fact.form)
+        ]
+        if any(
+            state.role(each) is not Origin.INPUT or each.inherited
+            for each in (*basis, *basis_of(v.form for v in related))
+        ):
+            return
+        if any(
+            isinstance(each.made_by, Call) and each.made_by.type is type and _is_count(each) for each in basis
+        ):
+            return
+        low, high = known.interval(value.form)
+        if high - low >> type.bits or low < -(1 << type.bits - 1) or high >> type.bits:
+            low, high = known.interval(read_as(state, value.form, type.bits, True))
+        if self.found is None or high - low > self.found[1] - self.found[0]:
+            self.found = low, high
+
+
+def _is_count(variable: Variable) -> bool:
+    """What `read` returns goes with the bytes that it has read, and is nothing without them."""
+    return variable.high == 1 << 17
