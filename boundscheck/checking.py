@@ -40,8 +40,8 @@ class Run:
         self._observe = observe
         self._cache = Cache.from_environment() if request.cache else None
         self._compiler = CachingCompiler(request.cc, self._cache) if self._cache else Compiler(request.cc)
-        self._notes: list[str] = []
-        self._unchecked: list[str] = []
+        self.notes: list[str] = []
+        self.unchecked: list[str] = []
         self._analysed: dict[Program, Outcome] = {}
 
     def report(self) -> Report:
@@ -78,8 +78,8 @@ class Run:
         else:
             programs = self._programs_of_project()
         if rejected := sorted(self._compiler.rejected_flags):
-            self._notes.append(f"left out flags that clang rejects: {' '.join(rejected)}")
-        self._notes += sorted(
+            self.notes.append(f"left out flags that clang rejects: {' '.join(rejected)}")
+        self.notes += sorted(
             f"{unit.name}: {name}() is not checked, since it uses a GNU extension that clang lacks"
             for unit, names in self._compiler.left_out.items()
             for name in names
@@ -96,7 +96,7 @@ class Run:
             except LinkError as error:
                 if self._request.is_one_program:
                     raise
-                self._notes.append(f"{error}; so those files are checked one by one")
+                self.notes.append(f"{error}; so those files are checked one by one")
                 outcomes += [self._analyse(Program((part,), complete=False)) for part in program.parts]
         return outcomes
 
@@ -109,13 +109,13 @@ class Run:
             self._compiler.translate, selection.units, self._request.options.jobs, self._progress
         )
         parts = [result for result in results if isinstance(result, Code)]
-        self._notes += selection.notes
-        self._unchecked += [*selection.unchecked, *(str(r) for r in results if isinstance(r, InputError))]
+        self.notes += selection.notes
+        self.unchecked += [*selection.unchecked, *(str(r) for r in results if isinstance(r, InputError))]
         symbols = symbols_of(parts) if parts else []
-        complete = selection.complete and not self._unchecked
+        complete = selection.complete and not self.unchecked
         programs = sort_into_programs(parts, symbols, complete, self._request.options.effort)
         if apart := [each.main_without_library.name for each in programs if each.main_without_library]:
-            self._notes.append(
+            self.notes.append(
                 f"{len(apart)} of the programs, such as {apart[0]}, are checked apart from the files that they "
                 "share with others; a higher --effort checks more of them together"
             )
@@ -126,8 +126,8 @@ class Run:
         files = {display_path(part.unit.path) for each in programs for part in each.parts if part.unit.is_c}
         return replace(
             report,
-            notes=tuple(dict.fromkeys(self._notes)),
-            unchecked=tuple(dict.fromkeys(self._unchecked)),
+            notes=tuple(dict.fromkeys(self.notes)),
+            unchecked=tuple(dict.fromkeys(self.unchecked)),
             files=tuple(sorted(files.union(access.location.file for access in report.accesses))),
             root=self._request.config.root,
         )
@@ -136,7 +136,7 @@ class Run:
         outcome = self._analysed[program] = self._outcome_of(program)
         given = ", ".join(part.unit.name for part in program.parts if not part.unit.is_c)
         if outcome.optimized and given:
-            self._notes.append(
+            self.notes.append(
                 f"{given}: optimised code, from which the compiler may have deleted out-of-bounds accesses; "
                 "check the C source, or bitcode made with -O0 -g"
             )

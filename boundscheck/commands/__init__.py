@@ -22,6 +22,9 @@ COMMANDS = {
     "explain": Entry(
         "FILE:LINE [options] [INPUT...] [-- compiler flags]", "show why an access got its verdict"
     ),
+    "contracts": Entry(
+        "[options] INPUT... [-- compiler flags]", "print how much is taken to lie behind each pointer"
+    ),
     "points-to": Entry("[options] INPUT... [-- compiler flags]", "print the points-to graph"),
     "audit": Entry(
         "[options] INPUT... [--args WORDS] [-- compiler flags]",

@@ -7,17 +7,19 @@ from boundscheck.driver.options import Options
 from boundscheck.driver.pipeline import PIPELINE
 from boundscheck.driver.running import Runner
 from boundscheck.driver.work import ModulePass, Preparation, Prepared
+from boundscheck.errors import UsageError
+from passes.analysis.contracts.homes import Homes
+from passes.analysis.contracts.stated import modelled_spans
 from passes.analysis.program import Program
 from passes.ir.module import Module
-from passes.models.library import Library
+from passes.models.library import Library, ModelError
 from passes.transform.pin import settle_callees
 
 
 def prepare(
     module: Module, options: Options, runner: Runner | None = None, failures: Failures | None = None
 ) -> Prepared:
-    library = Library.load(options.models)
-    library.notice(module)
+    library = _library_for(module, options)
     work = Preparation(
         module, library, options, runner or Runner(options), failures or Failures(options.fatal_failures)
     )
@@ -29,3 +31,15 @@ def prepare(
     for number, site in enumerate(sites):
         site.number = number
     return Prepared(program, sites)
+
+
+def _library_for(module: Module, options: Options) -> Library:
+    """A contract that does not fit stops the run here, where no pass can take it for a failure of its own."""
+    try:
+        library, homes = Library.load(options.models), Homes(module)
+        for contract in library.contracts:
+            modelled_spans(contract, homes)
+    except ModelError as error:
+        raise UsageError(str(error)) from None
+    library.notice(module)
+    return library

@@ -21,7 +21,7 @@ NAME = "boundscheck.toml"
 CHECKS = ("bounds", "heap", "threads")
 FAIL_LEVELS = ("error", "warning", "lost-proof", "never")
 KEYS = (
-    *("version", "flags", "database", "exclude", "checks", "models", "function"),
+    *("version", "flags", "database", "exclude", "checks", "models", "function", "contract"),
     *("baseline", "fail-on", "strict-aliasing", "unchecked-allocations"),
 )
 
@@ -66,7 +66,7 @@ def find_config() -> Config:
 
 
 def read_config(path: Path) -> Config:
-    from passes.models.catalog import read_toml
+    from passes.models.catalog import TABLES, read_toml
 
     root = real_path(path.parent)
 
@@ -83,7 +83,7 @@ def read_config(path: Path) -> Config:
                 database=fields.optional("database", file),
                 exclude=fields.each("exclude", _pattern),
                 checks=fields.each("checks", _one_of("check", CHECKS)),
-                models=fields.each("models", file) + ((path,) if "function" in fields.values else ()),
+                models=fields.each("models", file) + ((path,) if fields.values.keys() & TABLES else ()),
                 baseline=fields.optional("baseline", file),
                 fail_on=fields.optional("fail-on", _one_of("level", FAIL_LEVELS)) or Config.fail_on,
                 strict_aliasing=fields.flag("strict-aliasing"),

@@ -11,6 +11,7 @@ from passes.analysis.alias.build import build_oracle
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.calls import CallGraph
 from passes.analysis.contracts.infer import Contracts
+from passes.analysis.contracts.stated import Stated, stated_spans
 from passes.analysis.declared import Declared
 from passes.analysis.effects import returns_by_assembly
 from passes.analysis.enumerations import Enumerations
@@ -75,7 +76,12 @@ class Program:
 
     @cached_property
     def contracts(self) -> Contracts:
-        return Contracts(self.module, self.library, self.oracle, {})
+        return Contracts(self.module, self.library, self.oracle, self.stated)
+
+    @cached_property
+    def stated(self) -> Stated:
+        """Raises `ModelError` if a model does not fit the program."""
+        return stated_spans(self.module, self.declared, self.library.contracts)
 
     @cached_property
     def declared(self) -> Declared:

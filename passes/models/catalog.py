@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from passes.decoding import decode
+from passes.models import contracts
 from passes.models.entry import KEYS, build_model
 from passes.models.errors import ModelError, unknown, within
 from passes.models.expressions import Scope, Sort
@@ -26,6 +27,7 @@ from passes.models.prototype import FUNCTION_NAME, Prototype, parse_prototype
 from passes.models.spellings import fortified_name
 
 VERSION = 1
+TABLES = ("function", "contract")
 BUILT_IN = Path(__file__).parent / "libc"
 POINTER_VARIANT = ".pointer"
 """Ends the name of a built-in entry whose namesake in other C libraries returns no pointer (`strerror_r`)."""
@@ -133,7 +135,7 @@ def read_file(path: Path, earlier: Mapping[str, Entry]) -> dict[str, Entry]:
     entries: dict[str, Entry] = {}
     visible = dict(earlier)
     with within(str(path)):
-        for number, table in enumerate(_function_tables(path), start=1):
+        for number, table in enumerate(tables_in(path, "function"), start=1):
             with within(_describe(table, number)):
                 entry = read_entry(table, visible)
                 for name in (entry.prototype.name, *Fields(table, KEYS).each("aliases", _alias)):
@@ -141,6 +143,12 @@ def read_file(path: Path, earlier: Mapping[str, Entry]) -> dict[str, Entry]:
                         raise ModelError(f"{name!r} has two models in this file")
                     entries[name] = visible[name] = entry.named(name)
     return entries
+
+
+def read_contracts(path: Path) -> list[contracts.Contract]:
+    with within(str(path)):
+        tables = tables_in(path, "contract")
+    return contracts.read_contracts(tables, path)
 
 
 def read_toml(path: Path) -> dict[str, object]:
@@ -159,16 +167,19 @@ def read_toml(path: Path) -> dict[str, object]:
     return document
 
 
-def _function_tables(path: Path) -> list[object]:
+def tables_in(path: Path, kind: str) -> list[object]:
     """Plain settings are left to their own reader, so that a configuration file can hold models too."""
     document = read_toml(path)
-    tables = document.pop("function", [])
+    tables = {name: document.pop(name, []) for name in TABLES}
+    if "spans" in document or not isinstance(tables["contract"], list):
+        raise ModelError("each contract must start with [[contract]], in double brackets")
     for key, value in document.items():
         if any(isinstance(item, dict) for item in (value if isinstance(value, list) else [value])):
-            raise unknown("table", key, ["function"])
-    if not isinstance(tables, list) or document.keys() & KEYS:
+            raise unknown("table", key, TABLES)
+    wanted = tables[kind]
+    if not isinstance(wanted, list) or document.keys() & KEYS:
         raise ModelError("each model must start with [[function]], in double brackets")
-    return tables
+    return wanted
 
 
 def _describe(table: object, number: int) -> str:

@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
 from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
 from passes.ir.types import IntType, OpaqueType, PointerType, Type
-from passes.models.catalog import POINTER_VARIANT, Entry, built_in, built_in_fortified, read_file
+from passes.models.catalog import (
+    POINTER_VARIANT,
+    Entry,
+    built_in,
+    built_in_fortified,
+    read_contracts,
+    read_file,
+)
 from passes.models.constants import certainly_holds
+from passes.models.contracts import Contract
 from passes.models.errors import ModelError
 from passes.models.model import Expression, Model, Operation, Operator, Parameter
 from passes.models.prototype import Prototype
@@ -22,8 +30,10 @@ __all__ = ["Library", "ModelError"]
 
 
 class Library:
-    def __init__(self, user_entries: Mapping[str, Entry]) -> None:
+    def __init__(self, user_entries: Mapping[str, Entry], contracts: Sequence[Contract] = ()) -> None:
         self._user_entries = user_entries
+        self.contracts = contracts
+        """The user's, in the order of their files."""
         self._surroundings = Surroundings()
         self.shared_variables: frozenset[str] = frozenset()
         """The variables that the modelled functions of the noticed module may change by name."""
@@ -34,9 +44,11 @@ class Library:
     def load(cls, user_files: Iterable[str | os.PathLike[str]] = ()) -> Library:
         """A later file overrides an earlier one, and any file overrides libc. Raises `ModelError`."""
         entries: dict[str, Entry] = {}
-        for file in user_files:
-            entries |= read_file(Path(file), entries)
-        return cls(entries)
+        contracts: list[Contract] = []
+        for file in map(Path, user_files):
+            entries |= read_file(file, entries)
+            contracts += read_contracts(file)
+        return cls(entries, contracts)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -44,7 +56,7 @@ class Library:
         import hashlib
 
         described = [(name, e.prototype, e.model, e.cases) for name, e in sorted(self._user_entries.items())]
-        return hashlib.sha256(repr(described).encode()).hexdigest()
+        return hashlib.sha256(repr([*described, *self.contracts]).encode()).hexdigest()
 
     def notice(self, module: Module) -> None:
         """Fits the models to the program that will call them. See `Surroundings`."""

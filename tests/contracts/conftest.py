@@ -1,0 +1,1 @@
+from support.commands import in_scratch_folder  # noqa: F401
