@@ -15,6 +15,7 @@ _MEMBER = re.compile(rf"({NAME})\s*(?:\[.*)?$", re.DOTALL)
 _ENUMERATION = re.compile(r"\benum\b[^{};()]*\{([^{}]*)\}")
 _LENGTH = re.compile(rf"[\w\]]\s*\[[\s(]*({NAME})[\s)]*\]")
 _LIMIT = re.compile(rf"(?:(?<!<)<|>=)[\s(]*(?:{NAME}\s*\)[\s(]*(?=[A-Za-z_]))?({NAME})")
+_BLOCK_CALL = re.compile(r"mem(?:p?cpy|move|set)|bcopy|bzero")
 _INLINE = re.compile(r"\b_*inline_*\b")
 
 
@@ -24,6 +25,7 @@ def notes_on(source: Preprocessed, to_ir: Callable[[str], str]) -> Notes:
         declared_parameters(source, to_ir),
         list(_counted_fields(source)),
         _limits(source),
+        _block_calls(source),
     )
 
 
@@ -33,6 +35,12 @@ def has_inline_definitions(source: Preprocessed) -> bool:
         source[head] for head, body in source.declarations if body and not source.in_system_header(body.start)
     )
     return any(_INLINE.search(head) and not re.search(r"\bstatic\b", head) for head in heads)
+
+
+def _block_calls(source: Preprocessed) -> list[tuple[int, int]]:
+    bodies = (body for _, body in source.declarations if body and _BLOCK_CALL.search(source[body]))
+    statements = (each for body in bodies for each in source.statements(body))
+    return sorted({source.lines(each) for each in statements if _BLOCK_CALL.search(source[each])})
 
 
 def _limits(source: Preprocessed) -> list[str]:

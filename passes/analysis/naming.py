@@ -11,7 +11,17 @@ from passes.analysis.constants import string_at
 from passes.analysis.markers import module_value
 from passes.analysis.source_types import element_of, member_at, pointee_of, stripped
 from passes.ir.debug import Node
-from passes.ir.instructions import Alloca, Binary, BinaryOp, Call, Cast, CastOp, GetElementPointer, Load
+from passes.ir.instructions import (
+    Alloca,
+    Binary,
+    BinaryOp,
+    Call,
+    Cast,
+    CastOp,
+    GetElementPointer,
+    Instruction,
+    Load,
+)
 from passes.ir.module import Function, Module
 from passes.ir.types import ArrayType, IntType, PointerType, StructType, Type
 from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value, Zero
@@ -64,6 +74,17 @@ class Names:
     def declared_type(self, value: Value) -> Node | None:
         term = self._value(value, MAX_DEPTH)
         return term.type if term else None
+
+    def is_written_as_call(self, instruction: Instruction) -> bool:
+        """False for the `memcpy` or `memset` by which clang assigns, passes or initialises a whole struct."""
+        if not isinstance(instruction, Call) or not instruction.callee.name.startswith("llvm.mem"):
+            return isinstance(instruction, Call)
+        written = instruction.original or instruction
+        calls, line = (
+            self._debug.notes(written.block.function).block_calls,
+            self._debug.location(written).line,
+        )
+        return calls is None or any(first <= line <= last for first, last in calls)
 
     def callee(self, call: Call) -> str:
         """What stands before the parentheses of a call, direct or not."""

@@ -65,6 +65,9 @@ class Notes(msgspec.Struct, frozen=True, omit_defaults=True):
     limits: list[str] = []
     """The last enumerators that size an array or end a loop, and so count the others."""
 
+    block_calls: list[tuple[int, int]] | None = None
+    """The first and last lines of statements that call `memcpy` or its like; clang also copies structs that way."""
+
     def encode(self) -> str:
         return PREFIX + msgspec.json.encode(self).decode()
 

@@ -61,6 +61,10 @@ class _Wording:
         self._evaluator = question.evaluator
         self._names = question.evaluator.program.names
         self._debug = question.evaluator.program.module.debug
+        site = self._check.site
+        self._is_plain = site.model is None or not (
+            site.declared or self._names.is_written_as_call(site.instruction)
+        )
         self._model = model
         self._support = evidence.example.support
         self._size = model.evaluate(goal.bounds.high - goal.bounds.low)
@@ -114,7 +118,7 @@ class _Wording:
         if array := indexed_array(self._evidence.question, self._evidence.goal):
             return array.element.size
         stride = self._evidence.question.pointer.offset.stride()
-        if self._check.site.model is None and not stride and self._offset % self._length == 0:
+        if self._is_plain and not stride and self._offset % self._length == 0:
             step = self._check.pointer
             stride = 0 if isinstance(step, GetElementPointer) and len(step.operands) > 2 else self._length
         return stride if stride and self._size % stride == 0 and self._length <= stride else 1
@@ -148,7 +152,7 @@ class _Wording:
                 verb = "write" if site.writes else "read"
                 return f"{site.model.name}() is declared to {verb} {where} of {self._buffer}"
             return f"'{site.model.name}' is set to count elements {where} of {self._buffer}"
-        if not isinstance(call, Call) or site.model is None:
+        if not isinstance(call, Call) or self._is_plain:
             return f"{self._length}-byte {'write' if site.writes else 'read'} {where} of {self._buffer}"
         name = function_name(call, site.callee)
         message = f"{name}() {'writes' if site.writes else 'reads'} {where} of {self._buffer}"
@@ -162,7 +166,7 @@ class _Wording:
         if self._lacks_terminator():
             return f"none of its {counted(self._size, 'byte')} need be zero"
         if (
-            self._check.site.model is None
+            self._is_plain
             and self._size % self._element == 0
             and self._size > 0
             and self._length <= self._element

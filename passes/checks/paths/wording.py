@@ -94,7 +94,11 @@ class _Wording:
         site, overrun = self._site, self._overrun
         where = "past the end" if overrun.is_upper else "before the start"
         where = f"just {where}" if self._example.evaluate(overrun.excess) < self._element else where
-        if isinstance(site.instruction, Call) and site.model:
+        if (
+            isinstance(site.instruction, Call)
+            and site.model
+            and self._names.is_written_as_call(site.instruction)
+        ):
             verb = "writes" if site.writes else "reads"
             return f"{function_name(site.instruction)}() {verb} {where} of {self._buffer}"
         return f"{self._length}-byte {'write' if site.writes else 'read'} {where} of {self._buffer}"

@@ -93,7 +93,7 @@ class _Wording:
         overflow, call = self._overflow, self._site.instruction
         where = "past the end" if overflow.is_upper else "before the start"
         where = f"just {where}" if overflow.excess <= self._element else where
-        if isinstance(call, Call) and self._site.model:
+        if isinstance(call, Call) and self._site.model and self._names.is_written_as_call(call):
             return f"{function_name(call)}() {'writes' if overflow.writes else 'reads'} {where} of {self._buffer}"
         return f"{overflow.length.number}-byte {'write' if overflow.writes else 'read'} {where} of {self._buffer}"
 
