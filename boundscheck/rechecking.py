@@ -6,7 +6,8 @@ The user's files are never touched: clang is told to read a temporary file in pl
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,6 +32,15 @@ class _RemappingCompiler(Compiler):
             *super().command(unit),
             *(w for pair in pairs for w in ("-Xclang", "-remap-file", "-Xclang", pair)),
         ]
+
+
+@contextmanager
+def compiler_reading(contents: Contents, cc: str | None) -> Iterator[Compiler]:
+    with tempfile.TemporaryDirectory() as folder:
+        stand_ins = {file: Path(folder, str(number)) for number, file in enumerate(contents)}
+        for file, stand_in in stand_ins.items():
+            stand_in.write_bytes(contents[file])
+        yield _RemappingCompiler(cc, stand_ins)
 
 
 class Rechecker:
@@ -60,11 +70,7 @@ class Rechecker:
 
     def report(self, contents: Contents, without: Collection[Path] = ()) -> Report:
         """`without` are sources to leave out. Raises `BoundscheckError` if the result does not compile or link."""
-        with tempfile.TemporaryDirectory() as folder:
-            stand_ins = {file: Path(folder, str(number)) for number, file in enumerate(contents)}
-            for file, stand_in in stand_ins.items():
-                stand_in.write_bytes(contents[file])
-            compiler = _RemappingCompiler(self._cc, stand_ins)
+        with compiler_reading(contents, self._cc) as compiler:
             compiler.rejected_flags = set(self._compiler.rejected_flags)
             affected = [
                 unit for unit in self.units if unit.path not in without and self._reads(unit, contents)

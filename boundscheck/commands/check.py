@@ -166,9 +166,10 @@ def _write(report: Report, arguments: Namespace) -> None:
         rendered = import_module(f"boundscheck.report.{arguments.format}").render(report, arguments.all)
     if to_file:
         write_atomically(arguments.output, rendered)
-    elif arguments.format == "patch" and hasattr(sys.stdout, "buffer"):
-        # The source's own bytes, whatever the terminal's encoding.
-        sys.stdout.buffer.write(rendered.encode(errors="surrogateescape"))
+    elif arguments.format == "patch":
+        from boundscheck.report.patch import print_patch
+
+        print_patch(rendered)
     else:
         sys.stdout.write(rendered)
     if to_file or arguments.format == "patch":

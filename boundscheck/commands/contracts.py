@@ -6,6 +6,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 
+from boundscheck.advice.annotations import annotated
 from boundscheck.checking import Run
 from boundscheck.commands import CLEAN, FAILED
 from boundscheck.commands.arguments import add_input_arguments, add_project_arguments, request_from
@@ -14,6 +15,7 @@ from boundscheck.driver.prepare import prepare
 from boundscheck.frontend.load import read_program
 from boundscheck.frontend.unit import Program
 from boundscheck.report.contracts import FORMATS, gathered
+from boundscheck.report.patch import as_patch, print_patch
 from boundscheck.report.terminal import say
 from boundscheck.request import Request
 from passes.analysis.contracts.homes import Homes
@@ -24,9 +26,9 @@ from passes.analysis.contracts.stated import modelled_spans
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--format",
-        choices=[*FORMATS],
+        choices=[*FORMATS, "patch"],
         default="text",
-        help="model is a file for --models (%(default)s)",
+        help="model is a file for --models, patch adds __counted_by to structs (%(default)s)",
     )
     add_input_arguments(parser)
     add_project_arguments(parser)
@@ -41,7 +43,10 @@ def run(arguments: Namespace) -> int:
     for cause in compiling.unchecked:
         say("error", cause)
     sheets = gathered(_sheets(programs, request))
-    sys.stdout.write(FORMATS[arguments.format](sheets))
+    if arguments.format == "patch":
+        _write_patch(sheets, programs, request)
+    else:
+        sys.stdout.write(FORMATS[arguments.format](sheets))
     return FAILED if compiling.unchecked else CLEAN
 
 
@@ -59,3 +64,13 @@ def _sheets(programs: Sequence[Program], request: Request) -> Iterator[Sheet]:
             say("warning", message)
     for origin in (origin for origin, applies in applied.items() if not applies):
         say("note", f"{origin}: it applies to nothing in these inputs")
+
+
+def _write_patch(sheets: Sequence[Sheet], programs: Sequence[Program], request: Request) -> None:
+    units = list(dict.fromkeys(part.unit for each in programs for part in each.parts))
+    result = annotated(sheets, units, request)
+    for reason in result.left_out:
+        say("note", reason)
+    if not result.made:
+        say("note", "there is no member to annotate")
+    print_patch(as_patch(result.contents, result.made))

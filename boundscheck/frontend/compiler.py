@@ -85,6 +85,10 @@ class Compiler:
         """Depends only on `command(unit)`, the unit's directory and the files that clang reads."""
         return self._bitcode(unit)
 
+    def parse(self, unit: Unit, flags: Sequence[str] = ()) -> None:
+        """Raises `CompileError` if clang, with these further flags, does not accept it."""
+        self._run(unit, ("-fsyntax-only", *flags))
+
     def included_files(self, unit: Unit) -> list[Path]:
         """Every file that compiling it reads, the unit's own among them."""
         rule = self._run(unit, ("-M", "-MG", "-MT", "unit", "-o", "-"))

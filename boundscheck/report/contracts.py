@@ -37,7 +37,8 @@ _PREFACE = (
 def gathered(sheets: Iterable[Sheet]) -> list[Sheet]:
     """In the order of the source, with files named as seen from here.
 
-    Where programs share a function or a struct, each pointer keeps the span from the strongest source.
+    Where programs share a function or a struct, each pointer keeps the span from the strongest source. It is not
+    exact if an equally strong one differs.
     """
     relocator = Relocator()
 
@@ -50,7 +51,10 @@ def gathered(sheets: Iterable[Sheet]) -> list[Sheet]:
         shown = Path(display_path(file)) if file and is_file(file) else file
         known = rows.setdefault(Sheet(sheet.owner, sheet.name, shown, moved(sheet.place), ()), {})
         for row in sheet.rows:
-            if row.pointer not in known or known[row.pointer].source < row.source:
+            rival = known.get(row.pointer)
+            if rival and rival.span and rival.source is row.source and rival.span != row.span:
+                known[row.pointer] = replace(rival, span=replace(rival.span, exact=False))
+            elif rival is None or rival.source < row.source:
                 known[row.pointer] = replace(row, declared=moved(row.declared), evidence=moved(row.evidence))
     whole = (replace(sheet, rows=tuple(own.values())) for sheet, own in rows.items())
     return sorted(whole, key=lambda each: (str(each.file), each.place.line if each.place else 0, each.name))

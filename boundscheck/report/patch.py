@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Mapping, Sequence
 from difflib import diff_bytes, unified_diff
 from io import BytesIO
 from pathlib import Path
@@ -16,20 +17,29 @@ from boundscheck.report.text import position
 
 
 def render(report: Report, everything: bool = False) -> str:
-    """Files are named from the working directory, or from the nearest folder above it that holds them all."""
     fixed = fixed_files(finding.fix for finding in report.findings if finding.fix)
-    paths = {file: real_path(Path(file)) for file in sorted(fixed)}
-    top = Path(os.path.commonpath([Path.cwd(), *paths.values()]))
     head = [f"Mends {position(each.location)}: {each.message}" for each in report.findings if each.fix]
-    head += [f"Apply it in {os.path.relpath(top)}"] if top != Path.cwd() else []
+    return as_patch({real_path(Path(file)): fixed[file] for file in sorted(fixed)}, head)
+
+
+def as_patch(contents: Mapping[Path, bytes], comments: Sequence[str]) -> str:
+    """Files are named from the working directory, or from the nearest folder above it that holds them all."""
+    top = Path(os.path.commonpath([Path.cwd(), *contents]))
+    head = [*comments, *[f"Apply it in {os.path.relpath(top)}"] * (top != Path.cwd())]
     diffs = (
-        line
-        for file, path in paths.items()
-        for line in _diff(path.relative_to(top), read_bytes(path), fixed[file])
+        line for path, new in contents.items() for line in _diff(path.relative_to(top), read_bytes(path), new)
     )
     return "".join(f"# {printable(line)}\n" for line in head) + b"".join(diffs).decode(
         errors="surrogateescape"
     )
+
+
+def print_patch(patch: str) -> None:
+    """In the source's own bytes, whatever the terminal's encoding."""
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.buffer.write(patch.encode(errors="surrogateescape"))
+    else:
+        sys.stdout.write(patch)
 
 
 def _diff(name: Path, old: bytes, new: bytes) -> Iterator[bytes]:
