@@ -40,7 +40,7 @@ class AliasAudit:
         slices: dict[Meeting | Visit, Slice] = {}
         if Mode.OFFLINE in seen.log.header.modes:
             audit.counts["aliased_pairs"] = self._pairs
-            slices = Slices(self._subject, seen.probes, seen.log, suspects).found if suspects else {}
+            slices = Slices(seen, suspects).found if suspects else {}
             suspects = [each for each in suspects if each in slices]
         else:
             audit.counts["assertions"] = seen.log.header.assertions

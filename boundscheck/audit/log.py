@@ -1,14 +1,16 @@
 """The log's format, and its reader. runtime/runtime.h has the same declarations in C.
 
-A header is followed by records of 16 bytes, in the order in which all threads and processes made them.
+A header is followed by the names of what the log numbers, and then by records of 16 bytes, in the order in which all
+threads and processes made them. Version 1 has no names, and no records of spans.
 """
 
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from enum import IntEnum, IntFlag
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,9 +18,9 @@ from boundscheck.errors import InputError
 from boundscheck.files import display_path, read_bytes
 
 MAGIC = b"BCAUDIT\n"
-VERSION = 1
+FIRST_VERSION, VERSION = 1, 2
 KIND_BITS = 5
-HEADER = struct.Struct("=8sII16s8sQQQII8x")
+HEADER = struct.Struct("=8sII16s8sQQQIIQ")
 RECORD = struct.Struct("=IIQ")
 """The subject above the kind, the thread, and a value."""
 _RECORDS_A_READ = 1 << 16
@@ -50,6 +52,25 @@ class Kind(IntEnum):
     ASSERTION = 14  # probe; the probe that it was equal to
     RAN = 15  # site
     OVERFLOW = 16  # site; offset; size, length, origin, is a member, the length is a lower bound
+    TESTED = 17  # claim of a span
+    SHORTFALL = 18  # claim of a span; the bytes that it claims; the bytes that were there, origin
+
+
+@dataclass(frozen=True)
+class Names:
+    """For each number, a hash of what it stands for. Stored as five counts, then the hashes, in 64 bits each."""
+
+    sites: Sequence[int]
+    probes: Sequence[int] | None
+    origins: Sequence[int]
+    transfers: Sequence[int]
+    claims: Sequence[int]
+
+    def packed(self) -> bytes:
+        lists = self.sites, self.probes or (), self.origins, self.transfers, self.claims
+        words = [*map(len, lists), *chain.from_iterable(lists)]
+        data = struct.pack(f"={len(words)}Q", *words)
+        return data + bytes(-len(data) % RECORD.size)
 
 
 class Header(NamedTuple):
@@ -64,6 +85,8 @@ class Header(NamedTuple):
     records: int = 0
     threads: int = 0
     full: bool = False
+    names: int = 0
+    """The bytes that they take."""
 
     def packed(self) -> bytes:
         return HEADER.pack(MAGIC, VERSION, *self)
@@ -78,16 +101,29 @@ class Log:
             raise InputError(f"{self.name}: {'not an audit log' if start else 'the file is empty'}")
         if len(start) < HEADER.size:
             raise self.damaged("it ends inside its header")
-        _, version, modes, program, build, assertions, logged, records, threads, full = HEADER.unpack(start)
-        if version != VERSION:
+        _, self.version, modes, *fields, full, names = HEADER.unpack(start)
+        if not FIRST_VERSION <= self.version <= VERSION:
             raise InputError(
-                f"{self.name}: a log of version {version}, not {VERSION}; instrument and run again"
+                f"{self.name}: a log of version {self.version}; this release reads up to {VERSION}"
             )
         if not 0 < modes < Mode.ONLINE | Mode.OFFLINE:
             raise self.damaged("its header names no mode")
-        self.header = Header(Mode(modes), program, build, assertions, logged, records, threads, bool(full))
-        self.length = min(records, (path.stat().st_size - HEADER.size) // RECORD.size)
+        self.header = Header(Mode(modes), *fields)._replace(full=bool(full), names=names)
+        self.start = HEADER.size + names
+        """Of the records."""
+        if (size := path.stat().st_size) < self.start:
+            raise self.damaged("it ends inside its header")
+        self.length = min(self.header.records, (size - self.start) // RECORD.size)
         """The records that are there."""
+
+    def names(self) -> Names:
+        """Not of the first version."""
+        data = read_bytes(self.path, self.start)[HEADER.size :]
+        words = iter(struct.unpack_from(f"={len(data) // 8}Q", data))
+        counts = list(islice(words, 5))
+        if len(counts) < 5 or not 0 <= len(data) - 8 * (5 + sum(counts)) < RECORD.size:
+            raise self.damaged("its names do not fill their place")
+        return Names(*(list(islice(words, count)) for count in counts))
 
     def damaged(self, cause: str) -> InputError:
         return InputError(f"{self.name}: damaged audit log: {cause}")
@@ -98,7 +134,7 @@ class Log:
 
     def _chunks(self) -> Iterator[bytes]:
         with self.path.open("rb") as stream:
-            stream.seek(HEADER.size)
+            stream.seek(self.start)
             for first in range(0, self.length, _RECORDS_A_READ):
                 chunk = stream.read(min(_RECORDS_A_READ, self.length - first) * RECORD.size)
                 yield chunk[: len(chunk) - len(chunk) % RECORD.size]

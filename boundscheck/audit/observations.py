@@ -8,8 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from boundscheck.audit.claims import Claim
 from boundscheck.audit.log import Log
 from boundscheck.audit.memory import Object, Thread
+from boundscheck.audit.names import Renumbering
 from boundscheck.audit.probes import Probe
 from boundscheck.audit.replay import Replay
 from boundscheck.audit.subject import Subject
@@ -30,6 +32,15 @@ class Overflow(NamedTuple):
     origin: int
     in_member: bool
     at_least: bool
+
+
+class Shortfall(NamedTuple):
+    """A span was larger than what lay behind its pointer."""
+
+    claim: int
+    claimed: int
+    room: int
+    origin: int
 
 
 class Meetings:
@@ -70,8 +81,18 @@ class Meetings:
 
 
 class Observations(Replay):
-    def __init__(self, subject: Subject, probes: Sequence[Probe], log: Log) -> None:
-        super().__init__(subject, probes, log)
+    def __init__(
+        self,
+        subject: Subject,
+        probes: Sequence[Probe],
+        claims: Sequence[Claim],
+        log: Log,
+        numbers: Renumbering,
+    ) -> None:
+        super().__init__(subject, probes, log, numbers)
+        self.claims = claims
+        self.tested: set[int] = set()
+        self.shortfalls: list[Shortfall] = []
         self.anywhere = Meetings()
         self.in_one_call = [Meetings() for _ in subject.functions]
         self.dereferenced: set[int] = {probe.first for probe in probes if probe.user}
@@ -113,6 +134,12 @@ class Observations(Replay):
         self.overflows.append(
             Overflow(site, number, first, offset, size, length, origin, bool(in_member), bool(at_least))
         )
+
+    def tested_span(self, claim: int) -> None:
+        self.tested.add(claim)
+
+    def fell_short(self, claim: int, claimed: int, room: int, origin: int) -> None:
+        self.shortfalls.append(Shortfall(claim, claimed, room, origin))
 
     def forked(self, parent: Thread, child: Thread) -> None:
         self.children.append(child.process.number)

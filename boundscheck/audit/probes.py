@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from boundscheck.audit.subject import Subject
+from boundscheck.audit.subject import Reading
 from passes.analysis.addresses import root_of, typed_size
 from passes.analysis.alias.oracle import Span
 from passes.analysis.allocations import arms_of
@@ -39,7 +39,7 @@ class Probe:
         return self.user or self.pointer
 
 
-def probes_of(subject: Subject) -> list[Probe]:
+def probes_of(subject: Reading) -> list[Probe]:
     probes: list[Probe] = []
     for function in subject.functions:
         firsts: dict[Span, int] = {}
@@ -50,7 +50,7 @@ def probes_of(subject: Subject) -> list[Probe]:
     return probes
 
 
-def _probes_in(function: Function, subject: Subject) -> Iterator[Probe]:
+def _probes_in(function: Function, subject: Reading) -> Iterator[Probe]:
     surviving = [each for each in function.instructions() if subject.survives(each)]
     handed_on: set[Value] = set()
     for each in subject.twin(function).instructions():
@@ -90,13 +90,13 @@ def _is_address(value: Value) -> bool:
 
 def may_be_astray(probe: Probe) -> bool:
     """Whether it is not accessed, and arithmetic in its function may have taken it out of its object or member."""
-    sources = () if probe.span.length else reachable([probe.span.pointer], _made_from)
+    sources = () if probe.span.length else reachable([probe.span.pointer], made_from)
     return any(
         isinstance(each, GetElementPointer) and (each.strides or not typed_size(each)) for each in sources
     )
 
 
-def _made_from(pointer: Value) -> list[Value]:
+def made_from(pointer: Value) -> list[Value]:
     return [pointer.base] if isinstance(pointer, GetElementPointer) else arms_of(pointer)
 
 

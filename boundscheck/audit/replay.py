@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 from boundscheck.audit.log import KIND_BITS, Kind, Log, Mode
 from boundscheck.audit.memory import Invocation, Object, Process, Thread
+from boundscheck.audit.names import Numbers, Renumbering
 from boundscheck.audit.probes import Probe
 from boundscheck.audit.subject import Subject
 from passes.ir.instructions import Alloca
@@ -19,7 +20,11 @@ class _NonsenseError(Exception):
 
 
 class Replay:
-    def __init__(self, subject: Subject, probes: Sequence[Probe], log: Log) -> None:
+    def __init__(self, subject: Subject, probes: Sequence[Probe], log: Log, numbers: Renumbering) -> None:
+        """Subclasses get this release's numbers."""
+        self.numbers = numbers
+        self.unplaced: set[Kind] = set()
+        """The kinds of the records that are about something that has no number any more."""
         self.subject = subject
         self.probes = probes
         self.log = log
@@ -50,6 +55,12 @@ class Replay:
     def overflowed(self, thread: Thread, site: int, offset: int, operands: list[int]) -> None:
         pass
 
+    def tested_span(self, claim: int) -> None:
+        pass
+
+    def fell_short(self, claim: int, claimed: int, room: int, origin: int) -> None:
+        pass
+
     def forked(self, parent: Thread, child: Thread) -> None:
         pass
 
@@ -76,8 +87,15 @@ class Replay:
         except _NonsenseError:
             raise self.log.damaged(f"record {self.position} cannot come from this program") from None
 
-    def _pointer(self, thread: Thread, probe: int, address: int) -> None:
-        _require(probe < len(self._homes))
+    def _probe(self, logged: int) -> int | None:
+        if self.numbers.probes is None:
+            self.unplaced.add(Kind.POINTER)
+            return None
+        return _renumbered(self.numbers.probes, logged)
+
+    def _pointer(self, thread: Thread, logged: int, address: int) -> None:
+        if (probe := self._probe(logged)) is None:
+            return
         # A switch of stacks that the log does not know of can put a probe into another function's invocation.
         if thread.stack and thread.stack[-1].function == self._homes[probe] and not thread.process.overflowed:
             self.pointer(thread, probe, address, thread.process.object_at(address))
@@ -87,9 +105,9 @@ class Replay:
         thread.stack.append(Invocation(function, name, thread.stack[-1].name if thread.stack else None))
         self.entered(thread)
 
-    def _return(self, thread: Thread, instruction: int, _: int) -> None:
-        _require(instruction < len(self.subject.transfers))
-        if thread.stack:
+    def _return(self, thread: Thread, logged: int, _: int) -> None:
+        instruction = _renumbered(self.numbers.transfers, logged)
+        if thread.stack and instruction is not None:
             thread.switch_to(thread.stack[-1].caller, depth=1)
             self.returning(thread, instruction)
             thread.leave()
@@ -101,21 +119,21 @@ class Replay:
             while thread.stack[-1].name != name:
                 thread.leave()
 
-    def _call(self, thread: Thread, instruction: int, _: int) -> None:
-        _require(instruction < len(self.subject.transfers))
+    def _call(self, thread: Thread, logged: int, _: int) -> None:
+        instruction = _renumbered(self.numbers.transfers, logged)
         if thread.stack:
             thread.stack[-1].call = instruction
 
-    def _allocate(self, thread: Thread, origin: int, start: int) -> None:
-        _require(origin < len(self.subject.origins))
+    def _allocate(self, thread: Thread, logged: int, start: int) -> None:
+        origin = _renumbered(self.numbers.origins, logged) or 0
         if thread.operands:
             made = Object(start, start + thread.operands.pop(), origin, self.position << 64)
             thread.process.allocate(made)
             if thread.stack and isinstance(self.subject.origins[origin], Alloca | Argument):
                 thread.stack[-1].locals.append(made)
 
-    def _origin(self, thread: Thread, origin: int, start: int) -> None:
-        _require(origin < len(self.subject.origins))
+    def _origin(self, thread: Thread, logged: int, start: int) -> None:
+        origin = _renumbered(self.numbers.origins, logged) or 0
         if (block := thread.process.object_at(start)) and block.start == start and not block.origin:
             block.origin = origin
 
@@ -139,21 +157,49 @@ class Replay:
     def _operand(self, thread: Thread, _: int, value: int) -> None:
         thread.operands.append(value)
 
-    def _assertion(self, thread: Thread, probe: int, other: int) -> None:
-        _require(max(probe, other) < len(self._homes) and self._homes[probe] == self._homes[other])
-        if not thread.process.overflowed:
-            self.failed_assertion(probe, other)
+    def _assertion(self, thread: Thread, *logged: int) -> None:
+        probe, other = map(self._probe, logged)
+        if probe is not None and other is not None:
+            _require(self._homes[probe] == self._homes[other])
+            if not thread.process.overflowed:
+                self.failed_assertion(probe, other)
 
-    def _ran(self, thread: Thread, site: int, _: int) -> None:
-        _require(site < len(self.subject.prepared.sites))
-        self.ran(thread, site)
+    def _ran(self, thread: Thread, logged: int, _: int) -> None:
+        if (site := _renumbered(self.numbers.sites, logged)) is not None:
+            self.ran(thread, site)
 
-    def _overflow(self, thread: Thread, site: int, offset: int) -> None:
-        operands, thread.operands = thread.operands[-5:], thread.operands[:-5]
-        _require(site < len(self.subject.prepared.sites) and len(operands) == 5)
-        _require(operands[1] > 0 and operands[2] < len(self.subject.origins))
-        self.overflowed(thread, site, offset - (offset >> 63 << 64), operands)
+    def _overflow(self, thread: Thread, logged: int, offset: int) -> None:
+        operands = _operands(thread, 5)
+        _require(operands[1] > 0)
+        operands[2] = _renumbered(self.numbers.origins, operands[2]) or 0
+        if (site := _renumbered(self.numbers.sites, logged)) is None:
+            self.unplaced.add(Kind.OVERFLOW)
+        else:
+            self.overflowed(thread, site, offset - (offset >> 63 << 64), operands)
         thread.process.overflowed = True
+
+    def _tested(self, thread: Thread, logged: int, _: int) -> None:
+        if (claim := _renumbered(self.numbers.claims, logged)) is None:
+            self.unplaced.add(Kind.TESTED)
+        elif not thread.process.overflowed:
+            self.tested_span(claim)
+
+    def _shortfall(self, thread: Thread, logged: int, claimed: int) -> None:
+        room, origin = _operands(thread, 2)
+        claim = _renumbered(self.numbers.claims, logged)
+        if claim is not None and not thread.process.overflowed:
+            self.fell_short(claim, claimed, room, _renumbered(self.numbers.origins, origin) or 0)
+
+
+def _operands(thread: Thread, count: int) -> list[int]:
+    operands, thread.operands = thread.operands[-count:], thread.operands[:-count]
+    _require(len(operands) == count)
+    return operands
+
+
+def _renumbered(numbers: Numbers, logged: int) -> int | None:
+    _require(logged < len(numbers))
+    return numbers[logged]
 
 
 def _require(condition: bool) -> None:

@@ -15,7 +15,12 @@ from passes.ir.source import Location
 SCHEMA = 1
 MAX_SHOWN = 20
 """Of each kind of claim: one fault of an analysis contradicts many."""
-_STYLES = {Status.CONTRADICTED: "bold red", Status.CONFIRMED: "bold magenta", Status.VOID: "bold yellow"}
+_STYLES = {
+    Status.CONTRADICTED: "bold red",
+    Status.CONFIRMED: "bold magenta",
+    Status.VOID: "bold yellow",
+    Status.UNMET: "bold cyan",
+}
 
 
 def as_text(audit: Audit, everything: bool = False, paint: Paint = plain) -> str:
@@ -55,6 +60,9 @@ def summary_line(audit: Audit) -> str:
             f"of {counts['reported']} reported: {overflowed} overflowed, "
             f"{harmless} stayed in bounds, {idle} did not run"
         )
+    if counts.get("spans_tested"):
+        unmet = len(audit.having(Status.UNMET))
+        parts.append(f"{plural(counts['spans_tested'], 'span')} tested" + f", {unmet} unmet" * bool(unmet))
     if "aliased_pairs" in counts:
         parts.append(f"{plural(counts['aliased_pairs'], 'pair')} of pointers did alias")
     if "assertions" in counts:

@@ -9,16 +9,13 @@ object, or just past its own array member. Unless it is dereferenced, that contr
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
 
-from boundscheck.audit.log import Log
 from boundscheck.audit.memory import Invocation, Object, Process, Thread
-from boundscheck.audit.probes import Probe
 from boundscheck.audit.replay import Replay
-from boundscheck.audit.subject import Subject
 from passes.analysis.addresses import bounded_arrays, offset_before
 from passes.analysis.allocations import arms_of
 from passes.ir.instructions import Alloca, Call, Cast, CastOp, GetElementPointer, Load, Phi, Select, Store
@@ -83,10 +80,8 @@ class _Values:
 
 
 class Slices(Replay):
-    def __init__(
-        self, subject: Subject, probes: Sequence[Probe], log: Log, wanted: Collection[Meeting | Visit]
-    ) -> None:
-        super().__init__(subject, probes, log)
+    def __init__(self, earlier: Replay, wanted: Collection[Meeting | Visit]) -> None:
+        super().__init__(earlier.subject, earlier.probes, earlier.log, earlier.numbers)
         self.found: dict[Meeting | Visit, Slice] = {}
         self._count = len(wanted)
         self._wanted: dict[int, list[Meeting | Visit]] = {}
@@ -94,7 +89,9 @@ class Slices(Replay):
             for probe in each[:2] if isinstance(each, Meeting) else each[:1]:
                 self._wanted.setdefault(probe, []).append(each)
         self._values: dict[Invocation, _Values] = {}
-        self._origins = {subject.twin(each): number for number, each in enumerate(subject.origins) if each}
+        self._origins = {
+            self.subject.twin(each): number for number, each in enumerate(self.subject.origins) if each
+        }
         self._globals: dict[int, Step] = {}
         """By version."""
         self._memory: dict[int, Step] = {}

@@ -8,15 +8,25 @@ from pathlib import Path
 
 from boundscheck.audit.aliases import AliasAudit
 from boundscheck.audit.build import build
+from boundscheck.audit.claims import claims_of
+from boundscheck.audit.contracts import audit_contracts
 from boundscheck.audit.instrument import Plan, instrument
-from boundscheck.audit.log import Log, Mode
+from boundscheck.audit.log import FIRST_VERSION, Kind, Log, Mode
+from boundscheck.audit.names import Renumbering, names_in
 from boundscheck.audit.observations import Observations
 from boundscheck.audit.probes import probes_of
+from boundscheck.audit.released import released_names
 from boundscheck.audit.result import Audit, Status
 from boundscheck.audit.subject import Subject
 from boundscheck.audit.verdicts import audit_verdicts, verdicts_of
 from boundscheck.errors import InputError, UsageError
 from passes.findings import Verdict
+
+_UNPLACED = {
+    Kind.OVERFLOW: "the run overflowed in something that this release does not count as an access",
+    Kind.POINTER: "this release cannot tell which pointers the log names, so aliases are not audited",
+    Kind.TESTED: "some spans have changed since the program was instrumented, and are not audited",
+}
 
 
 def make_program(
@@ -34,11 +44,18 @@ def make_program(
 
 
 def observe(subject: Subject, log: Log) -> Observations:
-    if log.header.program != subject.fingerprint:
+    if log.version == FIRST_VERSION:
+        logged = released_names(subject, log.header.program)
+    else:
+        logged = log.names() if log.header.program == subject.fingerprint else None
+    if logged is None:
         raise InputError(
             f"{log.name}: the log of another program; give the inputs, flags and models that it was instrumented with"
         )
-    return Observations(subject, probes_of(subject), log)
+    probes, claims = probes_of(subject), claims_of(subject) if logged.claims else []
+    return Observations(
+        subject, probes, claims, log, Renumbering.between(logged, names_in(subject, probes, claims))
+    )
 
 
 def judge(seen: Observations, plan: Plan, verdicts: Sequence[Verdict] | None = None) -> Audit:
@@ -53,9 +70,12 @@ def judge(seen: Observations, plan: Plan, verdicts: Sequence[Verdict] | None = N
     elif log.length < log.header.records:
         audit.notes.append(f"the log is cut short: read {log.length} of {log.header.records} records")
     if Mode.VERDICTS in modes:
-        audit_verdicts(seen, verdicts_of(seen.subject) if verdicts is None else verdicts, audit)
+        verdicts = verdicts_of(seen.subject) if verdicts is None else verdicts
+        audit_verdicts(seen, verdicts, audit)
+        audit_contracts(seen, verdicts, audit)
     if modes & (Mode.ONLINE | Mode.OFFLINE):
         AliasAudit(seen, plan.oracle, plan.baseline, plan.dereferenced_only).add_to(audit)
+    audit.notes += (note for kind, note in _UNPLACED.items() if kind in seen.unplaced)
     if any(function.name == "malloc" for function in seen.subject.functions):
         audit.notes.append("the program has a malloc of its own, so its heap is not audited")
     audit.notes += seen.subject.failures.messages

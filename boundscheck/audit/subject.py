@@ -1,18 +1,20 @@
 """The program under audit, read twice: as it was written, and as the analyses see it.
 
 The instrumentation goes into the former, so that no fault of the passes can hide itself. Claims are about the
-latter. Everything that a log names is numbered here, by the program alone.
+latter. `names` says what the numbers that are given here stand for.
 """
 
 from __future__ import annotations
 
 import hashlib
+import json
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 from typing import TypeVar, cast
 
-from boundscheck import __version__
+from boundscheck.audit.log import FIRST_VERSION, Log
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.prepare import prepare
@@ -26,35 +28,31 @@ from passes.ir.instructions import Alloca, Call, Instruction, Return
 from passes.ir.module import Function, Module
 from passes.ir.reader import read_module
 from passes.ir.values import Value
+from passes.models.catalog import tables_in
+from passes.models.library import Library
 from passes.transform.pin import Pinner
 
 V = TypeVar("V", bound=Value)
 
 
-class Subject:
-    def __init__(self, text: str, options: Options, complete: bool = True) -> None:
-        """`text` is the linked module. Without `complete`, code outside it may use its exported names."""
-        self.text = text
-        self.options = replace(options, checks=("bounds",))
-        self.written, analysed = read_module(text), read_module(text)
-        if self.written.layout.pointer.size != 8:
-            raise UsageError(f"only 64-bit programs can be audited, and this one is for {analysed.triple}")
-        main = analysed.functions.get("main")
-        analysed.whole_program = complete and main is not None and bool(main.blocks)
-        self._twins = dict(zip(_values(self.written), _values(analysed), strict=True))
-        self.failures = Failures(options.fatal_failures)
-        self.prepared = prepare(analysed, self.options, failures=self.failures)
-        self.program = self.prepared.program
-        self.library = self.program.library
-        self._pinner = Pinner(self.written, self.library)
-        self._surviving = set(_values(analysed))
-        self.functions = self.written.definitions()
+class Reading(ABC):
+    """A subclass runs its passes on `analysed`, and sets `library` and `site_count`."""
 
-    @classmethod
-    def of(cls, request: Request) -> Subject:
-        units = units_of(request.inputs, request.flags)
-        program = program_of(units, Compiler(request.cc), request.options.jobs)
-        return cls(link(program.parts), request.options, not request.partial)
+    library: Library
+    site_count: int
+
+    def __init__(self, text: str, failures: Failures) -> None:
+        """`text` is the linked module."""
+        self.text = text
+        self.failures = failures
+        self.written, self.analysed = read_module(text), read_module(text)
+        self.functions = self.written.definitions()
+        self._twins = dict(zip(_values(self.written), _values(self.analysed), strict=True))
+        self.value_count = len(self._twins)
+
+    @abstractmethod
+    def sites_in(self, function: Function) -> list[Site]:
+        """The accesses of a function as written, numbered as the analysis numbers them."""
 
     def twin(self, written: V) -> V:
         """The same value in the analysed module, where the passes may have deleted it since."""
@@ -63,12 +61,13 @@ class Subject:
     def survives(self, written: Value) -> bool:
         return self._twins.get(written) in self._surviving
 
+    @property
+    def survivor_count(self) -> int:
+        return len(self._surviving)
+
     @cached_property
-    def fingerprint(self) -> bytes:
-        """Of what decides the numbers in a log. Debug information is left out, since it names folders."""
-        code = self.text.partition("\n!0 = ")[0].partition("target triple")[2]
-        shape = [__version__, len(self.prepared.sites), len(self._surviving), self.library.fingerprint]
-        return hashlib.blake2b(f"{code}{shape}".encode(errors="surrogateescape"), digest_size=16).digest()
+    def _surviving(self) -> set[Value]:
+        return set(_values(self.analysed))
 
     @cached_property
     def origins(self) -> list[Value | None]:
@@ -90,8 +89,42 @@ class Subject:
     def allocates(self, value: Value) -> bool:
         return isinstance(value, Call) and self.library.allocated_size(value) is not None
 
+
+class Subject(Reading):
+    def __init__(self, text: str, options: Options, complete: bool = True) -> None:
+        """Without `complete`, code outside the module may use its exported names."""
+        super().__init__(text, Failures(options.fatal_failures))
+        self.options, analysed = replace(options, checks=("bounds",)), self.analysed
+        if self.written.layout.pointer.size != 8:
+            raise UsageError(f"only 64-bit programs can be audited, and this one is for {analysed.triple}")
+        main = analysed.functions.get("main")
+        analysed.whole_program = complete and main is not None and bool(main.blocks)
+        self.prepared = prepare(analysed, self.options, failures=self.failures)
+        self.program = self.prepared.program
+        self.library, self.site_count = self.program.library, len(self.prepared.sites)
+        self._pinner = Pinner(self.written, self.library)
+
+    @classmethod
+    def of(cls, request: Request, log: Log | None = None) -> Subject:
+        """Compiled as it was for the log, if there is one."""
+        compiler = Compiler(request.cc)
+        compiler.inline_bodies = log is None or log.version > FIRST_VERSION
+        program = program_of(units_of(request.inputs, request.flags), compiler, request.options.jobs)
+        return cls(link(program.parts), request.options, not request.partial)
+
+    @property
+    def code(self) -> str:
+        """Debug information is left out, since it names folders."""
+        return self.text.partition("\n!0 = ")[0].partition("target triple")[2]
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """Of the code, and of the user's function models, whose lengths a run checks. No release has a part in it."""
+        models = [table for file in self.options.models for table in tables_in(file, "function")]
+        described = self.code + json.dumps(models, sort_keys=True)
+        return hashlib.blake2b(described.encode(errors="surrogateescape"), digest_size=16).digest()
+
     def sites_in(self, function: Function) -> list[Site]:
-        """The accesses of a function as written, numbered as the analysis numbers them."""
         if function.name in self.failures.functions:
             return []
         bodies = [block.instructions for block in function.blocks]

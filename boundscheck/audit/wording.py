@@ -37,6 +37,9 @@ class Wording:
         )
         return self._relocate.location(found or Location(self._subject.written.source_name, 0, 0, ""))
 
+    def written_location(self, written: Value) -> Location:
+        return self.location(self._subject.twin(written))
+
     def pointer(self, pointer: Value) -> str:
         name = self._names.expression(pointer)
         return f"'{name}'" if name else "a pointer"

@@ -80,7 +80,7 @@ def run(arguments: Namespace) -> int:
     _validate(arguments, request)
     log = Log(arguments.check) if arguments.check else None
     modes = _modes(arguments.mode, log)
-    subject = Subject.of(request)
+    subject = Subject.of(request, log)
     baseline = (
         build_oracle(subject.program.module, subject.library, "basic", False) if arguments.delta else None
     )
@@ -102,7 +102,7 @@ def run(arguments: Namespace) -> int:
         judge(observe(subject, log), plan) if log else _run_and_judge(subject, plan, link_flags, arguments)
     )
     _write(audit, arguments)
-    return FINDINGS if audit.items else CLEAN
+    return FINDINGS if audit.fails else CLEAN
 
 
 def _run_and_judge(subject: Subject, plan: Plan, link_flags: list[str], arguments: Namespace) -> Audit:

@@ -64,6 +64,9 @@ def _wheel() -> Path:
 class Compiler:
     """Safe to share between threads."""
 
+    inline_bodies = True
+    """Whether to compile the bodies that are only for inlining."""
+
     def __init__(self, cc: str | None = None, toolchains: Toolchains | None = None) -> None:
         self._cc = cc
         self._toolchains = toolchains or Toolchains()
@@ -133,7 +136,7 @@ class Compiler:
             options.write_text(f'-Xclang -dwarf-debug-flags -Xclang "{notes}"', encoding="utf-8")
             action = (
                 *_BITCODE,
-                *(_WITH_INLINE_BODIES if has_inline_definitions(source) else ()),
+                *(_WITH_INLINE_BODIES if self.inline_bodies and has_inline_definitions(source) else ()),
                 f"@{options}",
             )
             try:

@@ -28,6 +28,8 @@ class Site:
     number: int = -1
     check: Check | None = None
     """None once its place alone, or its being unreachable, has shown it safe."""
+    pinned: Value | None = None
+    """The address as `pin` found it, with a check or without. Later passes may have replaced that value."""
     whole: bool = False
     """A library call takes the pointer to point at one object of this length, as its C type says."""
     declared: bool = False

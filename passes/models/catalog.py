@@ -121,8 +121,11 @@ def _parse_built_in(text: str) -> Entry:
 
 @cache
 def built_in_fortified(name: str) -> Entry | None:
+    return fortified(built_in(name))
+
+
+def fortified(entry: Entry | None) -> Entry | None:
     """The usual `__name_chk`: the same function with the size of its target as a last argument."""
-    entry = built_in(name)
     if entry is None or entry.prototype.variadic or entry.model.format:
         return None
     size = parse_prototype("void f(size_t)").parameters[0]

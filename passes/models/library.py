@@ -138,14 +138,14 @@ class Library:
             return entry
         if function.blocks:
             entry = built_in(name)
-            return entry if entry and _is_fortify_wrapper(function, name) else None
+            return entry if entry and is_fortify_wrapper(function, name) else None
         if isinstance(function.return_type, PointerType) and (entry := built_in(name + POINTER_VARIANT)):
             return entry
         guarded = fortified_name(name)
         return built_in(name) or (built_in_fortified(guarded) if guarded else None)
 
 
-def _is_fortify_wrapper(function: Function, name: str) -> bool:
+def is_fortify_wrapper(function: Function, name: str) -> bool:
     """Whether this body is what libc's headers put in place of `name` under `_FORTIFY_SOURCE`."""
     checked = (f"__{name}_chk", f"__v{name}_chk")
     return source_name(function.name).endswith(".inline") or any(

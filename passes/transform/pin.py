@@ -53,20 +53,20 @@ class Pinner:
                     pointer, length = instruction.operands[0], instruction.accessed.store_size
                     if not _is_whole_local(pointer, length):
                         sites.append(Site(instruction, type(instruction) is not Load, length))
-                        instructions += _check(sites[-1], [pointer])
+                        instructions += check_for(sites[-1], [pointer])
                     if type(instruction) is Store and self._declared.members:
                         for array, site in promised_elements(
                             instruction, self._declared, self._module.layout
                         ):
                             sites.append(site)
-                            instructions += [array, *_check(site, [array, instruction.value])]
+                            instructions += [array, *check_for(site, [array, instruction.value])]
                 elif isinstance(instruction, Call):
                     instructions += self._before_call(instruction, sites)
                 elif isinstance(instruction, Opaque) and (
                     lane := element_access(instruction, self._module.layout)
                 ):
                     sites.append(lane[1])
-                    instructions += [*lane[0], *_check(sites[-1], [lane[0][-1]])]
+                    instructions += [*lane[0], *check_for(sites[-1], [lane[0][-1]])]
                 instructions.append(instruction)
             block.instructions = instructions
         return sites
@@ -80,15 +80,15 @@ class Pinner:
                 for pointer, site in (*self._of_library(call, callee, model), *held.buffers()):
                     site.callee = None if direct else callee
                     sites.append(site)
-                    check = _check(site, held.operands(pointer, site))
+                    check = check_for(site, held.operands(pointer, site))
                     yield from held.take_instructions() + check
         if self._library.lookup(call) is None:
             for pointer, site in (*_whole_operands(call), *intrinsic_accesses(call, self._module.layout)):
                 sites.append(site)
-                yield from _check(site, [pointer])
+                yield from check_for(site, [pointer])
             for pointer, site in promised_arguments(call, self._declared):
                 sites.append(site)
-                yield from _check(site, [pointer, *call.arguments])
+                yield from check_for(site, [pointer, *call.arguments])
 
     def _of_library(self, call: Call, callee: Function, model: Model) -> Iterator[_Access]:
         yield from _call_accesses(call, model, self._module.layout)
@@ -98,9 +98,9 @@ class Pinner:
 
     def _of_format(self, call: Call, model: Model, format: Format) -> Iterator[_Access]:
         arguments, sizes = call.arguments, Sizes.of(self._module)
-        text = constant_string(_only_value(arguments[format.position]), format.wide, self._module)
+        text = constant_string(only_value(arguments[format.position]), format.wide, self._module)
         understood = understood_part(text or "", format, sizes)
-        accesses = _printed if format.style is FormatStyle.PRINT else _scanned
+        accesses = printed if format.style is FormatStyle.PRINT else scanned
         listed = list(accesses(call, model, format, understood, sizes))
         for position, site in () if format.va_list else listed:
             if position < len(arguments) and isinstance(arguments[position].type, PointerType):
@@ -161,7 +161,8 @@ def _whole_operands(call: Call) -> Iterator[_Access]:
             yield call.arguments[position], Site(call, number < outputs, type_.size)
 
 
-def _check(site: Site, operands: list[Value]) -> list[Instruction]:
+def check_for(site: Site, operands: list[Value]) -> list[Instruction]:
+    site.pinned = operands[0]
     if isinstance(site.length, int) and (place := fixed_address(operands[0], site.length)):
         size = variable_size(place.root)
         if size is not None and 0 <= place.offset <= size - site.length:
@@ -183,12 +184,12 @@ def _call_accesses(call: Call, model: Model, layout: DataLayout) -> Iterator[_Ac
                 if isinstance(each.length, SizeOf)
                 else constant_length(each.length, arguments)
             )
-            if fixed is None or not _is_initialisation(call, pointer, fixed):
+            if fixed is None or not is_initialisation(call, pointer, fixed):
                 length = each.length if fixed is None else fixed
                 yield pointer, Site(call, writes, length, model, each.at_most)
 
 
-def _only_value(pointer: Value) -> Value:
+def only_value(pointer: Value) -> Value:
     """What a variable holds that is set once and otherwise only read; else the value itself."""
     variable = pointer.pointer if type(pointer) is Load else None
     if isinstance(variable, GlobalVariable) and variable.constant and variable.initializer:
@@ -204,7 +205,7 @@ def _marks_lifetime(instruction: Instruction) -> bool:
     return isinstance(instruction, Call) and instruction.callee.name.startswith("llvm.lifetime")
 
 
-def _is_initialisation(call: Call, pointer: Value, length: int) -> bool:
+def is_initialisation(call: Call, pointer: Value, length: int) -> bool:
     """The compiler loads and stores a whole local struct or array with an intrinsic."""
     if not call.callee.name.startswith("llvm."):
         return False
@@ -212,7 +213,7 @@ def _is_initialisation(call: Call, pointer: Value, length: int) -> bool:
     return (made_up or type(pointer) is Alloca) and variable_size(pointer) == length
 
 
-def _printed(call: Call, model: Model, format: Format, text: str, sizes: Sizes) -> Iterator[tuple[int, Site]]:
+def printed(call: Call, model: Model, format: Format, text: str, sizes: Sizes) -> Iterator[tuple[int, Site]]:
     for piece in parse_print(text, sizes) or ():
         if not isinstance(piece, Conversion) or piece.argument is None:
             continue
@@ -228,7 +229,7 @@ def _printed(call: Call, model: Model, format: Format, text: str, sizes: Sizes) 
             yield position, Site(call, False, length, model, at_most=isinstance(piece.precision, Star))
 
 
-def _scanned(call: Call, model: Model, format: Format, text: str, sizes: Sizes) -> Iterator[tuple[int, Site]]:
+def scanned(call: Call, model: Model, format: Format, text: str, sizes: Sizes) -> Iterator[tuple[int, Site]]:
     source = next((each for each in model.reads if each.position != format.position), None)
     for target in parse_scan(text, sizes, format.wide) or ():
         position = len(model.parameters) + target.argument

@@ -84,3 +84,36 @@ def test_the_audit_log():
     assert len(list(log.records())) == log.header.records > 0
     result = boundscheck("audit", "--no-config", "sum.ll", "--check=sum.log")
     assert (result.status, result.out.split(";")[1]) == (0, " 2 of 2 accesses ran, 1 of them safe")
+
+
+def audited(*words):
+    return boundscheck(
+        "audit", "--no-config", "audit/ledger.ll", "--check=audit/ledger.log", "--format=json", *words
+    )
+
+
+def test_an_audit_log_with_models_and_fewer_accesses_than_are_counted_now():
+    old, new = stored("audit/ledger.json"), audited("--models=audit/port.toml").json
+    assert new["summary"]["accesses"] > old["summary"]["accesses"]
+    assert [each["overrun"] for each in new["items"]] == [each["overrun"] for each in old["items"]] != []
+    assert [each["line"] for each in new["items"]] == [each["line"] for each in old["items"]]
+    for count in "accesses_run", "aliased_pairs", "records", "contradiction":
+        assert new["summary"][count] == old["summary"][count]
+    assert new["notes"] == []
+
+
+def test_an_audit_log_is_still_refused_for_other_models_or_code():
+    assert "another program" in audited().err
+    Path("other.toml").write_text(Path("audit/port.toml").read_text().replace('= "size"', '= "size - 1"'))
+    assert "another program" in audited("--models=other.toml").err
+    code = Path("audit/ledger.ll")
+    code.write_text(code.read_text().replace("i32 noundef 40", "i32 noundef 41"))
+    assert "another program" in audited("--models=audit/port.toml").err
+
+
+def test_the_verdicts_of_an_audit_log_outlast_a_change_of_the_passes(monkeypatch):
+    monkeypatch.setattr("boundscheck.audit.released.reading.promote", lambda function, module: None)
+    old, new = stored("audit/ledger.json"), audited("--models=audit/port.toml").json
+    assert new["summary"]["accesses_run"] == old["summary"]["accesses_run"]
+    assert [each["overrun"] for each in new["items"]] == [each["overrun"] for each in old["items"]]
+    assert "aliases are not audited" in new["notes"][0]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from boundscheck.audit.instrument.lengths import Lengths
-from boundscheck.audit.instrument.listing import NAME, Code, Listing, spell
 from boundscheck.audit.instrument.objects import byte_count, exposed_locals, is_tracked
+from boundscheck.audit.listing import NAME, Code, Listing, spell
 from passes.analysis.addresses import bounded_arrays, offset_before, typed_size
 from passes.ir.instructions import (
     Alloca,

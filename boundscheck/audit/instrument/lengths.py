@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from boundscheck.audit.instrument.listing import Listing, spell
+from boundscheck.audit.listing import Listing, spell
 from passes.ir.instructions import Call
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Value

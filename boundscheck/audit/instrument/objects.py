@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from boundscheck.audit.instrument.listing import NAME, Code, Listing, returns_twice, spell
+from boundscheck.audit.listing import NAME, Code, Listing, returns_twice, spell
 from boundscheck.audit.log import Mode
 from boundscheck.audit.subject import Subject
 from passes.ir.instructions import Alloca, Call, Load, Return, Store

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from boundscheck.audit.instrument.listing import Code, Listing, returns_twice, spell
+from boundscheck.audit.listing import Code, Listing, returns_twice, spell
 from boundscheck.audit.log import Kind
 from boundscheck.audit.probes import Probe
 from passes.ir.instructions import Call, Instruction, Return

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import reduce
 from operator import or_
 
-from boundscheck.audit.instrument.listing import Listing, returns_twice, spell
 from boundscheck.audit.instrument.offline import code_at
+from boundscheck.audit.listing import Listing, returns_twice, spell
 from boundscheck.audit.probes import Probe, fixed_place
 from passes.analysis.alias.oracle import AliasOracle, Span
 from passes.analysis.cfg import control_flow

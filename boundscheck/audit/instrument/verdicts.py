@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
+from boundscheck.audit.claims import Claim
 from boundscheck.audit.instrument.extents import PASSED, Extents
 from boundscheck.audit.instrument.lengths import Lengths
-from boundscheck.audit.instrument.listing import Code, Listing, spell
+from boundscheck.audit.instrument.spans import check_span
+from boundscheck.audit.listing import Code, Listing, spell
 from boundscheck.audit.subject import Subject
 from passes.analysis.markers import Site
 from passes.ir.instructions import Call, Instruction, MemoryAccess, Return, Store
@@ -16,8 +20,13 @@ from passes.models.model import RESULT
 FENCES = 8
 
 
-def check_accesses(listing: Listing, subject: Subject, function: Function) -> None:
+def check_accesses(
+    listing: Listing, subject: Subject, function: Function, claims: Mapping[int, Claim]
+) -> None:
+    """`claims` are the function's own, by number."""
     extents = Extents(listing, function, subject.library)
+    for number, claim in claims.items():
+        check_span(listing, number, claim, extents, subject.program.contracts.labels)
     fences: dict[Instruction, int] = {}
     # A call's reads come first: the length of its write may rest on them.
     for site in sorted(subject.sites_in(function), key=lambda site: site.writes):

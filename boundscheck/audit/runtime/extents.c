@@ -27,12 +27,12 @@ struct carried {
     extent extent;
 };
 
-enum { SHADOW_BITS = 20, FENCE_BYTE = 0xA5, HALTED = 86 };
+enum { SHADOW_BITS = 20, FENCE_BYTE = 0xA5, HALTED = 86, LONGEST_STRING = 4096 };
 
 static const extent UNKNOWN = {0, UINT64_MAX << FLAG_BITS};
 static struct carried shadow[1 << SHADOW_BITS];
 static PER_THREAD struct carried passed[PASSED], fences[FENCES];
-extern uint8_t __bc_seen[]; /* by site: what this process has logged about it */
+extern uint8_t __bc_seen[]; /* by the number of a site or claim: what this process has logged about it */
 
 static uint64_t size_of(extent of) { return of.bits >> FLAG_BITS; }
 
@@ -138,24 +138,32 @@ int __bc_printed(const char *format, ...) {
     return count;
 }
 
-static bool first_time(uint32_t site, enum kind kind) {
-    uint8_t bit = kind == RAN ? 1 : 2;
-    return !(__bc_seen[site] & bit) && (__bc_seen[site] |= bit);
+static bool first_time(uint32_t number, enum kind kind) {
+    uint8_t bit = 1 << (kind - RAN);
+    return !(__bc_seen[number] & bit) && (__bc_seen[number] |= bit);
+}
+
+/* Of a range that an extent does not hold. It puts right an extent that is out of date. */
+static bool is_outside(uintptr_t address, uint64_t length, extent *of, struct object *object) {
+    struct object other;
+    if (bc_is_sentinel(address) || !of->start || !bc_object_at(of->start, object))
+        return false; /* null and freed pointers are no bounds matter */
+    bool stale = of->bits & MEMBER ? !holds(whole(*object, 0), of->start, size_of(*of))
+                                   : object->start != of->start || object->size != size_of(*of);
+    if (stale || of->bits & GUESSED) {
+        if (bc_object_at(address, &other) && holds(whole(other, 0), address, length))
+            return false;
+        if (stale && !holds(whole(*object, 0), address, 0))
+            return false;
+        *of = stale ? whole(*object, 0) : *of;
+    }
+    return true;
 }
 
 static void overflowed(uint32_t site, uintptr_t address, uint64_t length, extent of, bool at_least) {
-    struct object object, other;
-    if (bc_is_sentinel(address) || !of.start || !bc_object_at(of.start, &object))
-        return; /* null and freed pointers are no bounds matter */
-    bool stale = of.bits & MEMBER ? !holds(whole(object, 0), of.start, size_of(of))
-                                  : object.start != of.start || object.size != size_of(of);
-    if (stale || of.bits & GUESSED) {
-        if (bc_object_at(address, &other) && holds(whole(other, 0), address, length))
-            return;
-        if (stale && !holds(whole(object, 0), address, 0))
-            return;
-        of = stale ? whole(object, 0) : of;
-    }
+    struct object object;
+    if (!is_outside(address, length, &of, &object))
+        return;
     if (!first_time(site, OVERFLOW))
         return;
     uint64_t operands[] = {size_of(of), length, object.origin, of.bits & MEMBER, at_least};
@@ -191,4 +199,55 @@ void __bc_check_fence(uint32_t site, uint32_t slot) {
         bc_record(RAN, site, 0);
     if (fence.key && *(uint8_t *)end != FENCE_BYTE && fence.pointer <= end)
         overflowed(site, fence.pointer, end + 1 - fence.pointer, fence.extent, true);
+}
+
+/* A pointer that is null, of unknown extent or out of bounds already puts no span to the test. */
+static bool is_tested(uint32_t claim, uintptr_t pointer, extent of) {
+    if (bc_is_sentinel(pointer) || !of.start || !holds(of, pointer, 0))
+        return false;
+    if (first_time(claim, TESTED))
+        bc_record(TESTED, claim, 0);
+    return true;
+}
+
+static void check_span(uint32_t claim, uintptr_t pointer, uint64_t length, extent of) {
+    struct object object;
+    if (!is_tested(claim, pointer, of) || holds(of, pointer, length) ||
+        !is_outside(pointer, length, &of, &object) || !first_time(claim, SHORTFALL))
+        return;
+    bc_record(OPERAND, 0, of.start + size_of(of) - pointer);
+    bc_record(OPERAND, 0, object.origin);
+    bc_record(SHORTFALL, claim, length);
+}
+
+/* A negative count, like an end that lies behind, is a sentinel and claims nothing. */
+void __bc_counted_span(uint32_t claim, uintptr_t pointer, extent of, int64_t count, uint64_t unit, uint64_t slack) {
+    uint64_t length;
+    if (__builtin_mul_overflow((uint64_t)count, unit, &length) || __builtin_add_overflow(length, slack, &length))
+        length = UINT64_MAX;
+    if (count >= 0)
+        check_span(claim, pointer, length, of);
+}
+
+void __bc_end_span(uint32_t claim, uintptr_t pointer, extent of, uintptr_t end, uint64_t slack) {
+    if (end >= pointer && !bc_is_sentinel(end))
+        check_span(claim, pointer, end - pointer + slack, of);
+}
+
+/* Only in a small object, since this runs at every call. */
+void __bc_string_span(uint32_t claim, uintptr_t pointer, extent of) {
+    struct object object;
+    uint64_t room = of.start + size_of(of) - pointer;
+    if (!of.start || !holds(of, pointer, 0) || room > LONGEST_STRING || !bc_object_at(pointer, &object) ||
+        !holds(whole(object, 0), pointer, room))
+        return;
+    check_span(claim, pointer, strnlen((char *)pointer, room) + 1, of);
+}
+
+/* The address itself if so many bytes are there. Otherwise, that of a zero. */
+const void *__bc_readable(uintptr_t address, uint64_t length) {
+    static const int64_t nothing = 0;
+    struct object object;
+    bool fits = bc_object_at(address, &object) && holds(whole(object, 0), address, length);
+    return fits ? (const void *)address : &nothing;
 }

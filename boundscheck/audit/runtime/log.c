@@ -63,7 +63,7 @@ void bc_record(enum kind kind, uint32_t subject, uint64_t value) {
     bool interrupted = writing;
     writing = true;
     uint64_t number = __atomic_fetch_add(&header->records, 1, __ATOMIC_RELAXED);
-    uint64_t at = sizeof *header + number * sizeof(struct record);
+    uint64_t at = sizeof *header + __bc_header.names + number * sizeof(struct record);
     if ((window && at - window_start < WINDOW) || (!interrupted && move_window(at - at % WINDOW))) {
         struct record *record = (struct record *)(window + at % WINDOW);
         record->thread = thread, record->value = value;
@@ -114,7 +114,8 @@ static int open_log(void) {
         if (file < 0 || flock(file, LOCK_EX))
             fail(strerror(errno));
         ssize_t size = read(file, &found, sizeof found);
-        if (size == 0 && write(file, &__bc_header, sizeof found) == sizeof found)
+        if (size == 0 && write(file, &__bc_header, sizeof found) == sizeof found &&
+            write(file, __bc_names, __bc_header.names) == (ssize_t)__bc_header.names)
             return file;
         if (size <= 0)
             fail(strerror(errno));
@@ -132,6 +133,7 @@ __attribute__((constructor(101))) static void start(void) {
     const char *named = getenv("BOUNDSCHECK_AUDIT_LOG"), *megabytes = getenv("BOUNDSCHECK_AUDIT_MEGABYTES");
     snprintf(path, sizeof path, "%s", named && *named ? named : __bc_default_log);
     limit = (megabytes && atol(megabytes) > 0 ? atol(megabytes) : DEFAULT_MEGABYTES) * (UINT64_C(1) << 20);
+    limit += __bc_header.names - __bc_header.names % WINDOW;
     int file = open_log();
     char absolute[PATH_MAX];
     header = mmap(NULL, sizeof *header, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);

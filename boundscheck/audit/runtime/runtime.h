@@ -13,7 +13,7 @@ enum mode { VERDICTS = 1, ONLINE = 2, OFFLINE = 4 };
 
 enum kind {
     HOLE, POINTER, INVOKE, RETURN, RESUME, CALL, ALLOCATE, ORIGIN, FREE, FORGET,
-    THREAD, FORK, EXIT, OPERAND, ASSERTION, RAN, OVERFLOW,
+    THREAD, FORK, EXIT, OPERAND, ASSERTION, RAN, OVERFLOW, TESTED, SHORTFALL,
 };
 
 struct header {
@@ -23,12 +23,12 @@ struct header {
     uint64_t assertions, logged_functions;
     uint64_t records;
     uint32_t threads, full;
-    uint64_t unused;
+    uint64_t names; /* the bytes between this and the records */
 };
 
 /* What the instrumented module defines. */
 extern const struct header __bc_header;
-extern const char __bc_default_log[];
+extern const char __bc_names[], __bc_default_log[];
 void __bc_register_globals(void);
 void __bc_register_thread_locals(void);
 
