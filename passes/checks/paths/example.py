@@ -10,7 +10,7 @@ from passes.checks.paths.domain.variables import Origin
 from passes.checks.paths.evidence import Evidence
 from passes.checks.paths.overruns import Overrun
 from solver.formula import Formula, any_of, is_zero, non_negative, non_zero
-from solver.linear import Linear, constant
+from solver.linear import Linear
 from solver.smt import Z3, Model
 
 MOST_PAIRS = 200
@@ -56,8 +56,7 @@ def bytes_read(state: State, overrun: Overrun) -> list[tuple[Linear, Linear]]:
         or (overrun.extent.span is None and not state.contents(region).texts)
     ):
         return []
-    contents = state.contents(region)
-    cells = [*((constant(at), cell) for at, cell in contents.fixed.items()), *contents.loose.items()]
+    cells = state.contents(region).cells()
     return [(at, cell.value.form) for at, cell in cells if cell.value and cell.size == 1 and not cell.written]
 
 
@@ -65,7 +64,7 @@ def _same_bytes(state: State, evidence: Evidence) -> Iterator[Formula]:
     """Two reads at offsets that turn out equal gave the same value."""
     for contents in state.memory.values():
         if contents.loose:
-            cells = [*contents.loose.items(), *((constant(at), cell) for at, cell in contents.fixed.items())]
+            cells = contents.cells()
             read = [
                 (at, c.size, c.value.form)
                 for at, c in cells

@@ -87,6 +87,11 @@ class Explorer:
             digest = hash((_place(state), frame.scene, self.digest(state)))
             repeats = self._seen[digest]
             self._seen[digest] += 1
+            if repeats and state.last_byte:
+                # A parser looks ahead, so what it has learnt of the next byte matters too, though less.
+                finer = hash((digest, state.known.allowed.get(state.last_byte)))
+                repeats = min(repeats, 1 + self._seen[finer])
+                self._seen[finer] += 1
             if repeats >= MOST_REPEATS:
                 return
             self._offer_leap(state, repeats)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
+from passes.analysis.contracts.spans import Holder
 from passes.analysis.markers import Check, Site
 from passes.analysis.program import Program
 from passes.checks.paths.domain.state import DeadEnd, Enter, Frame, State, items, linked
-from passes.checks.paths.domain.values import Datum
+from passes.checks.paths.domain.values import Datum, Stored
 from passes.checks.paths.domain.variables import FREE, basis_of
 from passes.checks.paths.evidence import Evidence, is_latent, weigh
 from passes.checks.paths.example import example
@@ -19,6 +20,7 @@ from passes.checks.paths.explorer import Explorer
 from passes.checks.paths.leads import Lead, Numbering
 from passes.checks.paths.overruns import Overrun, overruns
 from passes.checks.paths.plan import Plan, leading_to
+from passes.checks.paths.stored import StoredValues
 from passes.checks.paths.suppliers import Suppliers
 from passes.checks.paths.wording import describe
 from passes.findings import Finding
@@ -30,7 +32,8 @@ from solver.linear import Linear, constant
 from solver.smt import Z3
 
 MOST_WEIGHINGS = 24
-MOST_EXAMPLES = 3
+MOST_VARIANTS = 3
+MOST_EXAMPLES = 5
 """For one access in one function."""
 MOST_REPLAYS = 10
 """Of one lead at one call."""
@@ -49,6 +52,7 @@ class Means:
     plan: Plan
     walker: Walker
     suppliers: Suppliers
+    stored: StoredValues
     numbering: Numbering
 
 
@@ -61,12 +65,13 @@ class Haul:
 
 
 class Hunt:
-    def __init__(self, means: Means, function: Function, given: Sequence[Lead]) -> None:
-        """With leads `given`, only those are looked for."""
+    def __init__(self, means: Means, function: Function, given: Sequence[Lead], after_writers: bool) -> None:
+        """With leads `given`, only those are looked for. `after_writers`, it starts with what others have stored."""
         self._program, self._plan, self._walker = means.program, means.plan, means.walker
         self._means = means
         self._function = function
         self._given = given
+        self._after_writers = after_writers
         self._replays: dict[Call, list[int]] = {}
         for number, lead in enumerate(given):
             for call in self._program.calls.callers[self._program.module.functions[lead.function]]:
@@ -78,7 +83,8 @@ class Hunt:
         self._attempts: Counter[object] = Counter()
         self._in_vain: Counter[Site] = Counter()
         self._done: set[Site | int] = set()
-        self._found: dict[tuple[int, int | None], Lead] = {}
+        self._found: dict[tuple[int, int | None], list[Lead]] = {}
+        """For each access and given lead: the most promising one, or a few with evidence."""
         self._replayed: dict[int, None] = {}
 
     @property
@@ -88,11 +94,21 @@ class Hunt:
 
     def run(self) -> Haul:
         self._walker.observer = self
+        self._walker.reader.stored = self._stored if self._after_writers else None
         with closing(self._z3):
             self._explorer.run()
-        continued = {lead.below for lead in self._found.values()}
-        return Haul(
-            list(self._found.values()), {each: None for each in self._replayed if each not in continued}
+        leads = [lead for own in self._found.values() for lead in own]
+        continued = {lead.below for lead in leads}
+        return Haul(leads, {each: None for each in self._replayed if each not in continued})
+
+    def _stored(self, holder: Holder) -> Stored | None:
+        functions = self._program.module.functions
+        readers = [self._function, *(functions[each.function] for each in self._given)]
+        is_index = holder in self._plan.indexes
+        return (
+            next(filter(None, (self._means.stored.of(holder, each) for each in readers)), None)
+            if is_index
+            else None
         )
 
     def calling(self, state: State, call: Call) -> Function | Datum | None:
@@ -168,15 +184,15 @@ class Hunt:
                 self._keep(state, site, self._promise(state, overrun.excess) + 1)
             return
         promise = EVIDENT * (evidence.kind.value + EVIDENT * (not latent))
-        best = self._found.get(key)
-        if (best is None or best.promise < promise) and self._attempts[key, Z3] < MOST_EXAMPLES:
+        is_wanted = all(each.promise <= promise for each in self._found.get(key, ()))
+        if is_wanted and self._attempts[key, Z3] < MOST_EXAMPLES:
             self._attempts[key, Z3] += 1
             with meter.free_of_charge():
                 values = example(state, overrun, evidence, self._z3)
             if values:
                 finding = describe(self._program, state, overrun, evidence, values)
                 self._keep(state, site, promise, latent, evidence, finding)
-                if evidence.kind.is_strong and (not latent or self._given):
+                if not latent or len(self._found[key]) == MOST_VARIANTS:
                     self._finish(site, state.entered)
 
     def _note_unsized(self, state: State, site: Site, pointer: Datum, length: Linear) -> None:
@@ -207,12 +223,13 @@ class Hunt:
         evidence: Evidence | None = None,
         finding: Finding | None = None,
     ) -> None:
-        best = self._found.get((site.number, state.entered))
-        if promise >= 0 and (best is None or best.promise < promise):
+        key = site.number, state.entered
+        rivals = [each for each in self._found.get(key, ()) if each.promise >= promise]
+        if promise >= 0 and (evidence or not rivals):
             steps = tuple(map(self._means.numbering.step, items(state.trail)))
             guard = evidence.guard if evidence else None
             cause = self._program.module.debug.location(guard) if guard else None
-            self._found[site.number, state.entered] = Lead(
+            lead = Lead(
                 site.number,
                 self._function.name,
                 steps,
@@ -222,7 +239,9 @@ class Hunt:
                 finding,
                 cause,
                 state.entered,
+                self._after_writers,
             )
+            self._found[key] = [*rivals, lead]
 
     def _finish(self, site: Site, below: int | None) -> None:
         self._done.add(site if below is None else below)

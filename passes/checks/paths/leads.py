@@ -36,6 +36,8 @@ class Lead:
     cause: Location | None = None
     below: int | None = None
     """Which of the leads that the search was given it continues."""
+    after_writers: bool = False
+    """It starts from values that other functions have stored."""
 
 
 class Numbering:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
+from functools import cached_property
 
 from passes.analysis.cfg import ControlFlow, control_flow
-from passes.analysis.contracts.spans import holder_at
+from passes.analysis.contracts.spans import Holder, holder_at
 from passes.analysis.graph import reachable
 from passes.analysis.markers import Check, Site
 from passes.analysis.program import Program, fits
@@ -17,6 +19,7 @@ from passes.ir.instructions import (
     Compare,
     GetElementPointer,
     Instruction,
+    Load,
     Phi,
     Return,
     Select,
@@ -41,6 +44,17 @@ class Plan:
         self._weights: dict[Function, int] = {}
         self._aims: dict[Function, list[Instruction]] = {}
         self._watched: dict[Function, dict[Block, tuple[Value, ...]]] = {}
+
+    @cached_property
+    def indexes(self) -> dict[Holder, list[Function]]:
+        """The members and globals that open checks take an index, a length or a loop's count from, and where."""
+        found: dict[Holder, dict[Function, None]] = defaultdict(dict)
+        for function in dict.fromkeys(site.instruction.block.function for site in self.targets):
+            for load in self._deciding(function):
+                is_integer = isinstance(load, Load) and isinstance(load.type, IntType)
+                if isinstance(load, Load) and is_integer and (holder := holder_at(load.pointer, load.type)):
+                    found[holder][function] = None
+        return {holder: list(functions) for holder, functions in found.items()}
 
     def callee(self, call: Call) -> Function | None:
         """The one definition that the call runs."""

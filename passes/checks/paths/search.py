@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
+from passes.checks.paths.evidence import Kind
 from passes.checks.paths.execution.walker import Walker
-from passes.checks.paths.hunt import Haul, Hunt, Means
+from passes.checks.paths.hunt import MOST_VARIANTS, Haul, Hunt, Means
 from passes.checks.paths.leads import Lead, Numbering
 from passes.checks.paths.plan import Plan
+from passes.checks.paths.stored import StoredValues
 from passes.checks.paths.suppliers import Suppliers
 from passes.ir.module import Function
 from solver.effort import meter
@@ -22,7 +24,7 @@ PER_INSTRUCTION = 300
 PER_LEAD = 2000
 WAVES = 5
 WAVES_WITHOUT_EVIDENCE = 2
-MOST_LEADS = 8
+MOST_LEADS = 10
 """Of one function, for its callers."""
 MOST_CALLERS = 5
 
@@ -30,6 +32,7 @@ MOST_CALLERS = 5
 class Task(NamedTuple):
     function: str
     given: tuple[Lead, ...] = ()
+    after_writers: bool = False
 
 
 Execute = Callable[[list[Task]], Iterable[Haul]]
@@ -42,6 +45,7 @@ class Trace:
     lead: Lead
     below: Trace | None = None
     above: list[Trace] = field(default_factory=list)
+    is_lifted: bool = False
     is_refuted: bool = False
 
     def passes(self, function: Function) -> bool:
@@ -53,11 +57,13 @@ class Search:
         self._program = program
         self._effort = effort
         plan = Plan(program, {site: None for site in sites if self._is_judged(site)})
-        self._means = Means(
-            program, plan, Walker(program), Suppliers(program, plan), Numbering(program.module)
-        )
+        suppliers = Suppliers(program, plan)
+        stored = StoredValues(program, plan, suppliers)
+        self._means = Means(program, plan, Walker(program), suppliers, stored, Numbering(program.module))
         functions = [each for each in program.module.definitions() if plan.aims(each)]
         self.first_tasks = [Task(each.name) for each in sorted(functions, key=program.size_of, reverse=True)]
+        readers = (each for holder, own in plan.indexes.items() for each in own if stored.of(holder, each))
+        self.first_tasks += [Task(each.name, (), True) for each in dict.fromkeys(readers)]
 
     def _is_judged(self, site: Site) -> bool:
         if site.check is None or site.length is None or site.at_most or site.callee:
@@ -66,16 +72,21 @@ class Search:
 
     def hunt(self, task: Task) -> Haul:
         """Its result depends on no other task's having run."""
-        hunt = Hunt(self._means, self._program.module.functions[task.function], task.given)
+        hunt = Hunt(
+            self._means, self._program.module.functions[task.function], task.given, task.after_writers
+        )
         allowance = PER_FUNCTION + PER_INSTRUCTION * hunt.size + PER_LEAD * len(task.given)
         with meter.allowing(self._effort * allowance):
             return hunt.run()
 
     def traces(self, execute: Execute) -> list[Trace]:
-        wave = first = [Trace(lead) for haul in execute(self.first_tasks) for lead in haul.leads]
+        leads = [lead for haul in execute(self.first_tasks) for lead in haul.leads]
+        wave = first = [Trace(lead) for lead in leads if lead.kind or not lead.after_writers]
         for number in range(WAVES):
             given = self._lifted(wave, number)
-            tasks = [Task(function.name, tuple(each.lead for each in own)) for function, own in given.items()]
+            tasks = [
+                Task(name, tuple(each.lead for each in own), after) for (name, after), own in given.items()
+            ]
             wave = []
             for own, haul in zip(given.values(), execute(tasks), strict=True):
                 for position in haul.refuted:
@@ -86,17 +97,19 @@ class Search:
                     own[lead.below].above.append(wave[-1])
         return first
 
-    def _lifted(self, wave: list[Trace], number: int) -> dict[Function, list[Trace]]:
-        by_function: dict[str, dict[int, Trace]] = defaultdict(dict)
-        for trace in sorted(wave, key=lambda each: -each.lead.promise):
-            lead = trace.lead
-            if lead.is_latent and (lead.kind or number < WAVES_WITHOUT_EVIDENCE):
-                by_function[lead.function].setdefault(lead.site, trace)
-        given: dict[Function, list[Trace]] = defaultdict(list)
-        for traces in by_function.values():
-            for trace in [*traces.values()][:MOST_LEADS]:
-                for caller in self._callers(trace)[:MOST_CALLERS]:
-                    given[caller].append(trace)
+    def _lifted(self, wave: list[Trace], number: int) -> dict[tuple[str, bool], list[Trace]]:
+        given: dict[tuple[str, bool], list[Trace]] = defaultdict(list)
+        taken: Counter[str | tuple[str, int]] = Counter()
+        for variant in range(MOST_VARIANTS):
+            for trace in sorted(wave, key=lambda each: -each.lead.promise):
+                lead = trace.lead
+                is_open = lead.is_latent and (lead.kind or number + variant < WAVES_WITHOUT_EVIDENCE)
+                has_room = taken[lead.function] < MOST_LEADS and taken[lead.function, lead.site] == variant
+                if is_open and has_room and not trace.is_lifted:
+                    trace.is_lifted = True
+                    taken.update([lead.function, (lead.function, lead.site)])
+                    for caller in self._callers(trace)[:MOST_CALLERS]:
+                        given[caller.name, lead.after_writers].append(trace)
         return given
 
     def _callers(self, trace: Trace) -> list[Function]:
@@ -126,5 +139,5 @@ class Search:
     def findings(self, execute: Execute) -> Iterator[Lead]:
         for trace in self.traces(execute):
             for how, lead in self.outcomes(trace):
-                if how in ("manifest", "root") and lead.kind and lead.kind.is_strong:
+                if how in ("manifest", "root") and lead.kind and lead.kind is not Kind.UNTESTED:
                     yield lead

@@ -7,8 +7,8 @@ from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.checks.paths.domain.state import Frame, State
 from passes.checks.paths.domain.values import Datum
-from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
-from passes.checks.paths.execution.integers import read_as
+from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, basis_of, terms_of
+from passes.checks.paths.execution.integers import limits
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
 from passes.checks.paths.plan import Plan
@@ -17,6 +17,7 @@ from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.models.model import RESULT
 from solver.effort import meter
+from solver.linear import Linear
 
 EFFORT = 12_000
 MOST_INSTRUCTIONS = 400
@@ -61,7 +62,7 @@ class _Returns:
         self.found: tuple[int, int] | None = None
         walker = Walker(program)
         walker.observer = self
-        Explorer(walker, plan, function, function.blocks).run()
+        Explorer(walker, plan, function, dict.fromkeys(function.blocks)).run()
 
     def check(self, state: State, check: Check) -> None:
         """The function's own search sees to its checks."""
@@ -73,32 +74,22 @@ class _Returns:
         frame.context = hash((state.frame.context, frame.call))
 
     def returning(self, state: State, value: Datum | None) -> None:
-        type, known = self._function.return_type, state.known
-        if value is None or not value.form.terms or state.wrap or not isinstance(type, IntType):
-            return
-        basis = basis_of([value.form])
-        related = [
-            other
-            for each in terms_of(value.form)
-            for fact in known.facts.get(each, ())
-            for other in terms_of(fact.form)
-        ]
-        if any(
-            state.role(each) is not Origin.INPUT or each.inherited
-            for each in (*basis, *basis_of(v.form for v in related))
-        ):
-            return
-        if any(
-            isinstance(each.made_by, Call) and each.made_by.type is type and _is_count(each) for each in basis
-        ):
-            return
-        low, high = known.interval(value.form)
-        if high - low >> type.bits or low < -(1 << type.bits - 1) or high >> type.bits:
-            low, high = known.interval(read_as(state, value.form, type.bits, True))
-        if self.found is None or high - low > self.found[1] - self.found[0]:
-            self.found = low, high
+        type = self._function.return_type
+        if value is not None and not state.wrap and isinstance(type, IntType):
+            found = input_range(state, value.form, type.bits)
+            if found and (self.found is None or found[1] - found[0] > self.found[1] - self.found[0]):
+                self.found = found
 
 
-def _is_count(variable: Variable) -> bool:
-    """What `read` returns goes with the bytes that it has read, and is nothing without them."""
-    return variable.high == 1 << 17
+def input_range(state: State, form: Linear, bits: int) -> tuple[int, int] | None:
+    """The range of a value that is input which the path has read, if nothing else has a share in it."""
+    known = state.known
+    facts = (fact.form for each in terms_of(form) for fact in known.facts.get(each, ()))
+    basis = basis_of([form, *facts])
+    # What `read` returns goes with the bytes that it has read, and is nothing without them.
+    if not basis or any(state.role(v) is not Origin.INPUT or v.inherited or v.high == LONGEST for v in basis):
+        return None
+    low, high = known.lower(form), known.upper(form)
+    if high - low >> bits or low < -(1 << bits - 1) or high >> bits:
+        return limits(bits, low < 0 and bits >= 32)
+    return low, high

@@ -17,7 +17,7 @@ from passes.checks.paths.evidence import Evidence, Kind
 from passes.checks.paths.example import bytes_read
 from passes.checks.paths.overruns import Overrun
 from passes.findings import Finding, Note, Verdict
-from passes.ir.instructions import Call, Compare, Instruction, Load
+from passes.ir.instructions import Call, Compare, Instruction, Load, Store
 from passes.ir.source import Location
 from passes.ir.values import Argument, Value
 from solver.smt import Model
@@ -162,11 +162,14 @@ class _Wording:
         if source.origin is Origin.LAPS:
             return f"it goes wrong once this loop has run {value + 3} times" if value else None
         if source.origin is Origin.LIMIT and self._evidence.kind is Kind.LONG and made_by:
-            return (
-                f"nothing limits the length of '{self._names.expression(made_by)}'; it goes wrong at {value}"
-            )
+            return f"nothing limits how long {quoted(self._names.expression(made_by))} is; it goes wrong at {value}"
         if source.origin is not Origin.INPUT or made_by is None or self._evidence.kind is Kind.SHORT:
             return None
+        if isinstance(made_by, Store):
+            if source.low < source.high:
+                return f"input is stored here unchecked; it goes wrong when that is {value}"
+            name = quoted(self._names.lvalue(made_by.pointer))
+            return f"this sets {name} to {value}" if value else f"this can leave {name} at the very end"
         if isinstance(made_by, Call):
             return f"input comes from {function_name(made_by) or 'this call'}(); it goes wrong when it gives {value}"
         name = self._names.expression(made_by) or "a caller's buffer"

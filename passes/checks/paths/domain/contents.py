@@ -7,7 +7,7 @@ from typing import NamedTuple
 from passes.analysis.contracts.spans import Holder
 from passes.checks.paths.domain.values import Content, Datum
 from passes.ir.values import Value
-from solver.linear import Linear
+from solver.linear import Linear, constant
 
 MAX_FILLS = 10
 
@@ -68,6 +68,9 @@ class Contents:
 
     def at(self, offset: Linear) -> Cell | None:
         return self.loose.get(offset) if offset.terms else self.fixed.get(offset.constant)
+
+    def cells(self) -> list[tuple[Linear, Cell]]:
+        return [*self.loose.items(), *((constant(at), cell) for at, cell in sorted(self.fixed.items()))]
 
     def put(self, offset: Linear, cell: Cell) -> None:
         self.sizes |= cell.size

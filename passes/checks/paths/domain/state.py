@@ -161,6 +161,7 @@ class State:
         """Those that an opaque test has seen since their last guard."""
         self.limits: tuple[Variable, ...] = ()
         """The latest lengths of spans."""
+        self.last_byte: Variable | None = None
         self.repeats = 0
         self._token = object()
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from passes.analysis.contracts.spans import Holder, Span
 from passes.checks.paths.domain.variables import Variable
-from passes.ir.instructions import GetElementPointer
+from passes.ir.instructions import GetElementPointer, Store
 from passes.ir.types import ArrayType
 from passes.ir.values import Value
 from solver.linear import ZERO, Linear
@@ -31,6 +31,16 @@ class Extent(NamedTuple):
     end: Linear
     holder: Holder | None = None
     span: Span | None = None
+
+
+class Stored(NamedTuple):
+    """The values that some function leaves in a member or a global."""
+
+    low: int
+    high: int
+    limit: Holder | None = None
+    """The count that they are added to."""
+    store: Store | None = None
 
 
 class Region:

@@ -10,7 +10,7 @@ first lap and the last holds in between. Where they are not, the count becomes o
 from __future__ import annotations
 
 from passes.analysis.cfg import control_flow
-from passes.checks.paths.domain.contents import Cell, Fill
+from passes.checks.paths.domain.contents import Cell, Contents, Fill
 from passes.checks.paths.domain.state import Arrival, DeadEnd, Leap, Skip, State, items, linked
 from passes.checks.paths.domain.values import Content, Datum, Region
 from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, any_integer, basis_of, terms_of
@@ -19,7 +19,7 @@ from passes.ir.instructions import Binary, Cast, GetElementPointer, Instruction,
 from passes.ir.module import Block
 from passes.ir.types import IntType
 from passes.ir.values import Value
-from solver.formula import Formula, Literal, Relation
+from solver.formula import Formula, Literal, Relation, all_of, negation, non_negative
 from solver.linear import Linear
 
 MAX_LAPS = 3
@@ -100,7 +100,40 @@ def land(state: State) -> None:
         state.vet([done.skipped])
     for region, contents in list(state.memory.items()):
         if passed := _passed_over(state, contents.loose, done.skipped):
+            _avoid_tested(state, contents, passed, done.skipped)
             state.edit(region).cover(passed)
+
+
+def _avoid_tested(state: State, contents: Contents, passed: Fill, count: Variable) -> None:
+    """A byte that the path has tested before may be one at which the loop would have stopped."""
+    assert passed.start and passed.end
+    known = state.known
+    for at, cell in contents.cells():
+        if (
+            count not in at.terms
+            and cell.value
+            and any(_is_tested(state, v) for v in basis_of([cell.value.form]))
+        ):
+            inside = all_of([non_negative(at - passed.start), non_negative(passed.end - at - 1)])
+            if known.can(inside) and (
+                passed.allowed == -1 or not _admits(state, cell.value.form, passed.allowed)
+            ):
+                state.require(negation(inside))
+
+
+def _admits(state: State, byte: Linear, allowed: int) -> bool:
+    variable = byte.only_symbol()
+    return isinstance(variable, Variable) and not state.known.allowed.get(variable, -1) & ~allowed
+
+
+def _is_tested(state: State, variable: Variable) -> bool:
+    known = state.known
+    return variable.origin is Origin.INPUT and (
+        variable in known.bounds
+        or variable in known.facts
+        or variable in state.roles
+        or any(variable in each.terms for each in known.unequal)
+    )
 
 
 def _passed_over(state: State, cells: dict[Linear, Cell], count: Variable) -> Fill | None:
@@ -111,8 +144,7 @@ def _passed_over(state: State, cells: dict[Linear, Cell], count: Variable) -> Fi
         for at, cell in cells.items()
         if count in at.terms and not cell.written and cell.value
         for variable in basis_of([cell.value.form])
-        if variable.origin is Origin.INPUT
-        and (variable in known.bounds or variable in known.facts or variable in state.roles)
+        if _is_tested(state, variable)
     }
     if not tested:
         return None

@@ -101,12 +101,24 @@ def _converted(
         origin = (
             Origin.INPUT if is_input and not any(map(state.known.facts.get, terms_of(number))) else origin
         )
+    if value is not None and piece.letter in "fF" and _is_callers_number(state, value):
+        origin = Origin.LIMIT
     if lengths.least == lengths.most:
         return constant(lengths.least)
     if key not in state.known.computed:
         made_by = next((each.made_by for each in terms_of(value.form)), None) if value else None
-        state.known.computed[key] = Variable(lengths.least, lengths.most or LONGEST, origin, made_by).form
+        printed = Variable(lengths.least, lengths.most or LONGEST, origin, made_by)
+        printed.inherited = origin is Origin.LIMIT
+        state.known.computed[key] = printed.form
     return state.known.computed[key]
+
+
+def _is_callers_number(state: State, value: Datum) -> bool:
+    """A `double` that the function was given, and that nothing on the path has looked at."""
+    variable = value.form.only_symbol()
+    if not isinstance(variable, Variable) or variable in state.examined or not variable.inherited:
+        return False
+    return variable.made_by is not None and variable.made_by.type.size == 8
 
 
 def _precision(state: State, piece: Conversion, values: list[Datum]) -> Linear | None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from passes.analysis.constants import constant_at
@@ -10,8 +10,8 @@ from passes.analysis.contracts.spans import Behind, Holder, Member, held_type, h
 from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell, Contents, Fill
 from passes.checks.paths.domain.state import DeadEnd, State
-from passes.checks.paths.domain.values import NULL, Content, Datum, Region
-from passes.checks.paths.domain.variables import Origin, any_integer
+from passes.checks.paths.domain.values import NULL, Content, Datum, Region, Stored
+from passes.checks.paths.domain.variables import Origin, Variable, any_integer, terms_of
 from passes.checks.paths.execution.integers import divided, read_as, tabulate
 from passes.checks.paths.execution.spans import Spans, any_pointer, input_string, new_region
 from passes.ir.instructions import Load
@@ -32,6 +32,8 @@ class Reader:
         self.layout = program.module.layout
         self.spans = Spans(program.contracts)
         self._contracts = program.contracts
+        self.stored: Callable[[Holder], Stored | None] | None = None
+        """What other functions leave, where the search is to start with that."""
         self._constants: dict[Value, Datum] = {}
 
     def constant(self, value: Value) -> Datum:
@@ -58,7 +60,10 @@ class Reader:
     def load(self, state: State, pointer: Datum, load: Load) -> Datum:
         region = reached(state, pointer)
         if load.volatile or not isinstance(load.type, IntType | PointerType):
-            return opaque(load.type, load, [pointer.form])
+            value = opaque(load.type, load, [pointer.form])
+            for variable in terms_of(value.form):
+                variable.inherited = region.inherited and not load.volatile and not state.forks
+            return value
         cell = state.contents(region).at(pointer.form)
         if cell and cell.value and cell.size == load.type.store_size:
             return cell.value
@@ -80,10 +85,28 @@ class Reader:
         value = self._from_other_cells(state, pointer, type, made_by) if contents.sizes != size else None
         if value is None:
             fill = _OPAQUE if cell else filling(state, pointer, size)
-            value = self._made_up(state, pointer, type, fill, made_by)
+            left = (
+                self.stored(holder)
+                if self.stored and holder and _is_as_inherited(region, fill, cell)
+                else None
+            )
+            value = (
+                self._left_by(state, pointer, holder, left)
+                if left and holder
+                else self._made_up(state, pointer, type, fill, made_by)
+            )
         if region.content is not Content.CONSTANT or value.form.terms:
             state.edit(region).put(pointer.form, Cell(size, value, False, holder))
         return value
+
+    def _left_by(self, state: State, place: Datum, holder: Holder, stored: Stored) -> Datum:
+        variable = Variable(stored.low, stored.high, Origin.INPUT, stored.store)
+        variable.inherited = True
+        if stored.limit is None:
+            return Datum(variable.form)
+        at = self.beside(place, holder, stored.limit)
+        self._make_up_spans(state, at, stored.limit, stored.store)
+        return self.read(state, at, held_type(stored.limit), stored.store, stored.limit).moved(variable.form)
 
     def _from_other_cells(
         self, state: State, pointer: Datum, type: Type, made_by: Value | None
@@ -139,6 +162,8 @@ class Reader:
                 variable.to_terminator = distance
                 state.require_at_least(variable.form - is_inside)
                 break
+        if type.bits == 8 and variable.origin is Origin.INPUT:
+            state.last_byte = variable
         if type.bits == 8 and not state.known.keep(variable, fill.allowed):
             raise DeadEnd
         return Datum(variable.form)
@@ -163,7 +188,7 @@ class Reader:
         )
         return Datum(entry) if entry else None
 
-    def _make_up_spans(self, state: State, place: Datum, holder: Holder, load: Load) -> None:
+    def _make_up_spans(self, state: State, place: Datum, holder: Holder, load: Value | None) -> None:
         """A pointer and its limit are made up together, whichever is read first."""
         own = [holder] if holder in self._contracts.spans else []
         counted = [pointer for pointer, count in self._contracts.remainders.items() if count == holder]
@@ -281,6 +306,10 @@ def filling(state: State, pointer: Datum, size: int) -> Fill:
             return fill._replace(content=Content.OPAQUE, source=None)
         return fill
     return Fill(None, None, Content.INPUT if region in state.adopted else region.content)
+
+
+def _is_as_inherited(region: Region, fill: Fill, cell: Cell | None) -> bool:
+    return region.inherited and cell is None and fill.made_by is None and fill.content is Content.OPAQUE
 
 
 def _is_terminator(cell: Cell) -> bool:

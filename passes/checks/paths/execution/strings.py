@@ -84,7 +84,7 @@ def _is_filled_to(state: State, pointer: Datum, end: Linear) -> bool:
 def _first_zero(state: State, pointer: Datum) -> Linear | None:
     assert pointer.region
     contents, known, end = state.contents(pointer.region), state.known, _end_of(state, pointer)
-    cells = [*contents.loose.items(), *((constant(at), cell) for at, cell in sorted(contents.fixed.items()))]
+    cells = contents.cells()
     zeros = [
         at
         for at, cell in cells

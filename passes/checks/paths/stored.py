@@ -1,0 +1,156 @@
+"""What functions leave in a member or a global that others use as an index: unchecked input, -1 for "none",
+or a position that has got to the end.
+
+    void load(struct song *s, FILE *f) { s->speed = fgetc(f); }
+    int tempo(struct song *s) { return tempos[s->speed]; }
+
+No one path joins the two, so the writers are searched first, and the reader then starts with what they left.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from passes.analysis.contracts.spans import Behind, Holder, holder_at, home_of
+from passes.analysis.markers import Check
+from passes.analysis.program import Program
+from passes.checks.paths.domain.contents import Contents
+from passes.checks.paths.domain.state import Frame, State, items
+from passes.checks.paths.domain.values import Datum, Stored
+from passes.checks.paths.execution.walker import Walker
+from passes.checks.paths.explorer import Explorer
+from passes.checks.paths.plan import Plan
+from passes.checks.paths.suppliers import Suppliers, input_range
+from passes.ir.instructions import Call, Compare, Load, Store, without_casts
+from passes.ir.module import Function
+from passes.ir.types import IntType
+from passes.ir.values import ConstantInt
+from solver.effort import meter
+
+EFFORT = 6000
+PER_INSTRUCTION = 60
+MOST_WRITERS = 6
+NONE = -1
+
+
+class StoredValues:
+    def __init__(self, program: Program, plan: Plan, suppliers: Suppliers) -> None:
+        self._program = program
+        self._plan = plan
+        self._suppliers = suppliers
+        self._stores: dict[Holder, dict[Function, Store]] = defaultdict(dict)
+        self._validators: dict[Holder, dict[Function, None]] = defaultdict(dict)
+        self._left: dict[Function, dict[Holder, Stored]] = {}
+        for function in program.module.definitions():
+            for each in function.instructions():
+                if type(each) is Store and _may_stray(each):
+                    if (holder := holder_at(each.pointer, each.accessed)) and not isinstance(holder, Behind):
+                        self._stores[holder][function] = each
+                elif type(each) is Compare and type(each.operands[1]) is ConstantInt:
+                    load = without_casts(each.operands[0])
+                    if isinstance(load, Load) and (holder := holder_at(load.pointer, load.type)):
+                        self._validators[holder][function] = None
+
+    def of(self, holder: Holder, reader: Function) -> Stored | None:
+        """A third function that tests it may be the one that keeps it in range."""
+        writers = self._stores.get(holder, {})
+        testers = self._validators.get(holder, {})
+        for writer in [*writers][:MOST_WRITERS]:
+            is_position = holder in self._program.contracts.usage.positions
+            is_untested = testers.keys() <= {writer, reader}
+            found = self._left_by(writer).get(holder) if is_untested or is_position else None
+            if found and self._reaches(found, holder, writer, reader, is_untested):
+                return found._replace(store=writers[writer])
+        return None
+
+    def _reaches(
+        self, found: Stored, holder: Holder, writer: Function, reader: Function, is_untested: bool
+    ) -> bool:
+        """A state that the program makes itself counts between the functions that a user may call in any order."""
+        is_open = self._program.oracle.has_unseen_callers
+        if found.limit is None:
+            return is_untested and (found.high != NONE or (is_open(writer) and is_open(reader)))
+        writes = any(isinstance(each, Check) and each.site.writes for each in self._plan.aims(reader))
+        return is_open(writer) and writer is not reader and (writes or reader in self._validators[holder])
+
+    def _left_by(self, function: Function) -> dict[Holder, Stored]:
+        if function not in self._left:
+            effort = EFFORT + PER_INSTRUCTION * self._program.size_of(function)
+            with meter.free_of_charge(), meter.allowing(effort):
+                self._left[function] = _Exits(self._program, self._plan, self._suppliers, function).left()
+        return self._left[function]
+
+
+def _may_stray(store: Store) -> bool:
+    value = store.value
+    return isinstance(value.type, IntType) and (not isinstance(value, ConstantInt) or value.signed == NONE)
+
+
+class _Exits:
+    """An early return is likely to be a refusal, so input counts only as the long paths leave it."""
+
+    def __init__(self, program: Program, plan: Plan, suppliers: Suppliers, function: Function) -> None:
+        self._plan = plan
+        self._suppliers = suppliers
+        self._exits: list[tuple[int, dict[Holder, tuple[int, int] | None]]] = []
+        self._states: dict[Holder, Stored] = {}
+        self._contracts = program.contracts
+        walker = Walker(program)
+        walker.observer = self
+        Explorer(walker, plan, function, dict.fromkeys(function.blocks)).run()
+
+    def check(self, state: State, check: Check) -> None:
+        """The function's own search sees to its checks."""
+
+    def calling(self, state: State, call: Call) -> Function | Datum | None:
+        return self._suppliers.result(call) or self._plan.followed(call)
+
+    def entering(self, state: State, frame: Frame) -> None:
+        frame.context = hash((state.frame.context, frame.call))
+
+    def returning(self, state: State, value: Datum | None) -> None:
+        if state.wrap or (value and not value.region and not value.form.terms and value.form.constant < 0):
+            return
+        ranges: dict[Holder, tuple[int, int] | None] = {}
+        for contents in state.memory.values():
+            for cell in (*contents.fixed.values(), *contents.loose.values()):
+                if cell.written and cell.holder and cell.value and not cell.value.region:
+                    ranges[cell.holder] = input_range(state, cell.value.form, 8 * cell.size)
+                    if not cell.value.form.terms and cell.value.form.constant == NONE and cell.size > 1:
+                        self._states[cell.holder] = Stored(NONE, NONE)
+                    elif limit := self._limit_reached(state, contents, cell.holder, cell.value):
+                        self._states.setdefault(cell.holder, Stored(0, 0, limit))
+        self._exits.append((len(dict.fromkeys(items(state.trail))), ranges))
+
+    def _limit_reached(
+        self, state: State, contents: Contents, position: Holder, value: Datum
+    ) -> Holder | None:
+        """The count that the guards let the position come up to, and no further."""
+        for pointer in self._contracts.usage.positions.get(position, ()):
+            span = self._contracts.span_of(pointer)
+            if (
+                span
+                and span.exact
+                and span.limit
+                and span.limit != position
+                and home_of(position) is home_of(pointer)
+            ):
+                for cell in contents.fixed.values():
+                    if cell.holder == span.limit and cell.value and cell.value.form.terms:
+                        is_tight = state.known.upper(value.form - cell.value.form) == 0
+                        return span.limit if is_tight and not span.slack else None
+        return None
+
+    def left(self) -> dict[Holder, Stored]:
+        found = dict(self._states)
+        for holder in {each: None for _, ranges in self._exits for each in ranges}:
+            exits = [(length, ranges[holder]) for length, ranges in self._exits if holder in ranges]
+            longest = max(length for length, _ in exits)
+            if narrowest := _narrowest(each for length, each in exits if 4 * length >= 3 * longest):
+                found[holder] = Stored(*narrowest)
+        return found
+
+
+def _narrowest(ranges: Iterable[tuple[int, int] | None]) -> tuple[int, int] | None:
+    return min(filter(None, ranges), key=lambda each: each[1] - each[0], default=None)
