@@ -59,6 +59,8 @@ class Usage:
     read: dict[Holder, None] = field(default_factory=dict)
     written: dict[Holder, None] = field(default_factory=dict)
     """Pointers that something is read or written through, at or after where they point."""
+    stored_into: dict[Holder, None] = field(default_factory=dict)
+    """Of those, the ones that the program's own stores write through."""
     indexed: dict[Holder, None] = field(default_factory=dict)
     stepped: dict[Holder, None] = field(default_factory=dict)
     """Pointers that the code moves along, or indexes."""
@@ -174,6 +176,8 @@ class FunctionClues:
         if isinstance(site.length, int):
             self._usage.widest[root] = max(self._usage.widest.get(root, 0), site.length)
         call = site.instruction
+        if isinstance(call, Store):
+            self._usage.stored_into[root] = None
         if isinstance(call, Store) and site.length == 1 and _is_zero(call.value) and not address.constant:
             counts = [each for each in address.holders if each != root]
             counts += [each for each, store in self.stores.items() if self._is_offset(store.value, address)]

@@ -15,6 +15,8 @@ from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
 from passes.checks.paths.overruns import Overrun
 from passes.ir.instructions import EQUALITY, Compare, Instruction
+from passes.ir.values import ConstantInt
+from passes.models.model import Expression, Operation, Parameter
 from solver.linear import Linear
 
 AMPLE = 1 << 23
@@ -78,14 +80,23 @@ def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
     span = overrun.extent and overrun.extent.span
     free = [each for each in own if state.is_free(each)]
     if not free:
-        is_fixed = not own and not state.guesses and not overrun.is_guessed and not span
+        is_fixed = (
+            not own
+            and not span
+            and ((not state.guesses and not overrun.is_guessed) or _is_bound_one_over(overrun))
+        )
         return Evidence(Kind.CONSTANT, known) if is_fixed else None
     hidden = {other for each in basis_of([excess]) if not state.is_free(each) for other in each.depends}
     if not hidden.isdisjoint(basis_of(each.form for each in free)) or not all(map(known.tie, own)):
         return None
     wanted = dict(own)
     is_long = _follow_facts(state, known, wanted)
-    if not all(_pin(known, each, up, each in own) for each, up in wanted.items() if not state.is_free(each)):
+    by_data = any(each.root.origin is Origin.INPUT and own[each] for each in free)
+    for each, up in wanted.items():
+        may_be_large = up and by_data and each not in own and each.is_length and not overrun.end.terms
+        if not state.is_free(each) and not may_be_large and not _pin(known, each, up, each in own):
+            return None
+    if not _is_presumed_rightly(overrun, free):
         return None
     limits = [each for each in free if state.role(each) is Origin.LIMIT]
     short = [each for each in limits if not own[each]]
@@ -104,12 +115,43 @@ def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
         return None
     tests = [_test_of(state.known, each) for each in short]
     if None in tests:
-        by_data = any(each.root.origin is Origin.INPUT and own[each] for each in free)
         return Evidence(Kind.UNTESTED, known, pushed) if by_data and not is_long else None
     if is_long and (state.wrap or not overrun.check.site.writes or span):
         return None
     kind = Kind.LONG if is_long else Kind.SHORT if short else Kind.INPUT
     return Evidence(kind, known, pushed, tests[0] if tests else None)
+
+
+def _is_presumed_rightly(overrun: Overrun, free: list[Variable]) -> bool:
+    """A byte that is an index may well come from the program's own table. One that is a length to copy hardly does."""
+    presumed = [each for each in basis_of(each.form for each in free) if each.is_presumed]
+    if not presumed:
+        return True
+    return (
+        overrun.is_upper
+        and not overrun.end.terms
+        and not set(presumed).isdisjoint(basis_of([overrun.length]))
+    )
+
+
+def _is_certain(state: State, overrun: Overrun) -> bool:
+    """A guess may have led where the program never goes with these constants. It cannot mend a size that cancels."""
+    region = overrun.pointer.region
+    cancels = overrun.is_upper and overrun.extent and overrun.end.terms and region and not region.is_guessed
+    return (not overrun.is_guessed and (not state.guesses or bool(cancels))) or _is_bound_one_over(overrun)
+
+
+def _is_bound_one_over(overrun: Overrun) -> bool:
+    """`strncat(line, more, sizeof line - strlen(line))`: the call's own bound admits one byte too many."""
+    model = overrun.check.site.model
+    is_bounded = model is not None and Parameter(len(model.parameters) - 1) in _parts(
+        overrun.check.site.length
+    )
+    return is_bounded and overrun.is_upper and not overrun.excess.constant and bool(model and model.strings)
+
+
+def _parts(length: Expression | int | None) -> list[Expression | int | None]:
+    return [*_parts(length.left), *_parts(length.right)] if isinstance(length, Operation) else [length]
 
 
 def _has_looped(state: State) -> bool:
@@ -160,12 +202,12 @@ def _by_guard(state: State, overrun: Overrun) -> Evidence | None:
     raised = [variable for variable, weight in terms_of(excess).items() if weight > 0]
     if (
         not overrun.is_upper
-        or not raised
+        or not (raised or _is_tested_count(known, excess))
         or state.wrap
         or any(each in state.examined for each in basis_of([excess]))
     ):
         return None
-    if all(state.is_free(each) and state.role(each) is not Origin.LIMIT for each in raised):
+    if raised and all(state.is_free(each) and state.role(each) is not Origin.LIMIT for each in raised):
         return None
     best: tuple[int, Instruction | None] | None = None
     for combined, scale, used in [(excess, 1, ()), *known.combinations(excess, _is_ordering)]:
@@ -179,12 +221,22 @@ def _by_guard(state: State, overrun: Overrun) -> Evidence | None:
     return Evidence(Kind.GUARD, known, tuple(raised), best[1]) if known.at_least(excess) else None
 
 
+def _is_tested_count(known: Constraints, excess: Linear) -> bool:
+    """`i < n` held in an early lap, where `i` is a constant, and no test has said that `n` is no larger."""
+    if len(excess.terms) != 1:
+        return False
+    (count,) = terms_of(excess)
+    fact = known.stated.get((count, False))
+    is_varying = fact and fact.guard and ConstantInt not in map(type, fact.guard.operands)
+    return bool(is_varying) and (count, True) not in known.stated and count.origin is Origin.OPAQUE
+
+
 def _stated_upper(known: Constraints, form: Linear) -> tuple[int, list[Instruction | None]] | None:
     bound, guards = form.constant, []
     for variable, weight in terms_of(form).items():
-        fact = known.stated.get((variable, True)) if weight > 0 else None
+        fact = known.stated.get((variable, weight > 0)) if weight > 0 or len(form.terms) == 1 else None
         if fact is None or not _is_ordering(fact):
             return None
-        bound += weight * fact.form.constant
+        bound += abs(weight) * fact.form.constant
         guards.append(fact.guard)
     return bound, guards

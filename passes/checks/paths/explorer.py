@@ -64,7 +64,7 @@ class Explorer:
 
     def _follow(self, state: State) -> None:
         """Up to where it forks or may meet another."""
-        while True:
+        while not meter.exhausted:
             depth = state.frame.depth
             self._walker.advance(state)
             if state.script is not None or state.entered is not None or state.leaps:

@@ -93,9 +93,7 @@ class Hunt:
         return sum(len(block.instructions) for block in self._explorer.useful)
 
     def run(self) -> Haul:
-        self._walker.observer = self
-        self._walker.reader.stored = self._stored if self._after_writers else None
-        with closing(self._z3):
+        with closing(self._z3), self._walker.observed_by(self, self._stored if self._after_writers else None):
             self._explorer.run()
         leads = [lead for own in self._found.values() for lead in own]
         continued = {lead.below for lead in leads}

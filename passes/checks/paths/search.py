@@ -21,7 +21,9 @@ from solver.effort import meter
 
 PER_FUNCTION = 12_000
 PER_INSTRUCTION = 300
-PER_LEAD = 2000
+LARGE = 600
+"""Instructions. Those beyond earn a quarter as much."""
+PER_LEAD = 3000
 WAVES = 5
 WAVES_WITHOUT_EVIDENCE = 2
 MOST_LEADS = 10
@@ -57,9 +59,10 @@ class Search:
         self._program = program
         self._effort = effort
         plan = Plan(program, {site: None for site in sites if self._is_judged(site)})
-        suppliers = Suppliers(program, plan)
+        walker = Walker(program)
+        suppliers = Suppliers(program, plan, walker)
         stored = StoredValues(program, plan, suppliers)
-        self._means = Means(program, plan, Walker(program), suppliers, stored, Numbering(program.module))
+        self._means = Means(program, plan, walker, suppliers, stored, Numbering(program.module))
         functions = [each for each in program.module.definitions() if plan.aims(each)]
         self.first_tasks = [Task(each.name) for each in sorted(functions, key=program.size_of, reverse=True)]
         readers = (each for holder, own in plan.indexes.items() for each in own if stored.of(holder, each))
@@ -75,7 +78,9 @@ class Search:
         hunt = Hunt(
             self._means, self._program.module.functions[task.function], task.given, task.after_writers
         )
-        allowance = PER_FUNCTION + PER_INSTRUCTION * hunt.size + PER_LEAD * len(task.given)
+        size = min(hunt.size, LARGE) + max(hunt.size - LARGE, 0) // 4
+        allowance = PER_FUNCTION + PER_INSTRUCTION * size
+        allowance = allowance // 2 + PER_LEAD * len(task.given) if task.given else allowance
         with meter.allowing(self._effort * allowance):
             return hunt.run()
 

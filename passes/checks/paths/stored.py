@@ -12,21 +12,19 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
+from passes.analysis.contracts.infer import Contracts
 from passes.analysis.contracts.spans import Behind, Holder, holder_at, home_of
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Contents
-from passes.checks.paths.domain.state import Frame, State, items
+from passes.checks.paths.domain.state import State, items
 from passes.checks.paths.domain.values import Datum, Stored
-from passes.checks.paths.execution.walker import Walker
-from passes.checks.paths.explorer import Explorer
 from passes.checks.paths.plan import Plan
 from passes.checks.paths.suppliers import Suppliers, input_range
-from passes.ir.instructions import Call, Compare, Load, Store, without_casts
+from passes.ir.instructions import Call, Compare, Load, Phi, Store, without_casts
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import ConstantInt
-from solver.effort import meter
 
 EFFORT = 6000
 PER_INSTRUCTION = 60
@@ -59,7 +57,11 @@ class StoredValues:
         for writer in [*writers][:MOST_WRITERS]:
             is_position = holder in self._program.contracts.usage.positions
             is_untested = testers.keys() <= {writer, reader}
-            found = self._left_by(writer).get(holder) if is_untested or is_position else None
+            may_be_input = is_untested and self._suppliers.may_read(writer)
+            is_state = (
+                is_position or type(writers[writer].value) in (ConstantInt, Phi, Call)
+            ) and self._program.oracle.has_unseen_callers(writer)
+            found = self._left_by(writer).get(holder) if may_be_input or is_state else None
             if found and self._reaches(found, holder, writer, reader, is_untested):
                 return found._replace(store=writers[writer])
         return None
@@ -70,15 +72,16 @@ class StoredValues:
         """A state that the program makes itself counts between the functions that a user may call in any order."""
         is_open = self._program.oracle.has_unseen_callers
         if found.limit is None:
-            return is_untested and (found.high != NONE or (is_open(writer) and is_open(reader)))
+            return is_open(writer) if found.high == NONE else is_untested
         writes = any(isinstance(each, Check) and each.site.writes for each in self._plan.aims(reader))
         return is_open(writer) and writer is not reader and (writes or reader in self._validators[holder])
 
     def _left_by(self, function: Function) -> dict[Holder, Stored]:
         if function not in self._left:
             effort = EFFORT + PER_INSTRUCTION * self._program.size_of(function)
-            with meter.free_of_charge(), meter.allowing(effort):
-                self._left[function] = _Exits(self._program, self._plan, self._suppliers, function).left()
+            exits = _Exits(self._program.contracts)
+            self._suppliers.survey(function, effort, exits.returning)
+            self._left[function] = exits.left()
         return self._left[function]
 
 
@@ -90,27 +93,13 @@ def _may_stray(store: Store) -> bool:
 class _Exits:
     """An early return is likely to be a refusal, so input counts only as the long paths leave it."""
 
-    def __init__(self, program: Program, plan: Plan, suppliers: Suppliers, function: Function) -> None:
-        self._plan = plan
-        self._suppliers = suppliers
+    def __init__(self, contracts: Contracts) -> None:
+        self._contracts = contracts
         self._exits: list[tuple[int, dict[Holder, tuple[int, int] | None]]] = []
         self._states: dict[Holder, Stored] = {}
-        self._contracts = program.contracts
-        walker = Walker(program)
-        walker.observer = self
-        Explorer(walker, plan, function, dict.fromkeys(function.blocks)).run()
-
-    def check(self, state: State, check: Check) -> None:
-        """The function's own search sees to its checks."""
-
-    def calling(self, state: State, call: Call) -> Function | Datum | None:
-        return self._suppliers.result(call) or self._plan.followed(call)
-
-    def entering(self, state: State, frame: Frame) -> None:
-        frame.context = hash((state.frame.context, frame.call))
 
     def returning(self, state: State, value: Datum | None) -> None:
-        if state.wrap or (value and not value.region and not value.form.terms and value.form.constant < 0):
+        if value and not value.region and not value.form.terms and value.form.constant < 0:
             return
         ranges: dict[Holder, tuple[int, int] | None] = {}
         for contents in state.memory.values():

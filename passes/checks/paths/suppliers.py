@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from passes.analysis.graph import reachable
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
@@ -9,6 +11,7 @@ from passes.checks.paths.domain.state import Frame, State
 from passes.checks.paths.domain.values import Datum
 from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, basis_of, terms_of
 from passes.checks.paths.execution.integers import limits
+from passes.checks.paths.execution.unfollowed import decodes
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
 from passes.checks.paths.plan import Plan
@@ -22,10 +25,13 @@ from solver.linear import Linear
 EFFORT = 12_000
 MOST_INSTRUCTIONS = 400
 
+Returning = Callable[[State, Datum | None], None]
+
 
 class Suppliers:
-    def __init__(self, program: Program, plan: Plan) -> None:
+    def __init__(self, program: Program, plan: Plan, walker: Walker) -> None:
         self._program = program
+        self._walker = walker
         self._plan = plan
         self._ranges: dict[Function, tuple[int, int] | None] = {}
         readers = [
@@ -36,7 +42,12 @@ class Suppliers:
 
     def _reads(self, instruction: object) -> bool:
         model = self._program.library.lookup(instruction) if isinstance(instruction, Call) else None
+        if isinstance(instruction, Call) and model is None:
+            return decodes(instruction)
         return model is not None and bool(model.inputs) and (RESULT not in model.inputs or not model.reads)
+
+    def may_read(self, function: Function) -> bool:
+        return function in self._reading
 
     def result(self, call: Call) -> Datum | None:
         callee = self._plan.callee(call)
@@ -46,23 +57,33 @@ class Suppliers:
         if cycles[callee] is cycles[call.block.function] or self._program.size_of(callee) > MOST_INSTRUCTIONS:
             return None
         if callee not in self._ranges:
-            with meter.free_of_charge(), meter.allowing(EFFORT):
-                self._ranges[callee] = _Returns(self._program, self._plan, self, callee).found
+            self._ranges[callee] = self._widest_input(callee, call.type.bits)
         found = self._ranges[callee]
         return found and Datum(Variable(*found, Origin.INPUT, call).form)
 
+    def _widest_input(self, function: Function, bits: int) -> tuple[int, int] | None:
+        ranges: list[tuple[int, int] | None] = []
+        self.survey(
+            function,
+            EFFORT,
+            lambda state, value: ranges.append(input_range(state, value.form, bits) if value else None),
+        )
+        return max(filter(None, ranges), key=lambda each: each[1] - each[0], default=None)
 
-class _Returns:
-    """The widest range of input that one path returns, and that nothing else has a share in."""
+    def survey(self, function: Function, effort: int, returning: Returning) -> None:
+        """All tasks share what it finds, so it costs none of them anything."""
+        observer = _Survey(self._plan, self, returning)
+        with meter.free_of_charge(), meter.allowing(effort), self._walker.observed_by(observer):
+            Explorer(self._walker, self._plan, function, dict.fromkeys(function.blocks)).run()
 
-    def __init__(self, program: Program, plan: Plan, suppliers: Suppliers, function: Function) -> None:
+
+class _Survey:
+    """Explores a function for the sake of how it ends."""
+
+    def __init__(self, plan: Plan, suppliers: Suppliers, returning: Returning) -> None:
         self._plan = plan
         self._suppliers = suppliers
-        self._function = function
-        self.found: tuple[int, int] | None = None
-        walker = Walker(program)
-        walker.observer = self
-        Explorer(walker, plan, function, dict.fromkeys(function.blocks)).run()
+        self._returning = returning
 
     def check(self, state: State, check: Check) -> None:
         """The function's own search sees to its checks."""
@@ -74,11 +95,8 @@ class _Returns:
         frame.context = hash((state.frame.context, frame.call))
 
     def returning(self, state: State, value: Datum | None) -> None:
-        type = self._function.return_type
-        if value is not None and not state.wrap and isinstance(type, IntType):
-            found = input_range(state, value.form, type.bits)
-            if found and (self.found is None or found[1] - found[0] > self.found[1] - self.found[0]):
-                self.found = found
+        if not state.wrap:
+            self._returning(state, value)
 
 
 def input_range(state: State, form: Linear, bits: int) -> tuple[int, int] | None:

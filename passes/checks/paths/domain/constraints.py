@@ -102,9 +102,13 @@ class Constraints:
             for variable, weight in terms_of(current).items():
                 for fact in self.facts.get(variable, ())[: -MAX_FACTS - 1 : -1]:
                     other = fact.form.terms[variable]
-                    if other * weight > 0 or fact in used or (usable and not usable(fact)):
+                    if other * weight > 0 or (used and fact is used[-1]) or (usable and not usable(fact)):
                         continue
-                    meter.spent += 3
+                    meter.spent += 1
+                    added = len(fact.form.terms.keys() - current.terms.keys())
+                    if added > 1 + (not used):
+                        continue
+                    meter.spent += 6
                     factor = abs(other) if weight % other else 1
                     combined = (current * factor).plus(fact.form, -weight * factor // other)
                     if len(combined.terms) <= len(current.terms) + (not used):
@@ -207,7 +211,7 @@ class Constraints:
             if not self._narrow(variable, *narrowed, fact.guard):
                 return False
             for other in self.facts.get(variable, ())[-MAX_FACTS:] if depth else ():
-                meter.spent += 2
+                meter.spent += 4
                 if other.form.terms[variable] * weight < 0 and not self._propagate(other, depth - 1):
                     return False
         return True

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
 from passes.checks.paths.domain.constraints import Constraints
 from passes.checks.paths.domain.contents import UNTOUCHED, Cell, Contents
-from passes.checks.paths.domain.values import Datum, Extent, Region
+from passes.checks.paths.domain.values import Content, Datum, Extent, Region
 from passes.checks.paths.domain.variables import FREE, Origin, Variable
 from passes.ir.instructions import Call, Instruction
 from passes.ir.module import Block, Function
@@ -140,8 +140,8 @@ class State:
         self.memory: dict[Region, Contents] = {}
         self.extents: dict[Region, Extent | None] = {}
         """Those that differ from the region's own."""
-        self.adopted: frozenset[Region] = frozenset()
-        """Those that hold input by a callee's contract."""
+        self.adopted: Mapping[Region, Content] = {}
+        """What regions hold by a callee's contract."""
         self.roles: dict[Variable, Origin] = {}
         """Variables that count as something else here: input that an opaque test has seen is opaque."""
         self.by_data: frozenset[Variable] = frozenset()

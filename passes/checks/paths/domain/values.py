@@ -18,6 +18,8 @@ class Content(Enum):
 
     OPAQUE = auto()
     INPUT = auto()
+    PRESUMED = auto()
+    """Bytes from elsewhere that the program only reads. They are likely to be input."""
     ZEROS = auto()
     ARGUMENTS = auto()
     """Pointers to strings of input, as in `argv`."""
@@ -46,7 +48,7 @@ class Stored(NamedTuple):
 class Region:
     """One object, or as much of one as a pointer from elsewhere leads to. Two regions never overlap."""
 
-    __slots__ = ("address", "content", "extent", "inherited", "is_whole", "lookup", "origin")
+    __slots__ = ("address", "content", "extent", "inherited", "is_guessed", "is_whole", "lookup", "origin")
 
     def __init__(self, origin: Value | None, address: Variable, content: Content = Content.OPAQUE) -> None:
         self.origin = origin
@@ -55,6 +57,8 @@ class Region:
         self.extent: Extent | None = None
         self.is_whole = False
         """Offset 0 is the start of the object."""
+        self.is_guessed = False
+        """An opaque branch has picked its size."""
         self.inherited = False
         self.lookup: tuple[int, ...] | None = None
         """The entries from -128 on, if it is one of the library's tables of characters."""

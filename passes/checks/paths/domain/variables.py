@@ -35,6 +35,10 @@ FREE = (Origin.INPUT, Origin.LIMIT, Origin.LAPS)
 class Variable(Symbol):
     inherited = False
     """It was there when the function was entered, so a caller may know it."""
+    is_length = False
+    """It is read from something that is named as a length, such as that of a packet."""
+    is_presumed = False
+    """It is input only because it was read from bytes that come from elsewhere, with no span."""
     unsettled_bits = 0
     """The width of an integer whose range covers both readings, until a use picks signed or unsigned."""
     table: Table | None = None

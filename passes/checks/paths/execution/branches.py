@@ -93,7 +93,7 @@ class Branches:
         if state.script is not None:
             wanted, state.script = state.script.item, state.script.rest
             possible = [way for way in possible if way[0] is wanted][:1]
-        elif state.entered is not None:
+        elif state.entered is not None or state.leaps:
             raise DeadEnd
         if not possible:
             raise DeadEnd

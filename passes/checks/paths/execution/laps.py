@@ -165,7 +165,8 @@ def convex(state: State, condition: Formula) -> Formula:
                 if abs(weight) > 1:
                     state.vet([each.skipped])
                 ahead = Literal(Relation.AT_LEAST, (-condition.form if weight > 0 else condition.form) - 1)
-                return ahead if state.known.can(ahead) else Literal(Relation.AT_LEAST, -ahead.form - 2)
+                at_first = -ahead.form.plus(each.skipped.form, abs(weight)) - 2
+                return ahead if state.known.can(ahead) else Literal(Relation.AT_LEAST, at_first)
     return condition
 
 

@@ -95,6 +95,8 @@ class Reader:
                 if left and holder
                 else self._made_up(state, pointer, type, fill, made_by)
             )
+            if holder and fill.content is Content.OPAQUE and fill.source is None:
+                self.spans.label(holder, value)
         if region.content is not Content.CONSTANT or value.form.terms:
             state.edit(region).put(pointer.form, Cell(size, value, False, holder))
         return value
@@ -147,8 +149,9 @@ class Reader:
         inherited = region.inherited and fill.made_by is None
         if not isinstance(type, IntType):
             return any_pointer(made_by, inherited, [pointer.form])
-        if fill.content is Content.INPUT and (fill.allowed == -1 or type.bits == 8):
+        if fill.content in (Content.INPUT, Content.PRESUMED) and (fill.allowed == -1 or type.bits == 8):
             variable = any_integer(type.bits, Origin.INPUT, fill.made_by or region.origin)
+            variable.is_presumed = fill.content is Content.PRESUMED
         else:
             variable = any_integer(type.bits, Origin.OPAQUE, made_by, [pointer.form, fill.end or ZERO])
         variable.inherited = inherited
@@ -305,7 +308,7 @@ def filling(state: State, pointer: Datum, size: int) -> Fill:
         if source and state.contents(source).version != fill.source_version:
             return fill._replace(content=Content.OPAQUE, source=None)
         return fill
-    return Fill(None, None, Content.INPUT if region in state.adopted else region.content)
+    return Fill(None, None, state.adopted.get(region, region.content))
 
 
 def _is_as_inherited(region: Region, fill: Fill, cell: Cell | None) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from passes.analysis.contracts.infer import Contracts
+from passes.analysis.contracts.labels import Role
 from passes.analysis.contracts.spans import Holder, Limit, Member, Span, held_type
 from passes.checks.paths.domain.contents import Text
 from passes.checks.paths.domain.state import State
@@ -59,7 +60,8 @@ class Spans:
         count = self._count(state, holder, span, made_by, inherited)
         if span.kind is Limit.TERMINATOR:
             state.edit(region).texts = (Text(ZERO, count),)
-            if holder not in self._contracts.usage.written:
+            usage = self._contracts.usage
+            if holder not in (usage.stored_into if isinstance(holder, Member) else usage.written):
                 region.extent = Extent(count + 1, holder, span)
             return pointer, None
         if span.kind is Limit.COUNT:
@@ -71,6 +73,26 @@ class Spans:
             return limit.moved(-size), limit
         region.extent = Extent(size + span.slack, holder, span)
         return pointer, limit or pointer.moved(size)
+
+    def label(self, holder: Holder, value: Datum) -> None:
+        """Notes on a value that was just made up what its holder's name and use suggest."""
+        if value.region is None:
+            for variable in terms_of(value.form):
+                variable.is_length = self._contracts.labels.of(holder).role is Role.LENGTH
+        elif value.region.content is Content.OPAQUE and self._is_only_read(holder):
+            value.region.content = Content.PRESUMED
+
+    def presume(self, state: State, parameter: Holder, pointer: Datum) -> None:
+        region = pointer.region
+        is_unknown = (
+            region and region.content is Content.OPAQUE and not region.is_whole and not pointer.window
+        )
+        if region and is_unknown and self._is_only_read(parameter):
+            state.adopted = {region: Content.PRESUMED, **state.adopted}
+
+    def _is_only_read(self, holder: Holder) -> bool:
+        label, usage = self._contracts.labels.of(holder), self._contracts.usage
+        return label.element_size == 1 and not label.is_text and holder not in usage.written
 
     def adopt(self, state: State, holder: Holder, pointer: Datum, limit: Datum | None) -> None:
         """Where the caller's buffer has no size that we know, the callee's contract gives it one."""
@@ -89,8 +111,8 @@ class Spans:
         for variable, weight in terms_of(end - pointer.form).items():
             if weight > 0 and variable.origin is Origin.OPAQUE:
                 state.roles[variable] = Origin.LIMIT
-        if region.content is Content.OPAQUE and self._holds_input(holder, span):
-            state.adopted |= {region}
+        if region.content in (Content.OPAQUE, Content.PRESUMED) and self._holds_input(holder, span):
+            state.adopted = {**state.adopted, region: Content.INPUT}
 
     def _holds_input(self, holder: Holder, span: Span) -> bool:
         label, usage = self._contracts.labels.of(holder), self._contracts.usage

@@ -195,3 +195,7 @@ def _product(factors: list[Linear]) -> Linear | None:
     if first.terms and second.terms:
         return None
     return first * second.constant if first.terms else second * first.constant
+
+
+def decodes(call: Call) -> bool:
+    return bool(_DECODES.search(call.callee.name)) and isinstance(call.type, IntType)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 from passes.analysis.contracts.spans import Behind, Holder, holder_at
@@ -10,7 +11,7 @@ from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell
 from passes.checks.paths.domain.state import DeadEnd, Enter, Frame, Link, State
-from passes.checks.paths.domain.values import NULL, Content, Datum
+from passes.checks.paths.domain.values import NULL, Content, Datum, Stored
 from passes.checks.paths.domain.variables import Origin, Variable, terms_of
 from passes.checks.paths.execution import integers, laps, writing
 from passes.checks.paths.execution.addresses import Step
@@ -46,10 +47,9 @@ class Observer(Protocol):
 
 
 class Walker:
-    observer: Observer
-
     def __init__(self, program: Program) -> None:
         self._program = program
+        self._observers: list[Observer] = []
         self.reader = Reader(program)
         self._sizes = Sizes.of(program.module)
         self._branches = Branches(self.reader)
@@ -75,8 +75,22 @@ class Walker:
                 state, exit, self.value(state, exit.operands[0])
             ),
             ir.Return: self._return,
-            Check: lambda state, check: self.observer.check(state, check),
+            Check: lambda state, check: self._observers[-1].check(state, check),
         }
+
+    @contextmanager
+    def observed_by(
+        self, observer: Observer, stored: Callable[[Holder], Stored | None] | None = None
+    ) -> Iterator[None]:
+        """One search may need another, of a callee or a writer, before it can go on."""
+        outer = self.reader.stored
+        self._observers.append(observer)
+        self.reader.stored = stored
+        try:
+            yield
+        finally:
+            self._observers.pop()
+            self.reader.stored = outer
 
     def start(self, function: Function, spawned: list[State]) -> State:
         state = State(Frame(function, None, None), spawned)
@@ -91,6 +105,7 @@ class Walker:
         for argument in function.arguments:
             if argument not in values:
                 values[argument] = _inherited(opaque(argument.type, argument))
+                self.reader.spans.label(argument, values[argument])
         limits: dict[Holder | None, Datum] = {}
         for pointer in contracts.parameters(function):
             limit = contracts.spans[pointer].limit
@@ -240,8 +255,9 @@ class Walker:
         if model := self._model(call):
             if model.inputs and state.leaps:
                 laps.note_input(state)
-            return carry_out(self.invocation(state, call, model))
-        found = self.observer.calling(state, call)
+            invocation = self.invocation(state, call, model)
+            return _sized_by(carry_out(invocation), call, invocation.arguments)
+        found = self._observers[-1].calling(state, call)
         if self._unfollowed.gives_up(call):
             raise DeadEnd
         arguments = [self.value(state, each) for each in call.arguments]
@@ -252,7 +268,7 @@ class Walker:
         if found and state.leaps:
             laps.note_input(state)
         if block := self._unfollowed.allocation(state, call, arguments):
-            return block
+            return _sized_by(block, call, arguments)
         result = found or self._unfollowed.result(state, call, arguments)
         self._unfollowed.forget(state, call, arguments)
         return result
@@ -272,7 +288,7 @@ class Walker:
         frame = Frame(callee, call, state.frame)
         frame.values.update(zip(callee.arguments, arguments, strict=False))
         frame.extra = arguments[len(callee.arguments) :]
-        self.observer.entering(state, frame)
+        self._observers[-1].entering(state, frame)
         state.frame = frame
         for parameter in callee.arguments:
             if parameter.by_value and (source := frame.values[parameter]).region:
@@ -282,6 +298,8 @@ class Walker:
 
     def _adopt(self, state: State) -> None:
         contracts, values = self._program.contracts, state.frame.values
+        for parameter in state.frame.function.arguments:
+            self.reader.spans.presume(state, parameter, values[parameter])
         for pointer in contracts.parameters(state.frame.function):
             limit = contracts.spans[pointer].limit
             if isinstance(pointer, Argument) and isinstance(limit, Argument):
@@ -291,7 +309,7 @@ class Walker:
         frame = state.frame
         value = self.value(state, exit.operands[0]) if exit.operands else None
         if frame.outer is None or frame.call is None:
-            self.observer.returning(state, value)
+            self._observers[-1].returning(state, value)
             raise DeadEnd
         state.frame = frame.outer.copy()
         state.frame.values[frame.call] = value or NULL
@@ -319,6 +337,12 @@ def _between_pointers(test: ir.Compare, left: Datum, right: Datum) -> Formula:
     if all(each.region and not each.form.terms for each in (left, right)):
         return integers.ordered(test.predicate, left.address - right.address)
     return integers.ordered(ir.Predicate.NE, Variable(0, 1, Origin.OPAQUE, test, sources).form)
+
+
+def _sized_by(result: Datum, call: ir.Call, arguments: list[Datum]) -> Datum:
+    if result.region and result.region.origin is call:
+        result.region.is_guessed = any(each.guessed for each in arguments if not each.region)
+    return result
 
 
 def _inherited(value: Datum) -> Datum:
