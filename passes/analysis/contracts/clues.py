@@ -66,6 +66,8 @@ class Usage:
     """Pointers that the code moves along, or indexes."""
     terminated_at: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
     """Pointers with a count at which the code stores a zero."""
+    floors: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
+    """Pointers with a count that an index is tested to have passed, so that it is no limit."""
     at_least: dict[Holder, Instruction] = field(default_factory=dict)
     """Counts that are compared with something small or with what varies, as a length that is left would be."""
     widest: dict[Holder, int] = field(default_factory=dict)
@@ -237,10 +239,10 @@ class FunctionClues:
             root = address.root
             if root is None or home_of(root) is not home_of(count):
                 continue
-            if block and beyond and _dominates(beyond, block):
-                continue
             for atom, stride in address.terms.items():
                 if stride > 0 and difference.terms.get(atom, 0) * weight < 0:
+                    if block and beyond and _dominates(beyond, block):
+                        self._usage.floors[root, count] = None
                     unit = Fraction(-stride * weight) / difference.terms[atom]
                     if unit.denominator == 1:
                         span = Span(Limit.COUNT, count, int(unit), Source.TEST, test)

@@ -190,6 +190,8 @@ class Contracts:
             unnamed = role is Role.NONE and later and walks and not self.usage.is_accessed(span.limit)
             is_an_end = self.labels.of(pointer).role is Role.END
             return (role is Role.END or unnamed) and not is_an_end and span.limit not in self.usage.written
+        if (pointer, span.limit) in self.usage.floors and span.source is not Source.ALLOCATION:
+            return False
         element = self.labels.of(pointer).element_size
         in_elements = element <= 1 or span.unit in (1, element)
         return in_elements and (span.source is Source.ALLOCATION or role not in (Role.POSITION, Role.START))

@@ -22,6 +22,7 @@ from solver.linear import Linear
 AMPLE = 1 << 23
 """An opaque size or limit is taken to be at least this large."""
 MOST_PUSHED = 40
+HALF_A_TURN = 128
 
 
 class Kind(Enum):
@@ -75,17 +76,14 @@ def is_latent(state: State, overrun: Overrun) -> bool:
 def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
     excess, known = overrun.excess, state.known.copy()
     own = {variable: weight > 0 for variable, weight in terms_of(excess).items()}
-    if state.wrap and (not own or not own.keys().isdisjoint(state.wrap[1].terms)):
+    if state.wrap and _rests_on(excess, state.wrap[1]):
         own = {variable: weight > 0 for variable, weight in terms_of(state.wrap[1]).items()} | own
     span = overrun.extent and overrun.extent.span
     free = [each for each in own if state.is_free(each)]
     if not free:
-        is_fixed = (
-            not own
-            and not span
-            and ((not state.guesses and not overrun.is_guessed) or _is_bound_one_over(overrun))
+        return (
+            Evidence(Kind.CONSTANT, known) if not own and not span and _is_certain(state, overrun) else None
         )
-        return Evidence(Kind.CONSTANT, known) if is_fixed else None
     hidden = {other for each in basis_of([excess]) if not state.is_free(each) for other in each.depends}
     if not hidden.isdisjoint(basis_of(each.form for each in free)) or not all(map(known.tie, own)):
         return None
@@ -131,6 +129,13 @@ def _is_presumed_rightly(overrun: Overrun, free: list[Variable]) -> bool:
         overrun.is_upper
         and not overrun.end.terms
         and not set(presumed).isdisjoint(basis_of([overrun.length]))
+    )
+
+
+def _rests_on(excess: Linear, wrapped: Linear) -> bool:
+    """Where the value that wraps has cancelled out, it has left a whole turn behind."""
+    return (
+        not excess.terms.keys().isdisjoint(wrapped.terms) if excess.terms else excess.constant >= HALF_A_TURN
     )
 
 

@@ -14,7 +14,7 @@ from solver.linear import Linear
 from solver.smt import Z3, Model
 
 MOST_PAIRS = 200
-SMALL = (4, 16, 300)
+SMALL = (1, 4, 16)
 
 
 def example(state: State, overrun: Overrun, evidence: Evidence, z3: Z3) -> Model | None:
@@ -34,7 +34,7 @@ def example(state: State, overrun: Overrun, evidence: Evidence, z3: Z3) -> Model
     sizes = [each.form for each in evidence.pushed if state.role(each) in (Origin.LIMIT, Origin.LAPS)]
     for form, limits in [
         (overrun.excess, (0, overrun.element_size - 1)),
-        *((each, (0, 1, *SMALL)) for each in sizes[:3]),
+        *((each, (0, *SMALL)) for each in sizes[:2]),
     ]:
         for limit in dict.fromkeys(limits):
             wish = non_negative(-form + limit)

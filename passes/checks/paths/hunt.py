@@ -13,7 +13,7 @@ from passes.analysis.program import Program
 from passes.checks.paths.domain.state import DeadEnd, Enter, Frame, State, items, linked
 from passes.checks.paths.domain.values import Datum, Stored
 from passes.checks.paths.domain.variables import FREE, basis_of
-from passes.checks.paths.evidence import Evidence, is_latent, weigh
+from passes.checks.paths.evidence import Evidence, Kind, is_latent, weigh
 from passes.checks.paths.example import example
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
@@ -40,6 +40,8 @@ MOST_REPLAYS = 10
 MOST_IN_VAIN = 4
 """An access that so many paths reach with no size, or with an offset that nobody chooses, is given up."""
 WEIGHING_EFFORT = 150
+EXAMPLE_EFFORT = 4000
+ALL = 0
 EVIDENT = 10
 """More than any lead without evidence promises."""
 
@@ -59,8 +61,6 @@ class Means:
 @dataclass
 class Haul:
     leads: list[Lead] = field(default_factory=list)
-    refuted: dict[int, None] = field(default_factory=dict)
-    """The given leads that a call's values have kept inside the buffer, or off the path."""
     failures: list[str] = field(default_factory=list)
 
 
@@ -85,7 +85,6 @@ class Hunt:
         self._done: set[Site | int] = set()
         self._found: dict[tuple[int, int | None], list[Lead]] = {}
         """For each access and given lead: the most promising one, or a few with evidence."""
-        self._replayed: dict[int, None] = {}
 
     @property
     def size(self) -> int:
@@ -95,9 +94,7 @@ class Hunt:
     def run(self) -> Haul:
         with closing(self._z3), self._walker.observed_by(self, self._stored if self._after_writers else None):
             self._explorer.run()
-        leads = [lead for own in self._found.values() for lead in own]
-        continued = {lead.below for lead in leads}
-        return Haul(leads, {each: None for each in self._replayed if each not in continued})
+        return Haul([lead for own in self._found.values() for lead in own])
 
     def _stored(self, holder: Holder) -> Stored | None:
         functions = self._program.module.functions
@@ -119,7 +116,6 @@ class Hunt:
         if number in self._done or self._attempts[call, number] >= MOST_REPLAYS:
             return
         self._attempts[call, number] += 1
-        self._replayed[number] = None
         lead, other = self._given[number], state.copy()
         enter = Enter(call, self._program.module.functions[lead.function])
         other.frame.index -= 1
@@ -183,15 +179,31 @@ class Hunt:
             return
         promise = EVIDENT * (evidence.kind.value + EVIDENT * (not latent))
         is_wanted = all(each.promise <= promise for each in self._found.get(key, ()))
-        if is_wanted and self._attempts[key, Z3] < MOST_EXAMPLES:
+        if not is_wanted or self._attempts[key, Z3] == MOST_EXAMPLES:
+            return
+        finding = None
+        if self._stands(evidence.kind, latent, state.entered):
             self._attempts[key, Z3] += 1
             with meter.free_of_charge():
                 values = example(state, overrun, evidence, self._z3)
-            if values:
-                finding = describe(self._program, state, overrun, evidence, values)
-                self._keep(state, site, promise, latent, evidence, finding)
-                if not latent or len(self._found[key]) == MOST_VARIANTS:
-                    self._finish(site, state.entered)
+            meter.spent += EXAMPLE_EFFORT
+            if values is None:
+                return
+            finding = describe(self._program, state, overrun, evidence, values)
+        self._keep(state, site, promise, latent, evidence, finding)
+        if finding or len(self._found[key]) == MOST_VARIANTS:
+            self._finish(site, state.entered)
+
+    def _stands(self, kind: Kind, latent: bool, below: int | None) -> bool:
+        """Whether it is to be reported as it is. Otherwise one of the callers has to bear it out."""
+        if kind is Kind.UNTESTED or not latent:
+            return kind is not Kind.UNTESTED
+        passed = (self._function.name, *(() if below is None else self._given[below].passed))
+        if all(call.block.function.name in passed for call in self._program.calls.callers[self._function]):
+            return True
+        return bool(ALL) or (
+            kind is Kind.GUARD and below is None and self._program.oracle.has_unseen_callers(self._function)
+        )
 
     def _note_unsized(self, state: State, site: Site, pointer: Datum, length: Linear) -> None:
         """A caller may know how large the buffer is."""
@@ -229,14 +241,13 @@ class Hunt:
             cause = self._program.module.debug.location(guard) if guard else None
             lead = Lead(
                 site.number,
-                self._function.name,
+                (self._function.name, *(() if state.entered is None else self._given[state.entered].passed)),
                 steps,
                 evidence.kind if evidence else None,
                 latent,
                 promise,
                 finding,
                 cause,
-                state.entered,
                 self._after_writers,
             )
             self._found[key] = [*rivals, lead]

@@ -24,7 +24,8 @@ class Step(NamedTuple):
 @dataclass(frozen=True)
 class Lead:
     site: int
-    function: str
+    passed: tuple[str, ...]
+    """The function that it starts in, and those whose leads it continues."""
     steps: tuple[Step, ...]
     """The last first."""
     kind: Kind | None
@@ -34,10 +35,12 @@ class Lead:
     promise: int = 0
     finding: Finding | None = None
     cause: Location | None = None
-    below: int | None = None
-    """Which of the leads that the search was given it continues."""
     after_writers: bool = False
     """It starts from values that other functions have stored."""
+
+    @property
+    def function(self) -> str:
+        return self.passed[0]
 
 
 class Numbering:

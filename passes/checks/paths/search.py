@@ -4,19 +4,16 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
-from passes.checks.paths.evidence import Kind
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.hunt import MOST_VARIANTS, Haul, Hunt, Means
 from passes.checks.paths.leads import Lead, Numbering
 from passes.checks.paths.plan import Plan
 from passes.checks.paths.stored import StoredValues
 from passes.checks.paths.suppliers import Suppliers
-from passes.ir.module import Function
 from solver.effort import meter
 
 PER_FUNCTION = 12_000
@@ -24,7 +21,7 @@ PER_INSTRUCTION = 300
 LARGE = 600
 """Instructions. Those beyond earn a quarter as much."""
 PER_LEAD = 3000
-WAVES = 5
+WAVES = 7
 WAVES_WITHOUT_EVIDENCE = 2
 MOST_LEADS = 10
 """Of one function, for its callers."""
@@ -38,20 +35,6 @@ class Task(NamedTuple):
 
 
 Execute = Callable[[list[Task]], Iterable[Haul]]
-
-
-@dataclass(eq=False)
-class Trace:
-    """A lead, and what became of it in the callers."""
-
-    lead: Lead
-    below: Trace | None = None
-    above: list[Trace] = field(default_factory=list)
-    is_lifted: bool = False
-    is_refuted: bool = False
-
-    def passes(self, function: Function) -> bool:
-        return self.lead.function == function.name or (self.below is not None and self.below.passes(function))
 
 
 class Search:
@@ -84,65 +67,37 @@ class Search:
         with meter.allowing(self._effort * allowance):
             return hunt.run()
 
-    def traces(self, execute: Execute) -> list[Trace]:
-        leads = [lead for haul in execute(self.first_tasks) for lead in haul.leads]
-        wave = first = [Trace(lead) for lead in leads if lead.kind or not lead.after_writers]
-        for number in range(WAVES):
-            given = self._lifted(wave, number)
-            tasks = [
-                Task(name, tuple(each.lead for each in own), after) for (name, after), own in given.items()
-            ]
-            wave = []
-            for own, haul in zip(given.values(), execute(tasks), strict=True):
-                for position in haul.refuted:
-                    own[position].is_refuted = True
-                for lead in haul.leads:
-                    assert lead.below is not None
-                    wave.append(Trace(lead, own[lead.below]))
-                    own[lead.below].above.append(wave[-1])
-        return first
+    def findings(self, execute: Execute) -> list[Lead]:
+        """At most one for each access."""
+        found: dict[int, Lead] = {}
+        tasks = self.first_tasks
+        for wave in range(WAVES + 1):
+            leads = [lead for haul in execute(tasks) for lead in haul.leads]
+            for lead in leads:
+                if lead.finding:
+                    found.setdefault(lead.site, lead)
+            tasks = self._in_callers([each for each in leads if each.site not in found], wave)
+        return list(found.values())
 
-    def _lifted(self, wave: list[Trace], number: int) -> dict[tuple[str, bool], list[Trace]]:
-        given: dict[tuple[str, bool], list[Trace]] = defaultdict(list)
-        taken: Counter[str | tuple[str, int]] = Counter()
-        for variant in range(MOST_VARIANTS):
-            for trace in sorted(wave, key=lambda each: -each.lead.promise):
-                lead = trace.lead
-                is_open = lead.is_latent and (lead.kind or number + variant < WAVES_WITHOUT_EVIDENCE)
-                has_room = taken[lead.function] < MOST_LEADS and taken[lead.function, lead.site] == variant
-                if is_open and has_room and not trace.is_lifted:
-                    trace.is_lifted = True
-                    taken.update([lead.function, (lead.function, lead.site)])
-                    for caller in self._callers(trace)[:MOST_CALLERS]:
-                        given[caller.name, lead.after_writers].append(trace)
-        return given
+    def _in_callers(self, leads: list[Lead], wave: int) -> list[Task]:
+        given: dict[tuple[str, bool], list[Lead]] = defaultdict(list)
+        for lead in _most_promising(leads, wave):
+            calls = self._program.calls.callers[self._program.module.functions[lead.function]]
+            callers = dict.fromkeys(call.block.function.name for call in calls)
+            for caller in [each for each in callers if each not in lead.passed][:MOST_CALLERS]:
+                given[caller, lead.after_writers].append(lead)
+        return [Task(caller, tuple(own), after_writers) for (caller, after_writers), own in given.items()]
 
-    def _callers(self, trace: Trace) -> list[Function]:
-        calls = self._program.calls.callers[self._program.module.functions[trace.lead.function]]
-        return [
-            each for each in dict.fromkeys(call.block.function for call in calls) if not trace.passes(each)
-        ]
 
-    def outcomes(self, trace: Trace) -> Iterator[tuple[str, Lead]]:
-        lead = trace.lead
-        for each in trace.above:
-            yield from self.outcomes(each)
-        if lead.kind is None:
-            return
-        depth, below = 0, trace.below
-        while below and below.lead.kind:
-            depth, below = depth + 1, below.below
-        if not lead.is_latent:
-            yield "manifest", lead
-        elif not self._callers(trace):
-            yield "root", lead
-        elif not any(each.lead.kind for each in trace.above):
-            function = self._program.module.functions[lead.function]
-            seen = "open" if self._program.oracle.has_unseen_callers(function) else "priv"
-            yield f"{seen}-{'weak' if trace.above else 'ref' if trace.is_refuted else 'unr'}{depth}", lead
-
-    def findings(self, execute: Execute) -> Iterator[Lead]:
-        for trace in self.traces(execute):
-            for how, lead in self.outcomes(trace):
-                if how in ("manifest", "root") and lead.kind and lead.kind is not Kind.UNTESTED:
-                    yield lead
+def _most_promising(leads: list[Lead], wave: int) -> Iterator[Lead]:
+    """Of each function's, the best for each access, and then the second best."""
+    by_function: dict[str, list[tuple[int, Lead]]] = defaultdict(list)
+    variants: Counter[tuple[str, int]] = Counter()
+    for lead in sorted(leads, key=lambda each: -each.promise):
+        variant = variants[lead.function, lead.site]
+        may_gain_evidence = wave + variant < WAVES_WITHOUT_EVIDENCE and not lead.after_writers
+        if lead.is_latent and variant < MOST_VARIANTS and (lead.kind or may_gain_evidence):
+            variants[lead.function, lead.site] += 1
+            by_function[lead.function].append((variant, lead))
+    for own in by_function.values():
+        yield from (lead for _, lead in sorted(own, key=lambda each: each[0])[:MOST_LEADS])
