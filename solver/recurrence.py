@@ -8,6 +8,7 @@ once; it is imported only when a loop needs more than a constant step.
 from __future__ import annotations
 
 from functools import cache
+from itertools import pairwise
 
 from solver.arithmetic import Arithmetic, closure
 from solver.formula import Formula, all_of, implies, is_zero, non_negative, within
@@ -64,6 +65,19 @@ def polynomial(arithmetic: Arithmetic, form: Linear, counter: Symbol) -> list[Li
         coefficients += [ZERO] * (degree + 1 - len(coefficients))
         coefficients[degree] = coefficients[degree].plus(rest, weight)
     return coefficients
+
+
+def differences(coefficients: list[Linear]) -> list[Linear]:
+    """The chain `{a,+,b,+,c}` of a polynomial in the counter: its value at zero, then each forward difference there."""
+    values = [
+        sum((each * count**power for power, each in enumerate(coefficients)), ZERO)
+        for count in range(len(coefficients))
+    ]
+    chain: list[Linear] = []
+    while values:
+        chain.append(values[0])
+        values = [after - before for before, after in pairwise(values)]
+    return chain
 
 
 def _sum_of_powers(arithmetic: Arithmetic, degree: int, counter: Symbol) -> Linear:

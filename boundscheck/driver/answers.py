@@ -20,4 +20,4 @@ class Answer:
     repeats: int | None = None
     """An earlier site that fails for the very same values."""
     cause: int | Location | None = None
-    """What other findings may share: the number of a broken invariant, or the place of a guard."""
+    """What other findings may share: the debug id of the write that breaks an invariant, or the place of a guard."""

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from itertools import takewhile
+
+from boundscheck.driver.answers import Answer
+from boundscheck.driver.budget import efforts_up_to
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.mistakes import one_per_mistake
 from boundscheck.driver.options import Options
@@ -9,7 +14,7 @@ from boundscheck.driver.outcome import Outcome, Progress
 from boundscheck.driver.pipeline import PIPELINE
 from boundscheck.driver.running import Runner
 from boundscheck.driver.work import BoundsPass, Judgement, Prepared
-from passes.findings import Access
+from passes.findings import Access, Verdict
 
 
 def check(
@@ -34,10 +39,32 @@ def check(
     return outcome
 
 
-def judge(work: Judgement, up_to_tasks: bool = False) -> None:
-    work.effort = work.options.effort
-    for each in PIPELINE:
-        if isinstance(each, BoundsPass) and each.is_wanted(work.runner):
-            if up_to_tasks and each.has_tasks:
-                return
+def judge(work: Judgement) -> None:
+    passes = _passes(work)
+    for effort in efforts_up_to(work.options.effort):
+        work.effort = effort
+        for each in passes:
             each.apply(work)
+        if effort < work.options.effort:
+            passes = [each for each in passes if each.is_rationed]
+            for site in work.undecided_sites():
+                if not site.is_unchecked:
+                    del work.answers[site.number]
+
+
+def prepare_for_tasks(work: Judgement, effort: int, open_sites: Collection[int]) -> None:
+    """On a cluster's worker: comes to the state in which another process hands out tasks for these sites."""
+    before = list(takewhile(lambda each: not each.has_tasks, _passes(work)))
+    for each in before:
+        if not each.is_rationed:
+            each.apply(work)
+    work.effort = effort
+    closed = (site.number for site in work.open_sites() if site.number not in open_sites)
+    work.answers |= dict.fromkeys(closed, Answer(Verdict.UNDECIDED))
+    for each in before:
+        if each.is_rationed:
+            each.apply(work)
+
+
+def _passes(work: Judgement) -> list[BoundsPass]:
+    return [each for each in PIPELINE if isinstance(each, BoundsPass) and each.is_wanted(work.runner)]

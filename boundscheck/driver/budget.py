@@ -1,22 +1,30 @@
-"""How much work the costly steps may take, in the units of `solver.effort`.
+"""How much work the costly steps may take for one function, in the units of `solver.effort`.
 
-A small program can afford to try everything. A large one has about the time of its compile, and spends it
-first on the accesses that look like bugs.
+It depends only on the code that the function's verdicts can depend on: itself, what it calls and what calls it.
+Where little is open there, everything is worth a try. Elsewhere only the accesses that look like bugs are.
 """
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from passes.analysis.markers import Site
+from passes.analysis.program import Program
+from passes.checks.bounds.callers import Help
 from passes.checks.bounds.outlook import Outlook
+from passes.ir.module import Function
 from passes.transform.clone import COPY_EFFORT
 
 FOR_PROOFS = 1 << 19
-"""Shared by the open checks of a program, though each gets at least `LEAST_PER_CHECK`."""
+"""Shared by the open checks around a function, though each gets at least `LEAST_PER_CHECK`."""
 LEAST_PER_CHECK = 1 << 11
+CROWDED = FOR_PROOFS // LEAST_PER_CHECK
+"""So many open checks, or functions, around one leave it the least."""
+INSTRUCTIONS_PER_CHECK = 10
+"""So much code around a function counts as one open check, since it may have to be copied."""
 MOST_PER_FUNCTION = 1 << 16
-LEAST_FOR_Z3 = 1 << 14
-"""With less it would hardly get started."""
 PER_SUSPECT = 1 << 16
 PER_GLARING_SUSPECT = 1 << 19
 MOST_SUSPECTS = 4
@@ -29,11 +37,16 @@ def cost_of_copy(instructions: int, checks: int) -> int:
     return COPY_EFFORT * instructions + CHECK_EFFORT * checks
 
 
+def efforts_up_to(effort: int) -> list[int]:
+    """Each takes only what the one before left undecided, so that more effort can lose no proof and no report."""
+    return [1 << level for level in range((effort - 1).bit_length() + 1)]
+
+
 @dataclass(frozen=True)
 class Budget:
     open_checks: int
+    """Around the function."""
     effort: int
-    """The user's factor."""
 
     @property
     def per_check(self) -> int:
@@ -44,25 +57,57 @@ class Budget:
         """There is room for what is unlikely to help."""
         return self.per_check > 4 * LEAST_PER_CHECK
 
-    def for_invariants(self) -> int:
-        return self.effort * (FOR_PROOFS if self.is_ample else FOR_PROOFS // 4 + 100 * self.open_checks)
+    def is_worth_solving(self, outlook: Outlook) -> bool:
+        least = Outlook.DOUBTFUL if self.effort > 1 else Outlook.SUSPECT
+        return outlook >= (Outlook.PROVABLE if self.is_ample else least)
 
-    def for_callers(self) -> int:
-        return self.effort * (2 * FOR_PROOFS if self.is_ample else FOR_PROOFS // 2 + 300 * self.open_checks)
+    def is_worth_asking(self, caller: Help) -> bool:
+        least = Help.AT_HAND if self.effort > 1 else Help.TOO_SMALL
+        return caller >= (Help.UNLIKELY if self.is_ample else least)
+
+    def for_invariants(self) -> int:
+        """To read the writers of one struct or variable, and again to check each of them."""
+        return min(16 * self.per_check, self.effort * FOR_PROOFS // 2)
+
+    def for_callers(self, suspect: bool) -> int:
+        if self.is_ample:
+            return min(16 * self.per_check, self.effort * 2 * FOR_PROOFS)
+        return self.effort * (4 * PER_SUSPECT if suspect else PER_SUSPECT // 2)
 
     def for_suppliers(self, checks: int) -> int:
         return self.per_check * (4 + checks) if self.is_ample else self.per_check * (4 + min(checks, 64))
 
-    def for_solving(self, outlook: Outlook, checks: int, lifted: bool = False) -> int:
-        """`lifted` says that the checks have had their turn in a callee."""
+    def for_solving(self, outlook: Outlook, checks: int) -> int:
         if outlook >= Outlook.SUSPECT:
             each = PER_GLARING_SUSPECT if outlook is Outlook.GLARING else PER_SUSPECT
             return max(self.effort * each * min(checks, MOST_SUSPECTS), self.per_check * (checks + 4))
         if self.is_ample:
             return self.per_check * min(checks + 2 * (outlook is Outlook.DOUBTFUL), 8)
-        share = min(
-            self.per_check * checks * (3 if outlook is Outlook.DOUBTFUL else 2),
-            self.effort * MOST_PER_FUNCTION,
-        )
-        share >>= 2 * lifted
-        return share if share >= LEAST_FOR_Z3 else 0
+        return min(self.per_check * (checks + 7), self.effort * MOST_PER_FUNCTION)
+
+
+class Budgets:
+    def __init__(self, program: Program, open_sites: Iterable[Site]) -> None:
+        self._program = program
+        self._calls = program.calls
+        self._open = Counter(site.instruction.block.function for site in open_sites)
+        self._around: dict[Function, int] = {}
+
+    def of(self, function: Function, effort: int) -> Budget:
+        if function not in self._around:
+            callers = self._closure(
+                function, lambda each: (x.block.function for x in self._calls.callers[each])
+            )
+            near = callers | self._closure(function, self._calls.callees.__getitem__)
+            size = sum(map(self._program.size_of, near)) // INSTRUCTIONS_PER_CHECK
+            self._around[function] = max(size, sum(map(self._open.__getitem__, near)), len(near))
+        return Budget(self._around[function], effort)
+
+    @staticmethod
+    def _closure(function: Function, neighbours: Callable[[Function], Iterable[Function]]) -> set[Function]:
+        found, pending = {function}, [function]
+        while pending and len(found) < CROWDED:
+            fresh = [each for each in dict.fromkeys(neighbours(pending.pop())) if each not in found]
+            found.update(fresh)
+            pending += fresh
+        return found

@@ -29,7 +29,9 @@ Execute = Callable[[list[list[Request]]], Iterable[Result]]
 
 
 class Climb:
-    def __init__(self, program: Program, worker: Worker, budget: Budget, execute: Execute) -> None:
+    def __init__(
+        self, program: Program, worker: Worker, budget: Callable[[Function], Budget], execute: Execute
+    ) -> None:
         self._program = program
         self._worker = worker
         self._budget = budget
@@ -38,41 +40,46 @@ class Climb:
         self._answers: dict[Request, Answer] = {}
         self._lifted: dict[Request, list[Request]] = {}
         self._contexts: Counter[int] = Counter()
+        self._spent: Counter[Function] = Counter()
+        """On the callers of each function that holds open checks."""
         self.results: list[Result] = []
         self.statistics: list[RoundStatistics] = []
 
     def run(self, sites: list[int], rounds: int) -> dict[int, Answer]:
-        wave, left = [Request(site) for site in sites], self._budget.for_callers()
+        wave = [Request(site) for site in sites]
         for remaining in range(rounds, -1, -1):
-            effort = self._run_wave(wave)
-            left -= effort // 2 if wave and wave[0].calls else 0
+            self._run_wave(wave)
             wanted = {lifted: help for request in wave for lifted, help in self._lifts(request)}
-            wave = self._affordable(wanted, left * 2 // 3 if remaining else 0)
+            wave = self._affordable(wanted) if remaining else []
             chosen = set(wave)
             for lifted in wanted:
                 below = Request(lifted.site, lifted.calls[1:])
                 if lifted in chosen:
                     self._lifted.setdefault(below, []).append(lifted)
-                elif wanted[lifted] >= Help.LIKELY:
+                elif remaining and wanted[lifted] >= Help.LIKELY:
                     self._answers[below] = _out_of_budget(self._answers[below])
             self.statistics[-1].open_checks = len({request.site for request in wave})
             if not wave:
                 break
         return {site: self._merged(Request(site)) for site in sites}
 
-    def _run_wave(self, wave: list[Request]) -> int:
-        """Returns the effort that it took."""
+    def _run_wave(self, wave: list[Request]) -> None:
         tasks: dict[Function, list[Request]] = {}
         for request in wave:
             tasks.setdefault(self._worker.context(request).function, []).append(request)
-        total, effort = RoundStatistics(), 0
+        total = RoundStatistics()
         for result in self._execute(sorted(tasks.values(), key=len, reverse=True)):
             self._answers |= result.answers
             self.results.append(result)
-            effort += result.effort
+            for request in result.answers:
+                self._spent[self._holder(request)] += (
+                    result.effort // (2 * len(result.answers)) if request.calls else 0
+                )
             total.add(result.statistics)
         self.statistics.append(total)
-        return effort
+
+    def _holder(self, request: Request) -> Function:
+        return self._worker.context(Request(request.site)).function
 
     def _lifts(self, request: Request) -> list[tuple[Request, Help]]:
         """The request from each caller that may know more."""
@@ -88,8 +95,9 @@ class Climb:
             if call.block.function not in passed and can_inline_checks(call, function, self._program)
         }
         # One caller that helps is worth asking the others for, and so is a finding that they may refute.
-        best = Help.LIKELY if self._answers[request].finding else max(helps.values(), default=Help.NONE)
-        if best < (Help.UNLIKELY if self._budget.is_ample else Help.LIKELY):
+        finding = self._answers[request].finding
+        best = Help.LIKELY if finding else max(helps.values(), default=Help.NONE)
+        if not finding and not self._budget(self._holder(request)).is_worth_asking(best):
             return []
         room = min(MAX_CALLERS, MAX_CONTEXTS - self._contexts[request.site])
         calls = sorted((call for call in helps if helps[call]), key=lambda call: -helps[call])[:room]
@@ -100,25 +108,28 @@ class Climb:
             for call in calls
         ]
 
-    def _affordable(self, wanted: dict[Request, Help], allowance: int) -> list[Request]:
+    def _affordable(self, wanted: dict[Request, Help]) -> list[Request]:
         """Those that promise most for the code that they copy."""
         groups: dict[tuple[int, Function], list[Request]] = {}
         for request in wanted:
-            holder = self._worker.context(Request(request.site)).function
-            groups.setdefault((request.calls[0], holder), []).append(request)
+            groups.setdefault((request.calls[0], self._holder(request)), []).append(request)
         costs = {key: self._cost(requests) for key, requests in groups.items()}
 
+        def is_found(key: tuple[int, Function]) -> bool:
+            return any(self._answers[Request(each.site, each.calls[1:])].finding for each in groups[key])
+
         def promise(key: tuple[int, Function]) -> float:
-            found = any(self._answers[Request(each.site, each.calls[1:])].finding for each in groups[key])
-            return (FINDING_WEIGHT * found + isqrt(sum(wanted[each] ** 4 for each in groups[key]))) / costs[
-                key
-            ]
+            hope = isqrt(sum(wanted[each] ** 4 for each in groups[key]))
+            return (FINDING_WEIGHT * is_found(key) + hope) / costs[key]
 
         chosen: set[Request] = set()
-        spent = 0
+        planned: Counter[Function] = Counter()
         for key in sorted(groups, key=promise, reverse=True):
-            if spent + costs[key] <= allowance:
-                spent += costs[key]
+            holder, suspect = key[1], is_found(key) or any(wanted[x] >= Help.TOO_SMALL for x in groups[key])
+            left = self._budget(holder).for_callers(suspect) - self._spent[holder]
+            # A third is kept for the callers further up.
+            if planned[holder] + costs[key] <= left * 2 // 3:
+                planned[holder] += costs[key]
                 chosen.update(groups[key])
         return [request for request in wanted if request in chosen]
 

@@ -16,17 +16,18 @@ from pathlib import Path
 
 from boundscheck import __version__
 from boundscheck.cache import digest
-from boundscheck.driver.bounds import judge
+from boundscheck.driver.bounds import prepare_for_tasks
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.prepare import prepare
 from boundscheck.driver.run import allow_recursion
 from boundscheck.driver.running import Runner
 from boundscheck.driver.tasks import Request, Result, Worker
-from boundscheck.driver.work import Judgement, Prepared
+from boundscheck.driver.work import Judgement
 from boundscheck.driver.workers import Workers, in_chunks
 from boundscheck.errors import BoundscheckError, UsageError
 from boundscheck.files import read_bytes
+from passes.analysis.markers import Site
 from passes.ir.reader import read_module
 
 CONNECT_SECONDS = 10
@@ -44,12 +45,15 @@ class _Parcel:
     whole_program: bool
     options: Options
     models: tuple[bytes, ...]
+    effort: int
+    open_sites: frozenset[int]
 
 
 @contextmanager
 def on_cluster(
-    worker: Worker, prepared: Prepared, options: Options
+    worker: Worker, work: Judgement, asked: list[Site]
 ) -> Iterator[Workers[list[Request], Result]]:
+    prepared, options, numbers = work.prepared, work.options, [site.number for site in asked]
     try:
         import distributed
     except ImportError:
@@ -64,8 +68,10 @@ def on_cluster(
             raise UsageError(f"the scheduler at {options.scheduler} has no workers")
         models = tuple(map(read_bytes, options.models))
         whole_program = prepared.program.module.whole_program
-        key = digest(prepared.text, repr((options, whole_program)), *models)
-        parcel = _Parcel(key, __version__, prepared.text, whole_program, options, models)
+        key = digest(prepared.text, repr((options, whole_program, work.effort, numbers)), *models)
+        parcel = _Parcel(
+            key, __version__, prepared.text, whole_program, options, models, work.effort, frozenset(numbers)
+        )
         # A result, unlike scattered data, is made again when the worker that held it is lost.
         sent = client.submit(_unchanged, parcel, key=f"boundscheck-{key}")
         yield _Cluster(worker, client.get_executor(pure=False), sent, threads, distributed.KilledWorker)
@@ -124,5 +130,5 @@ def _unpack(parcel: _Parcel) -> Worker:
         options = replace(parcel.options, models=files)
         runner, failures = Runner(options), Failures(options.fatal_failures)
         work = Judgement(prepare(module, options, runner, failures), options, runner, failures)
-        judge(work, up_to_tasks=True)
+        prepare_for_tasks(work, parcel.effort, parcel.open_sites)
         return Worker(work.prepared, options, work.budget)

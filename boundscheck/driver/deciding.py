@@ -15,7 +15,7 @@ from passes.checks.bounds.checker import Checker, Decision
 from passes.checks.bounds.evidence import Evidence
 from passes.checks.bounds.needs import Needs
 from passes.checks.bounds.outlook import Outlook
-from passes.findings import Verdict
+from passes.findings import Reason, Verdict
 from passes.ir.instructions import Call
 from passes.ir.module import Function
 from solver.effort import meter
@@ -32,10 +32,18 @@ class Case:
     evidence: Evidence | None = None
     searched: bool = False
     """For evidence, with the largest budget."""
+    starved: bool = False
+    """It was worth a thorough attempt, and the allowance for that ran out."""
 
     @property
     def is_open(self) -> bool:
         return self.decision.verdict is Verdict.UNDECIDED
+
+    @property
+    def reason(self) -> Reason | None:
+        if self.starved or self.decision.reason is not Reason.BUDGET:
+            return self.decision.reason
+        return Reason.SIZE_UNKNOWN if self.decision.unsized else Reason.INDEX_UNBOUNDED
 
 
 class Decider:
@@ -80,7 +88,8 @@ class Decider:
                 waiting = self._quickly(body, waiting)
         with self._runner.running("check"):
             for outlook in (Outlook.GLARING, Outlook.SUSPECT, Outlook.DOUBTFUL, Outlook.PROVABLE):
-                self._thoroughly(outlook)
+                if self._budget.is_worth_solving(outlook):
+                    self._thoroughly(outlook)
             self._look_again()
 
     def _quickly(self, body: Function, contexts: list[Context]) -> list[Context]:
@@ -118,15 +127,11 @@ class Decider:
     def _thoroughly(self, outlook: Outlook) -> None:
         cases = [case for case in self.cases.values() if case.decision.outlook is outlook]
         cases = [case for case in cases if not case.decision.thorough]
-        if outlook is Outlook.PROVABLE and not self._budget.is_ample:
-            cases = [case for case in cases if case.decision.is_about_a_fixed_size]
-        allowance = self._budget.for_solving(
-            outlook, len(cases), any(context.calls for context in self.cases)
-        )
-        with meter.allowing(allowance):
+        with meter.allowing(self._budget.for_solving(outlook, len(cases))):
             for number, case in enumerate(cases):
-                if meter.exhausted:
-                    return
+                case.starved = meter.exhausted
+                if case.starved:
+                    continue
                 # A proof that goes nowhere must leave room to look for evidence, and for the other suspects.
                 rivals = min(len(cases) - number, MOST_SUSPECTS) if outlook >= Outlook.SUSPECT else 1
                 self._try(
@@ -150,6 +155,7 @@ class Decider:
         assert case.decision.check is not None
         with meter.allowing(share):
             decision = case.checker.decide(case.decision.check, True)
+            case.starved = meter.exhausted
         # Running out of budget halfway takes back nothing that was proved.
         if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
             case.decision = decision

@@ -43,7 +43,7 @@ def explanations(access: Access, site: Site, work: Judgement) -> Iterator[Explan
         if context.site.check is None:
             yield bare
             continue
-        decider = Decider(program, options, work.budget, Runner(options), RoundStatistics())
+        decider = Decider(program, options, work.budget(context.function), Runner(options), RoundStatistics())
         decider.run([context], sliced=True)
         case = decider.cases[context]
         if case.decision.check is None:
@@ -81,6 +81,6 @@ def _with_verdict(explanation: Explanation, case: Case) -> Explanation:
             "a counterexample",
         )
     else:
-        access = replace(explanation.access, verdict=decision.verdict, reason=decision.reason)
+        access = replace(explanation.access, verdict=decision.verdict, reason=case.reason)
         means = "" if case.is_open else _MEANS[decision.means]
     return replace(explanation, access=access, settled_by=means)

@@ -12,5 +12,5 @@ class Invariants(BoundsPass):
     def apply(self, work: Judgement) -> None:
         with work.runner.running(self.name), work.failures.isolating(None, self.name):
             work.program.invariants = infer_invariants(
-                work.program, work.open_sites(), work.budget.for_invariants()
+                work.program, work.open_sites(), lambda each: work.budget(each).for_invariants()
             )

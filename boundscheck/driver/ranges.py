@@ -5,12 +5,14 @@ from __future__ import annotations
 from boundscheck.driver.work import BoundsPass, Judgement
 from passes.analysis.markers import Site
 from passes.checks.bounds.triage import whole_size
+from passes.findings import Verdict
 from passes.ir.module import Function
 from passes.ranges.analysis import RangeAnalysis
 
 
 class Ranges(BoundsPass):
     name = "ranges"
+    is_rationed = False
 
     def apply(self, work: Judgement) -> None:
         by_function: dict[Function, list[Site]] = {}
@@ -21,8 +23,25 @@ class Ranges(BoundsPass):
             for function, sites in by_function.items():
                 with work.failures.isolating(function, self.name):
                     for site in sites:
-                        if verdict := analysis.verdict(site, whole_size(site)):
-                            work.settle(site, verdict, self.name)
+                        self._judge(site, analysis, work)
                 if function.name in work.failures.functions:
                     # What was half worked out when it failed is not to be built on.
                     analysis = RangeAnalysis(work.program)
+            with work.failures.isolating(None, self.name):
+                unsettled = (each.instruction.block.function for each in work.open_sites() if each.indexed)
+                work.program.ranges = analysis.known(dict.fromkeys(unsettled))
+        if self.name in work.options.print_after:
+            from passes.checks.bounds.annotate import annotated
+
+            work.runner.trace.printed += [
+                f"; after {self.name}\n{annotated(each, work.program)}" for each in by_function
+            ]
+
+    def _judge(self, site: Site, analysis: RangeAnalysis, work: Judgement) -> None:
+        verdict = analysis.verdict(site, whole_size(site))
+        if verdict is not None:
+            work.settle(site, verdict, self.name)
+        if verdict is Verdict.ASSUMED and analysis.is_in_sight(site):
+            work.improvable.append(site)
+        elif verdict is None and analysis.is_out_of_sight(site):
+            work.out_of_sight.add(site.number)

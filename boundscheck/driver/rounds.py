@@ -10,11 +10,12 @@ from boundscheck.driver.climbing import Climb
 from boundscheck.driver.tasks import Request, Result, Worker
 from boundscheck.driver.work import BoundsPass, Judgement
 from boundscheck.driver.workers import Workers, forked
+from passes.analysis.markers import Site
 from passes.findings import Reason, Verdict
 
 MIN_SITES_FOR_WORKERS = 12
 MAX_FUNCTION = 50_000
-"""Instructions. What takes a solver to settle in a larger function is out of budget."""
+"""Instructions. A larger function is left to the other passes, whatever the effort."""
 
 
 class Rounds(BoundsPass):
@@ -24,12 +25,22 @@ class Rounds(BoundsPass):
     has_tasks = True
 
     def apply(self, work: Judgement) -> None:
-        for site in work.open_sites():
-            if work.program.size_of(site.instruction.block.function) > MAX_FUNCTION:
-                work.answers[site.number] = Answer(Verdict.UNDECIDED, Reason.BUDGET)
+        asked = work.open_sites()
+        for site in asked:
+            function = site.instruction.block.function
+            if site.number in work.out_of_sight and not work.budget(function).is_ample:
+                work.answers[site.number] = Answer(Verdict.UNDECIDED, Reason.SIZE_UNKNOWN)
+            elif work.program.size_of(function) > MAX_FUNCTION:
+                work.answers[site.number] = Answer(Verdict.UNDECIDED, Reason.INDEX_UNBOUNDED)
         sites = [site.number for site in work.open_sites()]
+        assumed = [
+            site.number
+            for site in work.improvable
+            if work.answers[site.number].verdict is Verdict.ASSUMED
+            and work.budget(site.instruction.block.function).is_ample
+        ]
         worker = Worker(work.prepared, work.options, work.budget)
-        with _workers(worker, work, len(sites)) as workers:
+        with _workers(worker, work, asked) as workers:
 
             def with_progress(tasks: list[list[Request]]) -> Iterator[Result]:
                 for done, result in enumerate(workers.map(tasks), 1):
@@ -38,7 +49,12 @@ class Rounds(BoundsPass):
                     yield result
 
             climb = Climb(work.program, worker, work.budget, with_progress)
-            work.answers |= climb.run(sites, work.options.rounds if work.runner.has("inline") else 0)
+            answers = climb.run([*sites, *assumed], work.options.rounds if work.runner.has("inline") else 0)
+        work.answers |= {
+            site: each
+            for site, each in answers.items()
+            if site not in work.answers or each.verdict is Verdict.SAFE
+        }
         work.rounds += climb.statistics
         for result in climb.results:
             work.runner.trace.add(result.trace)
@@ -48,10 +64,10 @@ class Rounds(BoundsPass):
 
 
 def _workers(
-    worker: Worker, work: Judgement, sites: int
+    worker: Worker, work: Judgement, asked: list[Site]
 ) -> AbstractContextManager[Workers[list[Request], Result]]:
     if work.options.scheduler:
         from boundscheck.driver.cluster import on_cluster
 
-        return on_cluster(worker, work.prepared, work.options)
-    return forked(worker.run, work.options.jobs if sites >= MIN_SITES_FOR_WORKERS else 1, worker.lost)
+        return on_cluster(worker, work, asked)
+    return forked(worker.run, work.options.jobs if len(asked) >= MIN_SITES_FOR_WORKERS else 1, worker.lost)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -20,6 +21,7 @@ from passes.checks.bounds.outlook import Outlook
 from passes.checks.bounds.wording import describe
 from passes.checks.invariants.wording import describe_breach
 from passes.findings import Reason, Verdict
+from passes.ir.module import Function
 from solver.effort import meter
 
 
@@ -40,7 +42,7 @@ class Result:
 
 
 class Worker:
-    def __init__(self, prepared: Prepared, options: Options, budget: Budget) -> None:
+    def __init__(self, prepared: Prepared, options: Options, budget: Callable[[Function], Budget]) -> None:
         self._budget = budget
         self._sites = prepared.sites
         self._program = prepared.program
@@ -60,7 +62,7 @@ class Worker:
         function = next(iter(contexts)).function
         runner, failures = Runner(self._options), Failures(self._options.fatal_failures)
         result = Result(failures=failures.messages, trace=runner.trace)
-        decider = Decider(self._program, self._options, self._budget, runner, result.statistics)
+        decider = Decider(self._program, self._options, self._budget(function), runner, result.statistics)
         answers: dict[Context, Answer] = {}
         spent = meter.spent
         with failures.isolating(function, "check"), closing(decider.z3):
@@ -95,15 +97,15 @@ class Worker:
                 )
             else:
                 answers[context] = self._by_breach(context, case) or Answer(
-                    Verdict.UNDECIDED, decision.reason, decision.for_unseen_callers, needs
+                    Verdict.UNDECIDED, case.reason, decision.for_unseen_callers, needs
                 )
         return answers
 
     def _by_breach(self, context: Context, case: Case) -> Answer | None:
-        with meter.allowing(self._budget.for_solving(Outlook.SUSPECT, 1)):
+        with meter.allowing(self._budget(context.function).for_solving(Outlook.SUSPECT, 1)):
             breach = case.checker.breach_relied_on(case.decision.check) if case.decision.check else None
         if breach is None:
             return None
         finding = describe_breach(breach, context.site, self._program)
-        number = self._program.invariants.breaches.index(breach)
+        number = breach.write.location
         return Answer(Verdict.WARNING, None, Verdict.WARNING, None, finding, cause=number)

@@ -11,6 +11,7 @@ from passes.findings import Reason, Verdict
 class Triage(BoundsPass):
     name = "check"
     required = True
+    is_rationed = False
 
     def apply(self, work: Judgement) -> None:
         with work.runner.running(self.name):

@@ -5,10 +5,11 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
 from boundscheck.driver.answers import Answer
-from boundscheck.driver.budget import Budget
+from boundscheck.driver.budget import Budget, Budgets
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Progress, RoundStatistics
@@ -65,6 +66,10 @@ class Judgement:
     """By the number of the site. One that no pass has answered yet is open."""
     settled_by: dict[int, str] = field(default_factory=dict)
     """What settled each site that needed no round."""
+    out_of_sight: set[int] = field(default_factory=set)
+    """The open sites at a fixed offset into an object of which `ranges` could find out nothing."""
+    improvable: list[Site] = field(default_factory=list)
+    """Those that `ranges` could only assume, although their object is in sight."""
     contexts: dict[int, list[Context]] = field(default_factory=dict)
     """For `explain`: the outermost calls through which each site was judged."""
     rounds: list[RoundStatistics] = field(default_factory=list)
@@ -75,9 +80,14 @@ class Judgement:
     def program(self) -> Program:
         return self.prepared.program
 
-    @property
-    def budget(self) -> Budget:
-        return Budget(len(self.prepared.sites) - len(self.settled_by), self.effort)
+    def budget(self, function: Function) -> Budget:
+        return self._budgets.of(function, self.effort)
+
+    @cached_property
+    def _budgets(self) -> Budgets:
+        return Budgets(
+            self.program, (each for each in self.prepared.sites if each.number not in self.settled_by)
+        )
 
     def open_sites(self) -> list[Site]:
         return [site for site in self.prepared.sites if site.number not in self.answers]
@@ -117,6 +127,8 @@ class ModulePass(Pass):
 
 
 class BoundsPass(Pass):
+    is_rationed: ClassVar[bool] = True
+    """With `--effort` it runs again, on what is still undecided, for each doubling of `Judgement.effort`."""
     has_tasks: ClassVar[bool] = False
     """It hands its work to other processes, which on a cluster first run the passes before it for themselves."""
 

@@ -147,7 +147,7 @@ class FieldNames:
         operands = instruction.operands
         if isinstance(instruction, MemoryAccess):
             if (field := self._find(operands[0])) is not None:
-                field.exposed |= field.type is not instruction.accessed or instruction.volatile
+                field.exposed |= field.type is not instruction.accessed
                 self._accesses.setdefault(field, []).append(instruction)
             operands = operands if field is None else operands[1:]
         for operand in operands:

@@ -21,6 +21,7 @@ from passes.analysis.fields import Field, Fields
 from passes.analysis.flow import Flow
 from passes.analysis.holdings import Holdings
 from passes.analysis.invariants import Invariants
+from passes.analysis.known_ranges import KnownRanges
 from passes.analysis.linkage import address_taken, entry_points
 from passes.analysis.naming import Names
 from passes.analysis.texts import Texts
@@ -48,6 +49,7 @@ class Program:
     fields: Fields
     extents: Extents
     invariants: Invariants = field(default_factory=Invariants)
+    ranges: KnownRanges = field(default_factory=KnownRanges)
     result_ranges: dict[Hashable, tuple[int, int] | None] = field(default_factory=dict)
     passed_ranges: dict[Hashable, tuple[int, int]] = field(default_factory=dict)
     recipes: dict[Field, Recipe | None] = field(default_factory=dict)

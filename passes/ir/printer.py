@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from passes.ir.instructions import (
     Alloca,
@@ -33,8 +33,10 @@ _MNEMONICS = {
 }
 
 
-def print_function(function: Function, marked: Container[Instruction] = ()) -> str:
-    return _Printer(function).text(marked)
+def print_function(
+    function: Function, marked: Container[Instruction] = (), notes: Mapping[Value, str] = {}
+) -> str:
+    return _Printer(function).text(marked, notes)
 
 
 class _Printer:
@@ -48,7 +50,7 @@ class _Printer:
                 uses[name] = uses.get(name, 0) + 1
                 self._names[value] = f"%{name}" if uses[name] == 1 else f"%{name}~{uses[name]}"
 
-    def text(self, marked: Container[Instruction]) -> str:
+    def text(self, marked: Container[Instruction], notes: Mapping[Value, str]) -> str:
         function = self._function
         parameters = ", ".join(f"{each.type} {self._value(each)}" for each in function.arguments)
         lines = [f"define {function.return_type} @{function.name}({parameters}) {{"]
@@ -57,7 +59,8 @@ class _Printer:
             for each in block.instructions:
                 result = f"{self._names[each]} = " if each in self._names else ""
                 line = f"  {result}{_mnemonic(each)} {self._details(each)}".rstrip()
-                lines.append(f"{line}  ; marked" if each in marked else line)
+                note = "marked" if each in marked else notes.get(each)
+                lines.append(f"{line}  ; {note}" if note else line)
         return "\n".join([*lines, "}"])
 
     def _details(self, instruction: Instruction) -> str:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from passes.analysis.contracts.spans import Limit
 from passes.analysis.markers import Check
-from passes.ir.instructions import Call
+from passes.analysis.memory.cells import Contents, MemoryPhi
+from passes.ir.instructions import Call, Phi, Select
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument
 from passes.ranges.intervals.results import LARGEST_OBJECT
-from passes.ranges.relations.addresses import Address, Window
+from passes.ranges.members import Duty, Members, Pair
+from passes.ranges.relations.addresses import Address, Merge, Window
 from passes.ranges.relations.calls import is_given
 from passes.ranges.relations.scope import Scope, Scopes
 from passes.ranges.relations.terms import Point
@@ -22,6 +24,7 @@ MAX_LEVELS = 4
 """How many callers up a condition is taken."""
 MAX_CALLERS = 200
 MAX_CONDITIONS = 3
+MAX_WAYS = 4
 
 
 class Reach(NamedTuple):
@@ -38,7 +41,9 @@ class Accesses:
         self._calling = scopes.network.calling
         self._trusting = scopes.network.trusting
         self._rooms = Rooms(scopes)
+        self._members = Members(scopes)
         self._kept: dict[Hashable, bool] = {}
+        self._traced: dict[tuple[Argument, int], bool] = {}
         self._largest = min(LARGEST_OBJECT, (1 << self._program.module.layout.address.bits) - 1)
 
     def is_inside(self, check: Check, whole: int) -> bool:
@@ -65,7 +70,7 @@ class Accesses:
 
         def is_within(window: Window) -> bool:
             given = point.assuming([window.low - window.high + self._largest])
-            goals = (window.high - reach.end, reach.start - window.low)
+            goals = (reach.start - window.low, window.high - reach.end)
             return all(self._holds(each, given, scope, levels) for each in goals)
 
         if not all(map(is_within, address.windows)):
@@ -78,14 +83,33 @@ class Accesses:
             before, after = (min(room.before, 0), min(room.after, typed)) if room.bare else room[:2]
             if after > 0 and is_within(Window(constant(-before), constant(after))):
                 return True
+        if (end := scope.addresses.terminator(base.value)) is not None and is_within(Window(ZERO, end + 1)):
+            return True
+        if isinstance(merge := base.value, Phi | MemoryPhi | Select):
+            return self._each_way_covers(merge, reach, point, scope, levels)
+        if isinstance(base.value, Contents) and self._trusting:
+            promised_there = self._members.promised(base.value, scope)
+            if promised_there and self._is_kept_by_writers(promised_there[0]):
+                return is_within(Window(ZERO, promised_there[1]))
         if not isinstance(parameter := base.value, Argument) or parameter.by_value is not None:
             return False
         if (window := self._promised(parameter, scope)) is not None:
             given = point.assuming([-window.high + self._largest, *self._ordered(parameter, window)])
             goals = (window.high - reach.end, reach.start)
-            if all(scope.prover.proves(each, given) for each in goals) and self._is_kept(parameter, window):
+            if self._is_kept(parameter, window) and all(scope.prover.proves(each, given) for each in goals):
                 return True
         return self._is_provided(parameter, reach, point, scope, levels)
+
+    def _each_way_covers(self, merge: Merge, reach: Reach, point: Point, scope: Scope, levels: int) -> bool:
+        """For a pointer into one of several objects."""
+        in_a_cycle = merge.block in scope.flow.loops or merge.block in scope.flow.irreducible
+        if not levels or (in_a_cycle and not isinstance(merge, Select)):
+            return False
+        ways = [(scope.addresses.of(value), at) for value, at in scope.ways_into(merge)]
+        return len(ways) <= MAX_WAYS and all(
+            address.is_null or self._covers(address, reach, point.beside(at), scope, 0, levels - 1)
+            for address, at in ways
+        )
 
     def _holds(self, goal: Linear, point: Point, scope: Scope, levels: int) -> bool:
         """Here, or because of what every caller passes."""
@@ -120,7 +144,7 @@ class Accesses:
         self, parameter: Argument, reach: Reach, point: Point, scope: Scope, levels: int
     ) -> bool:
         """Whether each caller passes as much as the access may need for that caller's own arguments."""
-        if not levels or not self._all_callers(scope):
+        if not levels or not self._is_traced(parameter, levels):
             return False
         prover = scope.prover
 
@@ -133,29 +157,65 @@ class Accesses:
         needs = [Reach(start, -end) for start in starts for end in bounds(-reach.end)]
         return any(self._is_given(parameter, need, levels - 1, ()) for need in needs)
 
+    def _is_traced(self, parameter: Argument, levels: int) -> bool:
+        """Whether anything is known of the size of what each caller passes."""
+
+        def is_sized(call: Call) -> bool:
+            address = self._scopes.of(call.block.function).addresses.of(call.arguments[parameter.index])
+            base = address.base
+            if address.is_null or base.sizes or self._rooms.of(base) != NONE:
+                return True
+            return isinstance(base.value, Argument) and (
+                self._program.contracts.span_of(base.value) is not None
+                or (levels > 1 and self._is_traced(base.value, levels - 1))
+            )
+
+        if (parameter, levels) not in self._traced:
+            calls = self._all_callers(self._scopes.of(parameter.function))
+            self._traced[parameter, levels] = calls is not None and all(map(is_sized, calls))
+        return self._traced[parameter, levels]
+
     def _is_given(
         self, parameter: Argument, need: Reach, levels: int, conditions: tuple[Linear, ...]
     ) -> bool:
-        """By every caller in sight. One that hands on the same need, as recursion does, keeps it by induction."""
-        key = parameter, need, conditions
-        if key not in self._kept:
-            first, self._kept[key] = len(self._kept), True
-            calls = self._calling.callers(parameter.function)
-            if calls is None or not all(self._gives(x, parameter, need, levels, conditions) for x in calls):
+        """By every caller in sight."""
+        calls = self._calling.callers(parameter.function)
+        return calls is not None and self._by_induction(
+            (parameter, need, conditions),
+            lambda: all(self._gives(x, parameter, need, levels, conditions) for x in calls),
+        )
+
+    def _is_kept_by_writers(self, pair: Pair) -> bool:
+        def is_done(duty: Duty) -> bool:
+            address, point = duty.scope.addresses.of(duty.pointer), duty.point.assuming([duty.size - 1])
+            is_empty = duty.point.interval(duty.size)[1] <= 0
+            return (
+                is_empty
+                or address.is_null
+                or self._covers(address, Reach(ZERO, duty.size), point, duty.scope, 0, MAX_LEVELS)
+            )
+
+        return self._by_induction(pair, lambda: all(map(is_done, self._members.duties(pair))))
+
+    def _by_induction(self, claim: Hashable, check: Callable[[], bool]) -> bool:
+        """The check may rely on the claim itself, as recursion does. If it fails, so does all that relied on it."""
+        if claim not in self._kept:
+            first, self._kept[claim] = len(self._kept), True
+            if not check():
                 for each in list(self._kept)[first:]:
                     if self._kept[each]:
                         del self._kept[each]
-                self._kept[key] = False
-        return self._kept[key]
+                self._kept[claim] = False
+        return self._kept[claim]
 
     def _gives(
         self, call: Call, parameter: Argument, need: Reach, levels: int, conditions: tuple[Linear, ...]
     ) -> bool:
         scope = self._scopes.of(call.block.function)
         point, address = scope.points.at(call.block), scope.addresses.of(call.arguments[parameter.index])
-        if address.is_null:
-            return True
         reach = Reach(*(scope.calls.translate(each, call, point) for each in need))
+        if address.is_null or (not conditions and point.interval(reach.end - reach.start)[1] <= 0):
+            return True
         if not conditions:
             point = point.assuming([reach.end - reach.start - 1])
         elif not all(scope.prover.proves(scope.calls.translate(x, call, point), point) for x in conditions):

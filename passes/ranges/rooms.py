@@ -154,7 +154,10 @@ class Rooms:
         def around(windows: Iterable[Window]) -> Room:
             room = ANY
             for low, high in windows:
-                room = room.meet(_room(least(offset - low, point), least(high - offset, point)))
+                if room != NONE and (before := least(offset - low, point)) > LOST:
+                    room = room.meet(_room(before, least(high - offset, point)))
+                else:
+                    return NONE
             return room
 
         own = around(address.windows)
@@ -164,7 +167,9 @@ class Rooms:
                 return _Node(own.meet(made))
         if offset == ZERO and not address.typed:
             return _Node(own, lambda: [self._base(address.base)])
-        lowest, highest = least(offset, point), -least(-offset, point)
+        if own == NONE or (lowest := least(offset, point)) <= LOST:
+            return _Node(NONE)
+        highest = -least(-offset, point)
         return _Node(
             own, lambda: [self._base(address.base)], lambda room: _moved(room, address, lowest, highest)
         )

@@ -57,7 +57,7 @@ class Memory:
         self._program = program
         self._trusting = trusting
         self._runs_first = function.name == "main" and program.starts_at_main
-        self._resolved: dict[Value, Value] = {}
+        self.resolved: dict[Value, Value] = {}
         self._cells: dict[Hashable, Cell] = {}
         self._values: dict[tuple[Cell, State], Value] = {}
         self._states: dict[tuple[Cell, Block], State] = {}
@@ -70,13 +70,13 @@ class Memory:
         """The value itself, or for a load the value that it reads."""
         if type(value) not in (Load, Cast, ExtractValue):
             return value
-        if value not in self._resolved:
+        if value not in self.resolved:
             if value in self._pending or len(self._pending) > MAX_DEPTH:
                 return value
             self._pending.add(value)
-            self._resolved[value] = self._look_through(value)
+            self.resolved[value] = self._look_through(value)
             self._pending.discard(value)
-        return self._resolved[value]
+        return self.resolved[value]
 
     def _look_through(self, value: Value) -> Value:
         if isinstance(value, Load):

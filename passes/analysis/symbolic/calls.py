@@ -75,6 +75,9 @@ class Calls:
         evaluator, model = self._evaluator, self.model(call)
         if model is None:
             limits = result_range(call, signed, evaluator) or type_range(bits_of(call), signed)
+            known = evaluator.program.ranges.of(call, signed) or limits
+            limits = (max(limits[0], known[0]), min(limits[1], known[1]))
+            limits = limits if limits[0] <= limits[1] else known
             lost = Unknown(*limits, call, Source.LOST, lambda: self.inspected(call))
             lost.supplier = evaluator.contents.supplier_of(call)
             return Number(lost.form, signed)

@@ -17,7 +17,7 @@ from passes.ir.instructions import Call, ExtractValue, Store
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, ConstantInt, Global, GlobalVariable, Value
 from passes.models.model import WHOLE_ENTRY, FormatStyle
-from solver.formula import Formula, all_of, any_of, non_negative
+from solver.formula import Formula, all_of, any_of, non_negative, within
 from solver.linear import Linear, constant
 
 if TYPE_CHECKING:
@@ -42,6 +42,8 @@ class ContentsOfMemory:
             low, high, contents, self.source_of(contents), lambda: self._address_parts(cell.place)
         )
         symbol.supplier = self.supplier_of(contents)
+        if cell.field and (held := evaluator.program.ranges.of(cell.field, signed, trusting=True)):
+            symbol.usual = within(symbol.form, *held)
         if self.has_invariants(contents):
             self._narrow_by_invariants(symbol, contents, signed)
             symbol.constrain = lambda: self.invariants_of(contents)

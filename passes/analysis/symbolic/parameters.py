@@ -15,7 +15,7 @@ from passes.ir.instructions import Call
 from passes.ir.types import IntType
 from passes.ir.values import Argument
 from solver.effort import meter
-from solver.formula import Formula, within
+from solver.formula import Formula, all_of, within
 
 if TYPE_CHECKING:
     from passes.analysis.symbolic.evaluator import Evaluator
@@ -27,11 +27,12 @@ MAX_CALLER = 3000
 class Parameter(Unknown):
     def __init__(self, argument: Argument, signed: bool, evaluator: Evaluator) -> None:
         super().__init__(*_whole_range(argument, signed), argument, Source.PARAMETER)
+        self._known = evaluator.program.ranges.of(argument, signed) or (self.low, self.high)
         self._passed = partial(_passed_range, argument, signed, evaluator, 0)
 
     @cached_property
     def usual(self) -> Formula:
-        return within(self.form, *self._passed())
+        return all_of(within(self.form, *each) for each in (self._known, self._passed()))
 
 
 def _whole_range(parameter: Argument, signed: bool) -> tuple[int, int]:

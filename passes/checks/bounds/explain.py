@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.loops import Variable
@@ -10,9 +11,11 @@ from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.unknowns import HUGE, Unknown
 from passes.checks.bounds.question import Question
 from passes.ir.instructions import Branch, Compare
-from passes.ir.types import PointerType
+from passes.ir.types import IntType, PointerType
+from solver.arithmetic import closure, unwrapped
 from solver.formula import AllOf, Formula, Literal, Relation
-from solver.linear import Linear, Symbol
+from solver.linear import ONE, Linear, Symbol
+from solver.recurrence import differences, polynomial
 from solver.symbols import Choice, Modulo, Operation, Product, Quotient
 
 MAX_DEPTH = 4
@@ -40,17 +43,34 @@ class Speller:
         return "known only by an invariant of its struct" if pointer.base.hopeful else "unknown"
 
     def recurrence(self, form: Linear) -> str:
-        """`{start,+,step}<line>` for each loop that the form counts through, innermost last."""
-        form = form.replaced(lambda each: (each.closed if isinstance(each, Variable) else None) or each.form)
-        counters = [
-            each for each in form.terms if isinstance(each, Variable) and each is each.evolution.counter
-        ]
-        text = self.form(Linear({s: c for s, c in form.terms.items() if s not in counters}, form.constant))
-        for counter in sorted(
-            counters, key=lambda each: self._evaluator.flow.number[each.evolution.loop.header]
-        ):
-            text = f"{{{text},+,{form.terms[counter]}}}<loop at line {self._line(counter)}>"
-        return text
+        """`{start,+,step}<i>` for each loop that the form counts through, innermost last."""
+        arithmetic, flow = self._evaluator.arithmetic, self._evaluator.flow
+        form = unwrapped(form).replaced(self._closed)
+        counters = [x for x in closure([form]) if isinstance(x, Variable) and x is x.evolution.counter]
+        if not counters:
+            return self.form(form)
+        last = max(counters, key=lambda each: flow.number[each.evolution.loop.header])
+        coefficients = polynomial(arithmetic, form, last)
+        if coefficients is None:
+            return self.form(form)
+        chain = ",+,".join(map(self.recurrence, differences(coefficients)))
+        return f"{{{chain}}}<{self._loop_name(last)}>"
+
+    def _loop_name(self, counter: Variable) -> str:
+        """That of the variable which counts its rounds, if there is one."""
+        for phi in counter.evolution.loop.header.phis():
+            own = self._evaluator.integers.raw(phi).only_symbol() if isinstance(phi.type, IntType) else None
+            counts = own is counter or (isinstance(own, Variable) and own.step in (ONE, -ONE))
+            if counts and (name := self._names.expression(phi)):
+                return name
+        return f"loop at line {self._line(counter)}"
+
+    def _closed(self, symbol: Symbol) -> Linear:
+        """With each loop's variables written in its count of iterations."""
+        if isinstance(symbol, Product):
+            return reduce(self._evaluator.arithmetic.multiply, map(self._closed, symbol.factors))
+        closed = symbol.closed if isinstance(symbol, Variable) else None
+        return symbol.form if closed is None or closed == symbol.form else closed.replaced(self._closed)
 
     def predicates(self) -> Iterator[str]:
         question = self._question

@@ -16,6 +16,7 @@ from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question, indexed_array
+from passes.checks.bounds.transposed import is_transposed
 from passes.ir.instructions import Call, GetElementPointer
 from passes.ir.values import Value
 from solver.arithmetic import closure, unwrapped
@@ -102,7 +103,7 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outloo
     if proves(facts, goal.form + element, NEAR_STEPS):
         guarded = goal.form.interval()[0] < -element or any(map(_is_mask, goal.form.terms))
         return Outlook.GLARING if guarded or not foreign else None
-    if not foreign or lacking_entries(question, goal):
+    if not foreign or lacking_entries(question, goal) or is_transposed(question, goal):
         return Outlook.SUSPECT
     if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])

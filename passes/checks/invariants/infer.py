@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from passes.analysis.fields import set_of
@@ -25,13 +25,14 @@ MAX_ABSORBERS = 6
 BREACH_EFFORT = 100_000
 
 
-def infer_invariants(program: Program, open_sites: Iterable[Site], effort: int) -> Invariants:
-    """`effort` is about what it may cost in all."""
+def infer_invariants(
+    program: Program, open_sites: Iterable[Site], allowance: Callable[[Function], int]
+) -> Invariants:
+    """`allowance` is what it may cost to check one writer."""
     candidates = Candidates(program, open_sites)
-    hopeful, writers = affordable(dict.fromkeys(candidates), program, effort // 2)
-    houdini = _Houdini(program, candidates, min(effort // 2, 3 * effort // max(writers, 1)))
-    with meter.allowing(2 * effort):
-        believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
+    houdini = _Houdini(program, candidates, allowance)
+    hopeful = affordable(dict.fromkeys(candidates), program, allowance)
+    believed, breaches = houdini.run(hopeful, trusting=True, forgiving=True)
     kept = [each for each in believed if each not in houdini.failures]
     if breaches:
         kept, _ = houdini.run(kept, trusting=True)
@@ -55,8 +56,10 @@ def _is_order(invariant: Invariant) -> bool:
 
 
 class _Houdini:
-    def __init__(self, program: Program, candidates: Candidates, effort: int) -> None:
-        self._effort = effort
+    def __init__(
+        self, program: Program, candidates: Candidates, allowance: Callable[[Function], int]
+    ) -> None:
+        self._allowance = allowance
         self._program = program
         self._candidates = candidates
         self._z3 = Z3()
@@ -128,7 +131,7 @@ class _Houdini:
         if not relevant:
             return []
         program = replace(self._program, invariants=Invariants(self._alive, () if trusting else self._alive))
-        with meter.allowing(self._effort):
+        with meter.allowing(self._allowance(function)):
             trial = self._writer(function).try_on(relevant, program, trusting)
         # The variants with room to spare mostly fail for good, and are not worth a harder task for the callers.
         if any(len(each.terms) > 1 and not each.constant for each in trial.failed) and self._absorb(function):

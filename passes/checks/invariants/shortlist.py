@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 
+from passes.analysis.field_names import Owner
 from passes.analysis.invariants import Invariant
 from passes.analysis.program import Program
 from passes.checks.invariants.initialisers import holds_initially
@@ -15,8 +17,10 @@ INSTRUCTION_EFFORT = 100
 CANDIDATE_EFFORT = 1000
 
 
-def affordable(candidates: Iterable[Invariant], program: Program, effort: int) -> tuple[list[Invariant], int]:
-    """The candidates, in their order, and how many functions write their fields."""
+def affordable(
+    candidates: Iterable[Invariant], program: Program, allowance: Callable[[Function], int]
+) -> list[Invariant]:
+    """In their order. Those about one struct or variable share the least allowance of their writers."""
     writers: dict[Invariant, list[Function]] = {}
     for each in candidates:
         by_field = [program.fields.writers(field) for field in each.fields]
@@ -25,19 +29,22 @@ def affordable(candidates: Iterable[Invariant], program: Program, effort: int) -
             continue
         if _has_only_known_writers(each, program) and holds_initially(each, program):
             writers[each] = own
-    read: set[Function] = set()
+    read: dict[Owner, set[Function]] = defaultdict(set)
+    spent: Counter[Owner] = Counter()
 
     def cost(invariant: Invariant) -> int:
-        unread = sum(program.size_of(function) for function in writers[invariant] if function not in read)
+        known = read[invariant.fields[0].owner]
+        unread = sum(program.size_of(function) for function in writers[invariant] if function not in known)
         return INSTRUCTION_EFFORT * unread + CANDIDATE_EFFORT * len(writers[invariant])
 
     chosen: set[Invariant] = set()
     for each in sorted(writers, key=cost):
-        if cost(each) <= effort:
-            effort -= cost(each)
+        owner = each.fields[0].owner
+        if spent[owner] + cost(each) <= min(map(allowance, writers[each])):
+            spent[owner] += cost(each)
             chosen.add(each)
-            read.update(writers[each])
-    return [each for each in writers if each in chosen], len(read)
+            read[owner].update(writers[each])
+    return [each for each in writers if each in chosen]
 
 
 def _has_only_known_writers(invariant: Invariant, program: Program) -> bool:

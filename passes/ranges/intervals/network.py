@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property, partial
+from itertools import chain
 
+from passes.analysis.known_ranges import Subject
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.memory.ssa import Memory
 from passes.analysis.program import Program, fits
@@ -56,11 +58,20 @@ class Network:
             )
         return self._results[function]
 
+    def solved(self) -> Iterator[tuple[Subject, Range]]:
+        """The ranges that have been worked out, and say more than the type does."""
+        values = (each for body in self._bodies.values() for each in body.nodes())
+        nodes: Iterator[tuple[Subject, Node]] = chain(
+            values, self._results.items(), self.summaries.by_name.items()
+        )
+        return ((key, x.value) for key, x in nodes if x.solved and x.value and x.value != full(x.bits))
+
 
 class Body:
     """The equations of one function."""
 
     def __init__(self, function: Function, network: Network) -> None:
+        self._function = function
         self._network = network
         self._program = network.program
         self.memory = Memory(function, network.program, network.trusting)
@@ -96,6 +107,12 @@ class Body:
             computes=isinstance(step, Binary),
         )
 
+    def nodes(self) -> Iterator[tuple[Value, Node]]:
+        """Of the function's own values."""
+        for value in (*self._function.arguments, *self._function.instructions()):
+            if node := self._defined.get(self.memory.resolved.get(value, value)):
+                yield value, node
+
     def defined(self, value: Value) -> Node:
         """Of a value that `memory` has resolved."""
         if value not in self._defined:
@@ -120,7 +137,7 @@ class Body:
             case Contents():
                 return self._network.summaries.of(value.cell)
             case Load():
-                return self._network.summaries.of(self.memory.cell_at(value.pointer, value.type))
+                return self._network.summaries.of_volatile(self.memory.cell_at(value.pointer, value.type))
         return Node.fixed(full(bits))
 
     def _operands(self, instruction: Binary | Cast) -> Iterator[Node]:

@@ -12,13 +12,14 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from math import gcd
 
-from passes.analysis.addresses import root_of, selected_member
+from passes.analysis.addresses import is_absolute, root_of, selected_member
 from passes.analysis.alias.oracle import Span
 from passes.analysis.constants import constant_at, value_range
 from passes.analysis.effects import constant_length
 from passes.analysis.fields import Field
+from passes.analysis.flow import Vertex
 from passes.analysis.graph import reachable
-from passes.analysis.memory.cells import Cell
+from passes.analysis.memory.cells import Cell, Contents
 from passes.analysis.program import Program
 from passes.analysis.writers import Write
 from passes.ir.instructions import (
@@ -36,7 +37,7 @@ from passes.ir.instructions import (
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value, Zero
 from passes.ranges.intervals.domain import Range, full, meet, wrapped
-from passes.ranges.intervals.guards import Place
+from passes.ranges.intervals.guards import Place, bits_of
 from passes.ranges.intervals.solving import Node
 from passes.ranges.intervals.writes import WriteIndex
 
@@ -54,7 +55,7 @@ class Summaries:
         self._trusting = trusting
         self._node_at = node_at
         self._unions: dict[Hashable, Node] = {}
-        self._by_name: dict[Field, Node] = {}
+        self.by_name: dict[Field, Node] = {}
 
     def of(self, cell: Cell) -> Node:
         type_ = cell.type
@@ -62,17 +63,24 @@ class Summaries:
         seen = self._union(self._in_sight(cell, type_) if cell.exact else None, type_.bits)
         if cell.field is None or not self._trusting:
             return seen
+        if not _is_kept_up(self._program.fields.stores(cell.field)):
+            return seen
         named = self.of_field(cell.field)
-        if self._program.oracle.footprint(Span(cell.pointer, None)).hidden:
-            return named if _is_kept_up(self._program.fields.stores(cell.field)) else seen
         return Node(type_.bits, lambda: [seen, named], meet)
+
+    def of_volatile(self, cell: Cell) -> Node:
+        """An interrupt handler is one more writer, but a device writes its registers unseen."""
+        start: list[Vertex] = [cell.pointer]
+        if any(isinstance(x, Value) and is_absolute(x) for x in reachable(start, self._program.flow.sources)):
+            return Node.fixed(full(bits_of(Contents(cell, None))))
+        return self.of(cell)
 
     def of_field(self, field: Field) -> Node:
         """On trust."""
-        if field not in self._by_name:
+        if field not in self.by_name:
             assert isinstance(field.type, IntType)
-            self._by_name[field] = self._union(self._named(field, field.type.bits), field.type.bits)
-        return self._by_name[field]
+            self.by_name[field] = self._union(self._named(field, field.type.bits), field.type.bits)
+        return self.by_name[field]
 
     def _union(self, sources: list[Source | None] | None, bits: int) -> Node:
         if not sources or None in sources:

@@ -9,12 +9,15 @@ from math import gcd
 from typing import TYPE_CHECKING, NamedTuple
 
 from passes.analysis.addresses import bounded_arrays, offset_before, typed_size, variable_row
+from passes.analysis.contracts.spans import Limit
 from passes.analysis.memory.cells import MemoryPhi, varies
 from passes.analysis.symbolic.objects import has_known_size
+from passes.analysis.texts import Text
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Phi, Select
 from passes.ir.types import PointerType
 from passes.ir.values import Argument, GlobalOffset, GlobalVariable, Undefined, Value, Zero
 from passes.ranges.intervals.domain import full
+from passes.ranges.intervals.results import LARGEST_OBJECT
 from passes.ranges.relations.terms import FAR, Arm, Choice, Home, Point, Term, terms_of
 from solver.linear import ZERO, Linear, constant
 
@@ -74,6 +77,7 @@ class Addresses:
         self._scope = scope
         self._addresses: dict[Value, Address] = {}
         self._as_numbers: dict[Value, Linear] = {}
+        self._terminators: dict[Value, Linear | None] = {}
         self._depth = 0
 
     def of(self, pointer: Value) -> Address:
@@ -96,6 +100,20 @@ class Addresses:
                 full(8 * value.type.size).unsigned, self._scope.home_of(value)
             ).form
         return self._as_numbers[value]
+
+    def terminator(self, base: Value) -> Linear | None:
+        """For a parameter that is a whole string, and stays one: the offset of its last byte."""
+        if isinstance(base, Argument) and base not in self._terminators:
+            program, scope = self._scope.program, self._scope
+            span = program.contracts.span_of(base)
+            is_string = span is not None and span.kind is Limit.TERMINATOR and span.unit == 1
+            is_kept = is_string and program.texts.of(base) <= (
+                Text.OUTSIDE if scope.trusting else Text.LITERAL
+            )
+            self._terminators[base] = (
+                Term((0, LARGEST_OBJECT - 1), scope.home_of(base)).form if is_kept else None
+            )
+        return self._terminators.get(base)
 
     def _start(self, value: Value) -> Address:
         return Address(Base(value, self._scope.home_of(value), lambda: self._sizes(value)))

@@ -132,10 +132,7 @@ class Calls:
                 signed = model is not None and model.parameters[position] is Kind.SIGNED
                 return scope.numbers.view(arguments[position], signed, point)
             case spec.StringLength(position, wide):
-                text = constant_string(scope.memory.resolve(arguments[position]), wide, scope.program.module)
-                return (
-                    Term((0, LARGEST_OBJECT), scope.home_of(at)).form if text is None else constant(len(text))
-                )
+                return self._string_length(arguments[position], wide, at)
             case Operation(operator, left, right):
                 first, second = (self.amount(each, at, arguments, model, result) for each in (left, right))
                 if operator in (Operator.ADD, Operator.SUB):
@@ -148,6 +145,18 @@ class Calls:
                     else -algebra.least(-first, -second)
                 )
         return Term((-FAR * FAR, FAR * FAR), scope.home_of(at)).form
+
+    def _string_length(self, pointer: Value, wide: bool, at: Instruction) -> Linear:
+        scope = self._scope
+        if (text := constant_string(scope.memory.resolve(pointer), wide, scope.program.module)) is not None:
+            return constant(len(text))
+        address = scope.addresses.of(pointer)
+        end = None if wide else scope.addresses.terminator(address.base.value)
+        if end is None or address.unless_null is not None:
+            return Term((0, LARGEST_OBJECT), scope.home_of(at)).form
+        left = end - address.offset
+        length: Term = Term((0, LARGEST_OBJECT), scope.home_of(at), lambda: [Rule(left - length.form, left)])
+        return length.form
 
     def _ensured(self, call: Call, model: Model, result: Linear) -> Iterator[Rule]:
         """A pointer is taken not to be null. Any other `or` gives nothing."""

@@ -9,6 +9,7 @@ loop tests. The last gives its recurrence as a polynomial, in which the loop's o
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 
 from passes.analysis.cfg import Loop
 from passes.ranges.relations.algebra import Algebra, Wrap
@@ -180,12 +181,14 @@ class Induction:
 
         least, most = (min(prover.least(*each) for each in self._steps(counter, way)) for way in (1, -1))
         pace = least if least > 0 else -most if most > 0 else 0
-        claims = [moving(abs(pace), x * (1 if pace > 0 else -1)) for x in steps if pace and x != constant(0)]
-        if least != -most or not steps:
-            claims += [moving(1, constant(ratio)) for ratio in self._ratios(counter)]
-        for claim in claims:
-            if self._is_kept(claim):
-                yield Rule(claim(lambda each: each.whole).tightened())
+        ratios = self._ratios(counter) if least != -most or not steps else []
+        in_step = (moving(1, constant(ratio)) for ratio in ratios)
+        # A step that is a form makes a product, which is worth having only with a counter that moves evenly.
+        paced = [x for x in steps if pace and x != constant(0) and (least == -most or not x.terms)]
+        claims = list(islice(filter(self._is_kept, in_step), 1)) or filter(
+            self._is_kept, (moving(abs(pace), x * (1 if pace > 0 else -1)) for x in paced)
+        )
+        yield from (Rule(claim(lambda each: each.whole).tightened()) for claim in claims)
 
     def _ratios(self, counter: Choice) -> list[int]:
         """For steps that vary together, as in `p += n; left -= n`."""

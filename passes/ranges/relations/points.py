@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from passes.ir.instructions import Predicate
+from passes.ir.instructions import Cast, Load, Predicate
 from passes.ir.module import Block
 from passes.ir.types import IntType, PointerType
-from passes.ir.values import Value, Zero
+from passes.ir.values import ConstantInt, Value, Zero
 from passes.ranges.branches import Test
-from passes.ranges.intervals.domain import ORDERS
-from passes.ranges.intervals.guards import Place
+from passes.ranges.intervals.domain import ORDERS, satisfying, wrapped
+from passes.ranges.intervals.guards import Place, as_step
 from passes.ranges.relations.terms import Facts, Point
 from solver.linear import Linear, Rule
 
@@ -47,15 +47,16 @@ class Points:
 
     def after(self, tests: Iterable[Test], point: Point) -> Point:
         rules: list[Rule] = []
-        live: list[Value] = []
+        live: dict[Value, bool] = {}
         resolve = self._scope.memory.resolve
         for test in tests:
             if isinstance(resolve(test.left), Zero):
                 test = test.mirrored()
             if not isinstance(resolve(test.right), Zero):
                 rules += self._rules(test, point)
-            elif test.predicate is Predicate.NE:
-                live.append(resolve(test.left))
+                rules += self._short_of_terminator(test)
+            elif test.predicate not in ORDERS:
+                live[resolve(test.left)] = test.predicate is Predicate.NE
         return Point(point.places, (Facts(point.facts[0], rules, live),)) if rules or live else point
 
     def _rules(self, test: Test, point: Point) -> Iterator[Rule]:
@@ -69,6 +70,23 @@ class Points:
         elif gap.constant % gap.stride() == 0:
             for side in (gap.tightened(), (-gap).tightened()):
                 yield Rule(side - 1, side if point.interval(side)[0] < 0 else None)
+
+    def _short_of_terminator(self, test: Test) -> Iterator[Rule]:
+        """A character that is not zero is not the one that ends its string."""
+        addresses, character, right = self._scope.addresses, test.left, test.right
+        while isinstance(character, Cast) and as_step(character):
+            character = character.operands[0]
+        if not isinstance(character, Load) or character.type.size != 1 or not isinstance(right, ConstantInt):
+            return
+        zero, other = (wrapped(each, each, right.type.bits) for each in (0, right.signed))
+        if satisfying(zero, test.predicate, other) is not None:
+            return
+        if (
+            end := addresses.terminator(root := self._scope.memory.place(character.pointer).root)
+        ) is not None:
+            address = addresses.of(character.pointer)
+            if address.base.value is root and address.unless_null is None:
+                yield Rule(end - address.offset - 1, end - address.offset)
 
     def _gap(self, test: Test, signed: bool | None, point: Point) -> Linear | None:
         """The right side less the left."""

@@ -9,7 +9,7 @@ from passes.ranges.relations.search import Search
 from passes.ranges.relations.terms import Arm, Choice, Point, Term, newest, terms_of
 from solver.linear import Linear
 
-STEPS = 50
+STEPS = 60
 STEPS_WITH_CASES = 120
 PLAIN_STEPS = 12
 MAX_WAYS = 8
@@ -59,6 +59,12 @@ class Prover:
 
     def lower_bounds(self, form: Linear, point: Point, is_kept: Callable[[Term], bool]) -> list[Linear]:
         """Some that are not constant and have only such terms."""
+        key = form - form.constant, is_kept
+        if key not in point.bounds:
+            point.bounds[key] = self._lower_bounds(key[0], point, is_kept)
+        return [each + form.constant for each in point.bounds[key]]
+
+    def _lower_bounds(self, form: Linear, point: Point, is_kept: Callable[[Term], bool]) -> list[Linear]:
         found: dict[Linear, Linear] = {}
 
         def visit(bound: Linear, scale: int) -> bool | None:

@@ -42,7 +42,7 @@ class Scope:
         self.function = function
         self.of = scopes.of
         self.program = scopes.network.program
-        self._trusting = scopes.network.trusting
+        self.trusting = scopes.network.trusting
         self._body = scopes.network.body(function)
         self.memory, self.branches, self.flow = self._body.memory, self._body.branches, self._body.memory.flow
         self._homes = {block: Home(depth, block) for depth, block in enumerate(self.flow.order)}
@@ -153,7 +153,7 @@ class Scope:
         arms: list[Arm] = []
         for value, point in self.returned():
             address = self.addresses.of(value)
-            if address.is_null or (self._trusting and self.program.extents.is_carved_from_outside(value)):
+            if address.is_null or (self.trusting and self.program.extents.is_carved_from_outside(value)):
                 continue
             if address.offset != ZERO or address.windows or not address.base.sizes:
                 return []

@@ -29,7 +29,7 @@ class Search:
     """One question, with the premises and cases that come up on the way. They all share its steps."""
 
     def __init__(self, algebra: Algebra, steps: int, inferring: bool = True) -> None:
-        """Unless it is `inferring`, it asks nothing about any phi or call."""
+        """Unless it is `inferring`, it asks nothing about any phi or call, and takes no product apart."""
         self.steps = steps
         self._algebra = algebra
         self._inferring = inferring
@@ -92,7 +92,7 @@ class Search:
         factors = [factor for term in terms for factor in factors_of(term)]
         pivot = newest([each for each in factors if not is_kept(each)] or factors if is_kept else factors)
         holders = [term for term in terms if pivot in factors_of(term)]
-        if holders != [pivot]:
+        if holders != [pivot] and self._inferring:
             yield from self._by_division(form, pivot, point)
         pivot = newest(holders)
         weight = terms[pivot]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple, cast
+from operator import attrgetter
+from typing import NamedTuple
 
 from passes.ir.module import Block
 from passes.ir.values import Value
@@ -56,26 +57,23 @@ class Term(Symbol):
         return tuple(self._find_rules())
 
 
-def terms_of(form: Linear) -> dict[Term, int]:
-    return cast(dict[Term, int], form.terms)
+terms_of: Callable[[Linear], dict[Term, int]] = attrgetter("terms")
+"""All the symbols of a form here are terms."""
+_order: Callable[[Term], int] = attrgetter("order")
 
 
 def newest(terms: Iterable[Term]) -> Term:
     return max(terms, key=_order)
 
 
-def _order(term: Term) -> int:
-    return term.order
-
-
 class Facts:
     """Inequalities, filed under the terms that they bound. Never changed once made."""
 
-    def __init__(self, above: Facts | None, rules: Iterable[Rule], live: Iterable[Value] = ()) -> None:
+    def __init__(self, above: Facts | None, rules: Iterable[Rule], live: Mapping[Value, bool] = {}) -> None:
         self.limits: dict[Term, Interval] = above.limits.copy() if above else {}
         self.about: dict[Term, tuple[Rule, ...]] = above.about.copy() if above else {}
-        self.live: frozenset[Value] = frozenset([*(above.live if above else ()), *live])
-        """The pointers that are not null."""
+        self.live: Mapping[Value, bool] = {**above.live, **live} if above else live
+        """For the pointers that have been tested, whether they are not null."""
         for rule in rules:
             self._file(rule)
 
@@ -111,6 +109,7 @@ class Point:
         self.tried: dict[Linear, tuple[int | None, int | None]] = {}
         """For a goal less its constant: the greatest constant that it failed with, and the least that it held with."""
         self.least: dict[Linear, int] = {}
+        self.bounds: dict[tuple[Linear, Callable[[Term], bool]], list[Linear]] = {}
         self.premises: dict[tuple[Linear, bool], bool] = {}
         self._narrower: dict[tuple[Linear, ...], Point] = {}
         self._limits: dict[Term, Interval] = {}
@@ -129,7 +128,10 @@ class Point:
         )
 
     def is_live(self, pointer: Value) -> bool:
-        return any(pointer in each.live for each in self.facts)
+        return any(each.live.get(pointer) for each in self.facts)
+
+    def is_null(self, pointer: Value) -> bool:
+        return any(each.live.get(pointer) is False for each in self.facts)
 
     def about(self, term: Term) -> Iterator[Rule]:
         for each in self.facts:

@@ -11,6 +11,7 @@ from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import GENEROUS, ORDINARY, Rules
 from passes.checks.bounds.counterexamples import Counterexample, value_of
 from passes.checks.bounds.provenance import free_values
+from passes.checks.bounds.transposed import is_transposed
 from solver.arithmetic import closure, unwrapped
 from solver.formula import all_of, is_zero, non_negative, within
 from solver.linear import Linear
@@ -38,7 +39,7 @@ class SizeRules(Rules):
             return None
         ordinary = all_of([self._no_wraps(), *(within(symbol.form, *ORDINARY) for symbol in lengths)])
         alike = all_of(is_zero(one.form - other.form) for one, other in pairwise(lengths))
-        if self._search.is_impossible(ordinary, alike):
+        if is_transposed(self._search.question, self._goal) or self._search.is_impossible(ordinary, alike):
             alike = all_of([])
         example = self._only_sizing(self._search.find(ordinary, alike))
         if example is not None and not any(map(_is_given_text, self._foreign(example))):
