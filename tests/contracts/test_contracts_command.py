@@ -114,6 +114,16 @@ def test_a_model_overrides_inference_declarations_and_earlier_models(bitcode):
     )
 
 
+def test_a_model_changes_what_is_reported():
+    source = "int sum(const int *p, int n) { int t = 0; for (int i = 0; i <= n; i++) t += p[i]; return t; }\n"
+    write({"a.c": source})
+    statuses = []
+    for span in '{ count = "n" }', '"none"', '{ count = "n", slack = 4 }', '{ count = "n", exact = false }':
+        write({"m.toml": f'[[contract]]\nfunction = "sum"\nspans.p = {span}\n'})
+        statuses.append(boundscheck("a.c", "--models=m.toml").status)
+    assert statuses == [1, 0, 0, 0]
+
+
 def test_a_file_tells_namesakes_apart():
     body = "static int get(const char *p, int n) { return *p + n; }\nint %s(char *q) { return get(q, 1); }\n"
     model = '[[contract]]\nfunction = "get"\nfile = "two/b.c"\nspans.p = { bytes = "n" }\n'

@@ -44,6 +44,15 @@ MODELS = [
     for path in sorted(BUILT_IN.glob("*.toml"))
     for text in path.read_text().split("[[function]]\n")[1:]
 ]
+CONTRACT = """\
+[[contract]]
+function = "parse"
+file = "src/parse.c"
+spans.p = { count = "n", unit = 4, slack = 1, exact = false }
+spans."*cursor" = { end = "end" }
+spans.name = { string = true }
+spans.context = "none"
+"""
 VALUES = [
     "[]",
     "{}",
@@ -113,6 +122,7 @@ def _format_string(rng):
 TARGETS = {
     "config": partial(_file, [CONFIG], lambda path: read_config(path).excludes(path.absolute())),
     "models": partial(_file, MODELS, lambda path: Library.load([path]).fingerprint),
+    "contracts": partial(_file, [CONTRACT], lambda path: Library.load([path]).fingerprint),
     "database": partial(_file, [json.dumps(DATABASE)], read_build),
     "baseline": partial(
         _file, [json.dumps(BASELINE)], lambda path: updated_baseline(read_baseline(path), Report(), ())
