@@ -67,7 +67,7 @@ def described(span: NamedSpan | None) -> str:
         case NamedSpan(Measure.STRING):
             return "a string"
         case NamedSpan(Measure.END):
-            text = f"up to {span.limit}"
+            text = f"{f'{span.unit}-byte records ' if span.unit else ''}up to {span.limit}"
         case NamedSpan(Measure.COUNT, unit=None):
             text = f"{span.limit} elements"
         case _:
@@ -131,7 +131,7 @@ def _provenance(row: Row) -> str:
 
 def _fields(row: Row) -> dict[str, object]:
     span, at = row.span, row.evidence
-    counts = span is not None and span.measure is Measure.COUNT
+    counts = span is not None and span.measure.has_unit
     return {
         "pointer": row.pointer,
         "measure": span.measure if span else NO_SPAN,

@@ -35,6 +35,10 @@ class Measure(StrEnum):
     END = "end"
     STRING = "string"
 
+    @property
+    def has_unit(self) -> bool:
+        return self in (Measure.COUNT, Measure.END)
+
 
 SPAN_KEYS = (*(each.value for each in Measure), "unit", "slack", "exact")
 
@@ -45,7 +49,7 @@ class NamedSpan:
     limit: str | None = None
     """None for a string."""
     unit: int | None = None
-    """The bytes that each of `count` stands for, if that is not one element."""
+    """The bytes that each of `count`, or each step to `end`, stands for, if that is not one element."""
     slack: int = 0
     exact: bool = True
 
@@ -121,10 +125,11 @@ def _span(value: object) -> NamedSpan:
         raise ModelError(f'expected a table such as {{ count = "n" }}, or "{NO_SPAN}", not {value!r}')
     fields = Fields(value, SPAN_KEYS)
     fields.at_most_one(*(each.value for each in Measure))
-    fields.needs("unit", Measure.COUNT.value)
     measure = next((each for each in Measure if value.get(each.value, False) is not False), None)
     if measure is None or (measure is Measure.STRING and not fields.flag(measure.value)):
         raise ModelError(f"it needs one of: {', '.join(Measure)}")
+    if not measure.has_unit:
+        fields.at_most_one(measure.value, "unit")
     if measure is Measure.STRING:
         fields.at_most_one(measure.value, "slack")
     return NamedSpan(

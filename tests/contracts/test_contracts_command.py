@@ -31,6 +31,7 @@ int next(const unsigned char **at, size_t *left) {
 size_t width(const char *name) { return strlen(name); }
 void zero(int n, double row[n]) { row[0] = 0; }
 __attribute__((access(write_only, 1, 2))) void wipe(short *cells, int many) { *cells = 0; }
+int walk(const long *p, const long *end) { int t = 0; while (p != end) t += *p++; return t; }
 int opaque(const char *bytes, int how) { return *bytes + how; }
 """
 SPANS = {
@@ -40,6 +41,7 @@ SPANS = {
     ("blob", "data"): ("bytes", "n", 1, 0, "declaration"),
     ("sum", "values"): ("count", "count", 4, 0, "test"),
     ("skip", "p"): ("end", "end", 1, 0, "test"),
+    ("walk", "p"): ("end", "end", 8, 0, "test"),
     ("next", "*at"): ("bytes", "*left", 1, 0, "test"),
     ("width", "name"): ("string", None, 1, 0, "use"),
     ("zero", "row"): ("count", "n", 8, 0, "declaration"),
@@ -166,7 +168,10 @@ def test_a_contract_that_does_not_fit_stops_the_run(bitcode, command, table, mes
         ('[[contract]]\nfunction = "f"\nspans.p = { cont = "n" }', "did you mean 'count'?"),
         ('[[contract]]\nfunction = "f"\nspans.p = { count = "n + 1" }', "'slack' do the arithmetic"),
         ('[[contract]]\nfunction = "f"\nspans.p = { count = "n", end = "e" }', "exclude each other"),
-        ('[[contract]]\nfunction = "f"\nspans.p = { bytes = "n", unit = 2 }', "'unit' needs 'count'"),
+        (
+            '[[contract]]\nfunction = "f"\nspans.p = { bytes = "n", unit = 2 }',
+            "'bytes' and 'unit' exclude each other",
+        ),
         ('[[contract]]\nfunction = "f"\nspans.p = { count = "n", unit = 0 }', "bytes from 1"),
         ('[[contract]]\nfunction = "f"\nspans.p = { count = "n", exact = "no" }', "true or false"),
         ('[[contract]]\nfunction = "f"\nspans.p = "none"\n' * 2, "'p' has two spans in this file"),

@@ -52,13 +52,8 @@ def overview(spans: Mapping[Holder, Span | None], homes: Homes, debug: DebugInfo
 def named_span(pointer: Holder, span: Span, homes: Homes) -> NamedSpan:
     if span.limit is None:
         return NamedSpan(Measure.STRING, exact=span.exact)
-    measure, unit = Measure.COUNT, None
-    if span.kind is Limit.END:
-        measure = Measure.END
-    elif span.unit == 1:
-        measure = Measure.BYTES
-    elif span.unit != homes.element_size(pointer):
-        unit = span.unit
+    measure = Measure.END if span.kind is Limit.END else Measure.BYTES if span.unit == 1 else Measure.COUNT
+    unit = span.unit if measure.has_unit and span.unit != homes.element_size(pointer) else None
     return NamedSpan(measure, homes.name(span.limit), unit, span.slack, span.exact)
 
 

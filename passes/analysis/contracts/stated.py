@@ -90,7 +90,7 @@ def _span(span: NamedSpan, pointer: Holder, visible: Mapping[str, Holder], home:
     limit = _holder(span.limit, visible, home, pointer=span.measure is Measure.END) if span.limit else None
     if limit == pointer:
         raise ModelError("a pointer cannot be its own end")
-    unit = span.unit or (homes.element_size(pointer) if span.measure is Measure.COUNT else 1)
+    unit = span.unit or (homes.element_size(pointer) if span.measure.has_unit else 1)
     kind = _KINDS.get(span.measure, Limit.COUNT)
     return Span(kind, limit, unit, Source.MODEL, slack=span.slack, exact=span.exact)
 
