@@ -244,7 +244,8 @@ class FunctionClues:
                     if block and beyond and _dominates(beyond, block):
                         self._usage.floors[root, count] = None
                     unit = Fraction(-stride * weight) / difference.terms[atom]
-                    if unit.denominator == 1:
+                    is_whole_index = all(each == root or each in difference.terms for each in address.terms)
+                    if unit == 1 or (unit.denominator == 1 and is_whole_index):
                         span = Span(Limit.COUNT, count, int(unit), Source.TEST, test)
                         yield Clue(root, span, None if isinstance(atom, Instruction) else atom)
 

@@ -159,6 +159,8 @@ class Contracts:
         clues = list(self._clues[pointer].values())
         limited = [each for each in clues if each.limit is not None and self._is_plausible(pointer, each)]
         strings = [each for each in clues if each.limit is None]
+        if strings:  # In a string, a pointer that is only tested for being reached is a mark, and no end.
+            limited = [each for each in limited if each.kind is not Limit.END or not _stops_on_equal(each)]
         if not limited:
             label = self.labels.of(pointer)
             proven = [each for each in strings if each.source is not Source.TEST or label.is_text]
@@ -171,8 +173,7 @@ class Contracts:
                 rivals, key=lambda each: (each.unit != self.labels.of(pointer).element_size, -each.source)
             )
         if best.kind is Limit.END:
-            stops_on_equal = isinstance(best.evidence, Compare) and best.evidence.predicate in EQUALITY
-            widest = self.usage.widest.get(pointer, 1) if stops_on_equal else 1
+            widest = self.usage.widest.get(pointer, 1) if _stops_on_equal(best) else 1
             best = replace(best, unit=max(self.labels.of(pointer).element_size, widest))
         slack = max(each.slack for each in limited if each.limit == best.limit)
         exact = best.exact and not self._may_go_on(pointer, best, limited, bool(strings))
@@ -227,6 +228,10 @@ class Contracts:
             near = (each for step in range(-NEAR, NEAR + 1) for each in _beside(pointer, step))
             return any(self.labels.of(each).role is Role.CAPACITY and not is_pointer(each) for each in near)
         return role is Role.NONE and best.limit not in _beside(pointer, 1)
+
+
+def _stops_on_equal(span: Span) -> bool:
+    return isinstance(span.evidence, Compare) and span.evidence.predicate in EQUALITY
 
 
 def _beside(holder: Holder, step: int) -> list[Holder]:

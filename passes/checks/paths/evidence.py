@@ -223,7 +223,8 @@ def _by_guard(state: State, overrun: Overrun) -> Evidence | None:
     if best is None or not 0 <= best[0] < overrun.element_size:
         return None
     known = known.copy()
-    return Evidence(Kind.GUARD, known, tuple(raised), best[1]) if known.at_least(excess) else None
+    is_possible = known.at_least(excess) and known.at_least(overrun.end - overrun.start - 1)
+    return Evidence(Kind.GUARD, known, tuple(raised), best[1]) if is_possible else None
 
 
 def _is_tested_count(known: Constraints, excess: Linear) -> bool:

@@ -41,7 +41,6 @@ MOST_IN_VAIN = 4
 """An access that so many paths reach with no size, or with an offset that nobody chooses, is given up."""
 WEIGHING_EFFORT = 150
 EXAMPLE_EFFORT = 4000
-ALL = 0
 EVIDENT = 10
 """More than any lead without evidence promises."""
 
@@ -201,7 +200,7 @@ class Hunt:
         passed = (self._function.name, *(() if below is None else self._given[below].passed))
         if all(call.block.function.name in passed for call in self._program.calls.callers[self._function]):
             return True
-        return bool(ALL) or (
+        return (
             kind is Kind.GUARD and below is None and self._program.oracle.has_unseen_callers(self._function)
         )
 

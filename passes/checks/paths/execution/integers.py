@@ -10,6 +10,7 @@ from passes.checks.paths.domain.state import DeadEnd, State
 from passes.checks.paths.domain.tables import Table, table_of
 from passes.checks.paths.domain.variables import Origin, Variable, any_integer, flag, tabulated, terms_of
 from passes.ir.instructions import EQUALITY, BinaryOp, Instruction, Predicate
+from passes.ir.types import IntType, Type
 from passes.transform.fold import ARITHMETIC, DIVISIONS, SHIFTS, SIGNED_OPERATIONS
 from solver.effort import meter
 from solver.formula import (
@@ -248,6 +249,17 @@ def divided(state: State, dividend: Linear, divisor: int) -> tuple[Linear, Linea
         remainder.ties = left - remainder.form, remainder.form - left
         computed[rest, divisor], computed[divisor, rest] = quotient.form, remainder.form
     return whole + computed[rest, divisor], computed[divisor, rest]
+
+
+def swapped(state: State, value: Linear, type: Type) -> Linear | None:
+    """With its bytes in the other order. That is worth its cost only for input."""
+    if not isinstance(type, IntType) or not all(map(state.is_free, terms_of(value))):
+        return None
+    value, total = read_as(state, value, type.bits, False), ZERO
+    for _ in range(type.size):
+        value, byte = divided(state, value, 256)
+        total = total * 256 + byte
+    return total
 
 
 def _opaque(state: State, op: BinaryOp, left: Linear, right: Linear, bits: int) -> Linear:

@@ -8,9 +8,9 @@ from passes.analysis.naming import function_name
 from passes.checks.paths.domain.contents import Cell, Fill
 from passes.checks.paths.domain.state import DeadEnd
 from passes.checks.paths.domain.values import NULL, Content, Datum
-from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, any_integer, terms_of
+from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, any_integer
 from passes.checks.paths.execution import characters
-from passes.checks.paths.execution.integers import divided, limits, read_as, tabulate
+from passes.checks.paths.execution.integers import limits, read_as, swapped, tabulate
 from passes.checks.paths.execution.invocation import Invocation
 from passes.checks.paths.execution.printing import start_list
 from passes.checks.paths.execution.reading import opaque, reached
@@ -300,17 +300,8 @@ def _parsed(call: Invocation) -> Datum | None:
 
 
 def _swapped(call: Invocation) -> Datum | None:
-    """Input that nothing has tested is as free with its bytes in another order."""
-    state, type = call.state, call.call.type
-    if not isinstance(type, IntType):
-        return None
-    value, total = read_as(state, call.arguments[0].form, type.bits, False), ZERO
-    if not all(map(state.is_free, terms_of(value))):
-        return None
-    for _ in range(type.size):
-        value, byte = divided(state, value, 256)
-        total = total * 256 + byte
-    return Datum(total)
+    found = swapped(call.state, call.arguments[0].form, call.call.type)
+    return Datum(found) if found else None
 
 
 def _start(call: Invocation) -> Datum:

@@ -12,7 +12,7 @@ from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.values import Content, Datum, Region
 from passes.checks.paths.domain.variables import Origin, Variable, basis_of
 from passes.checks.paths.execution.effects import Effect, Effects
-from passes.checks.paths.execution.integers import read_as
+from passes.checks.paths.execution.integers import read_as, swapped
 from passes.checks.paths.execution.reading import filling, opaque
 from passes.checks.paths.execution.spans import new_region
 from passes.checks.paths.execution.writing import fill, loosen_spans
@@ -28,6 +28,7 @@ _GIVES_UP = re.compile(
 )
 _VALIDATES = re.compile(r"check|valid|assert|verify|ensure|require|expect|need", re.I)
 _ALLOCATES = re.compile(r"(m|c|re|z|_)alloc(_fn|_func)?$|^alloc$", re.I)
+_SWAPS = re.compile(r"hton|ntoh|swap|swab|[bl]e\d+toh|[bl]e\d+_to_(cpu|host)", re.I)
 _FILLS = re.compile(r"scan|read|parse|get", re.I)
 _WIDTHS = {"byte": 8, "char": 8, "short": 16, "word": 16, "dword": 32, "long": 32, "int": 32}
 _DECODES = re.compile(
@@ -73,6 +74,11 @@ class Unfollowed:
 
     def decoded(self, state: State, call: Call, arguments: list[Datum]) -> Datum | None:
         """What a function like `get_be16(bytes)`, `read_u8(stream)` or `get_bits(stream, 5)` takes from input."""
+        if len(arguments) == 1 and call.arguments[0].type is call.type and _SWAPS.search(self._name(call)):
+            turned = (
+                swapped(state, arguments[0].form, call.type) if self._effects.of(call).is_unseen else None
+            )
+            return Datum(turned) if turned else None
         found, pointers = _DECODES.search(self._name(call)), [each for each in arguments if each.region]
         if found is None or not isinstance(call.type, IntType) or len(pointers) != 1:
             return None
