@@ -79,3 +79,13 @@ int by_choice(struct decoder *d) { return table[d->chosen]; }  // expect: undeci
 struct queue { volatile unsigned char in; int items[16]; };
 void advance(struct queue *q) { q->in = (q->in + 1) & 15; }
 int peek(struct queue *q) { return q->items[q->in]; }  // expect: assumed
+
+static unsigned bits(int count)
+{
+    if (count > 24)
+        return bits(24) + (bits(count - 24) << 24);
+    return next() & ((1 << count) - 1);
+}
+int three_bits(void) { return table[bits(3)]; }  // expect: safe
+int four_bits(void) { return table[bits(4)]; }  // expect: undecided
+int many_bits(void) { return table[bits(27) >> 23]; }  // expect: undecided

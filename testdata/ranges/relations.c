@@ -117,3 +117,18 @@ void through_a_copy(unsigned n)
     second.held[next() & 3] = 0;  // expect: safe
     second.held[next() & 7] = 0;  // expect: undecided
 }
+
+static void *rounded_up(int size)
+{
+    size = (size + 7) & ~7;
+    return size ? malloc(size) : NULL;
+}
+
+void from_a_wrapper(unsigned char count)
+{
+    long *cells = rounded_up(count * sizeof *cells);
+    for (int i = 0; cells && i < count; i++) {
+        cells[i] = 0;  // expect: safe
+        cells[i + 1] = 0;  // expect: undecided
+    }
+}

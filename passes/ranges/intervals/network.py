@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import chain
 
@@ -24,6 +24,7 @@ from passes.ranges.intervals.solving import Node
 from passes.ranges.intervals.summaries import Summaries
 from passes.ranges.intervals.writes import WriteIndex
 
+MAX_SPECIALISED = 150
 _RESIZING = (CastOp.SEXT, CastOp.ZEXT, CastOp.TRUNC)
 
 
@@ -35,10 +36,14 @@ class Network:
         self.summaries = Summaries(program, writes, trusting, self.at)
         self._bodies: dict[Function, Body] = {}
         self._results: dict[Function, Node] = {}
+        self._specialised: dict[Hashable, Node] = {}
 
     def body(self, function: Function) -> Body:
         if function not in self._bodies:
-            self._bodies[function] = Body(function, self)
+            memory = Memory(function, self.program, self.trusting)
+            self._bodies[function] = Body(
+                function, self, memory, Branches(memory, self.program.module.layout)
+            )
         return self._bodies[function]
 
     def at(self, value: Value, place: Place) -> Node:
@@ -48,15 +53,18 @@ class Network:
 
     def result(self, function: Function) -> Node:
         if function not in self._results:
-            exits = [
-                each for each in self.body(function).memory.flow.order if type(each.terminator) is Return
-            ]
-            assert isinstance(function.return_type, IntType)
-            self._results[function] = Node(
-                function.return_type.bits,
-                lambda: (self.at(each.terminator.operands[0], Place(each)) for each in exits),
-            )
+            self._results[function] = self.body(function).result()
         return self._results[function]
+
+    def result_of(self, call: Call, function: Function) -> Node:
+        """A small function is evaluated anew for the constants that it is given, as `bits(stream, 4)` needs."""
+        pairs = zip(function.arguments, call.arguments, strict=False)
+        given = tuple((each, value) for each, value in pairs if type(value) is ConstantInt)
+        if not given or self.program.size_of(function) > MAX_SPECIALISED:
+            return self.result(function)
+        if (function, given) not in self._specialised:
+            self._specialised[function, given] = self.body(function).given(dict(given)).result()
+        return self._specialised[function, given]
 
     def solved(self) -> Iterator[tuple[Subject, Range]]:
         """The ranges that have been worked out, and say more than the type does."""
@@ -70,14 +78,33 @@ class Network:
 class Body:
     """The equations of one function."""
 
-    def __init__(self, function: Function, network: Network) -> None:
+    def __init__(self, function: Function, network: Network, memory: Memory, branches: Branches) -> None:
         self._function = function
         self._network = network
         self._program = network.program
-        self.memory = Memory(function, network.program, network.trusting)
-        self.branches = Branches(self.memory, network.program.module.layout)
+        self.memory = memory
+        self.branches = branches
+        self._given: Mapping[Argument, ConstantInt] = {}
         self._defined: dict[Value, Node] = {}
         self._placed: dict[tuple[Value, Place], Node] = {}
+
+    def given(self, constants: Mapping[Argument, ConstantInt]) -> Body:
+        twin = Body(self._function, self._network, self.memory, self.branches)
+        twin._given = constants
+        return twin
+
+    def result(self) -> Node:
+        exits = [each for each in self.memory.flow.order if type(each.terminator) is Return]
+        assert isinstance(self._function.return_type, IntType)
+        return Node(
+            self._function.return_type.bits,
+            lambda: (self._if_reached(each.terminator.operands[0], Place(each)) for each in exits),
+        )
+
+    def _if_reached(self, value: Value, place: Place) -> Node:
+        """Nothing comes from a place that the given constants rule out."""
+        node, tested = self.at(value, place), [self.at(each, place) for each in self._given]
+        return Node(node.bits, lambda: [*tested, node], lambda *ranges: ranges[-1]) if tested else node
 
     @cached_property
     def _versions(self) -> Versions:
@@ -145,7 +172,7 @@ class Body:
 
     def _incoming(self, phi: Phi | MemoryPhi) -> Iterator[Node]:
         for source in self.memory.flow.predecessors[phi.block]:
-            yield self.at(self.memory.incoming(phi, source), Place(source, phi.block))
+            yield self._if_reached(self.memory.incoming(phi, source), Place(source, phi.block))
 
     def _selected(self, select: Select, holds: bool) -> Node:
         arm, place = self.memory.resolve(select.operands[1 if holds else 2]), Place(select.block)
@@ -157,6 +184,8 @@ class Body:
         return node
 
     def _parameter(self, parameter: Argument, bits: int) -> Node:
+        if parameter in self._given:
+            return _constant(self._given[parameter])
         function, network = parameter.function, self._network
         calls = network.calling.callers(function)
         if calls is None or self._program.oracle.has_unseen_callers(function):
@@ -178,7 +207,7 @@ class Body:
         callees = network.calling.callees(call)
         if callees is None or any(x.return_type is not call.type or not fits(call, x) for x in callees):
             return Node.fixed(full(bits))
-        return Node(bits, lambda: map(network.result, callees))
+        return Node(bits, lambda: (network.result_of(call, each) for each in callees))
 
 
 def _constant(value: ConstantInt) -> Node:

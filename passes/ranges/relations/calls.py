@@ -104,9 +104,10 @@ class Calls:
         callee = scope.program.body_called_by(call)
         if callee is None or callee.return_type is not call.type:
             return []
-        return [
-            self.translate(each, call, scope.points.at(call.block)) for each in scope.of(callee).result_sizes
-        ]
+        point = scope.points.at(call.block)
+        return list(
+            dict.fromkeys(self.translate(each, call, point) for each in scope.of(callee).result_sizes)
+        )
 
     def amount(
         self,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.ir.instructions import Instruction, Phi, Return, Select
@@ -22,6 +22,7 @@ from passes.ranges.relations.proving import Prover
 from passes.ranges.relations.terms import Arm, Choice, Home, Point, Term, terms_of
 from solver.linear import ZERO, Linear, Rule
 
+MAX_RETURNS = 8
 MAX_SUMMARISED = 300
 """Instructions of a function whose result is related to its arguments."""
 
@@ -117,17 +118,18 @@ class Scope:
         loop = self.flow.loops[choice.value.block]
         return Induction(choice, from_below, loop, self.prover, self.algebra, is_older).rules()
 
-    def returned(self) -> Iterator[tuple[Value, Point]]:
-        """Each value that it may return, with the last phi looked through."""
-        for block in self.flow.order:
-            if type(exit := block.terminator) is Return and exit.operands:
-                value = exit.operands[0]
-                is_join = isinstance(value, Phi) and value.block is block
-                yield from (
-                    self.ways_into(value)
-                    if is_join and isinstance(value, Phi)
-                    else [(value, self.points.at(block))]
-                )
+    def returned(self) -> list[tuple[Value, Point]]:
+        """Each value that it may return, with the last few joins looked through."""
+        exits = (block for block in self.flow.order if type(block.terminator) is Return)
+        pending = [(x, self.points.at(block)) for block in exits for x in block.terminator.operands]
+        found: list[tuple[Value, Point]] = []
+        for value, point in pending:
+            is_join = isinstance(value, Phi) and value.block not in (*self.flow.loops, *self.flow.irreducible)
+            if is_join and isinstance(value, Phi) and len(pending) < MAX_RETURNS:
+                pending += [(arm, point.beside(at)) for arm, at in self.ways_into(value)]
+            else:
+                found.append((value, point))
+        return found
 
     def result_bounds(self, signed: bool, from_below: bool) -> Sequence[Linear]:
         """Lower bounds of the result, or of its negative, in terms of the arguments."""
