@@ -31,7 +31,8 @@ def check(folder: Path, case: dict[str, Any]) -> dict[str, Any]:
         [*command, *case["files"], "--", *case["flags"]], cwd=folder, capture_output=True, text=True
     )
     if not done.stdout.strip():
-        sys.exit(f"{folder}: {done.stderr.strip()}")
+        print(f"{folder}: {done.stderr.strip()}", file=sys.stderr)
+        return {"findings": [], "accesses": []}
     return json.loads(done.stdout)
 
 

@@ -9,6 +9,7 @@ from boundscheck.driver.answers import Answer
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.work import BoundsPass, Judgement
 from boundscheck.driver.workers import forked
+from passes.analysis.markers import Site
 from passes.findings import Verdict
 
 if TYPE_CHECKING:
@@ -29,13 +30,7 @@ class Paths(BoundsPass):
 
 
 def _search(work: Judgement) -> None:
-    answers, failed = work.answers, work.failures.functions
-    sites = [
-        site
-        for site in work.prepared.sites
-        if site.number not in answers or answers[site.number].verdict in (Verdict.ASSUMED, Verdict.UNDECIDED)
-        if site.instruction.block.function.name not in failed
-    ]
+    answers, sites = work.answers, [site for site in work.prepared.sites if _is_open(site, work)]
     if not sites:
         return
     from passes.checks.paths.hunt import Haul
@@ -69,6 +64,18 @@ def _search(work: Judgement) -> None:
         if _mistake(answer) not in known:
             known.add(_mistake(answer))
             answers[lead.site] = answer
+
+
+def _is_open(site: Site, work: Judgement) -> bool:
+    """One whole `T` is only assumed behind a pointer that may be a cursor at the end of its span."""
+    answer = work.answers.get(site.number)
+    if site.instruction.block.function.name in work.failures.functions:
+        return False
+    if answer is None or answer.verdict is Verdict.UNDECIDED:
+        return True
+    return answer.verdict is Verdict.ASSUMED and not (
+        site.indexed and work.settled_by.get(site.number) == "ranges"
+    )
 
 
 def _mistake(answer: Answer) -> object:

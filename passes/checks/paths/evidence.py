@@ -58,6 +58,7 @@ def weigh(state: State, overrun: Overrun) -> Evidence | None:
     excess = overrun.excess
     if any(each.origin is Origin.ADDRESS for each in basis_of([excess])):
         return None
+    state = _without_presumptions(state, overrun)
     found = _by_free_values(state, overrun)
     return found if found and found.kind.is_strong else _by_guard(state, overrun) or found
 
@@ -94,8 +95,6 @@ def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
         may_be_large = up and by_data and each not in own and each.is_length and not overrun.end.terms
         if not state.is_free(each) and not may_be_large and not _pin(known, each, up, each in own):
             return None
-    if not _is_presumed_rightly(overrun, free):
-        return None
     limits = [each for each in free if state.role(each) is Origin.LIMIT]
     short = [each for each in limits if not own[each]]
     if len(short) < len(limits):
@@ -120,16 +119,17 @@ def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
     return Evidence(kind, known, pushed, tests[0] if tests else None)
 
 
-def _is_presumed_rightly(overrun: Overrun, free: list[Variable]) -> bool:
+def _without_presumptions(state: State, overrun: Overrun) -> State:
     """A byte that is an index may well come from the program's own table. One that is a length to copy hardly does."""
-    presumed = [each for each in basis_of(each.form for each in free) if each.is_presumed]
-    if not presumed:
-        return True
-    return (
-        overrun.is_upper
-        and not overrun.end.terms
-        and not set(presumed).isdisjoint(basis_of([overrun.length]))
+    presumed = [each for each in basis_of([overrun.excess]) if each.is_presumed]
+    is_length = (
+        overrun.is_upper and not overrun.end.terms and any(v.is_presumed for v in basis_of([overrun.length]))
     )
+    if not presumed or is_length:
+        return state
+    state = state.copy()
+    state.roles |= dict.fromkeys(presumed, Origin.OPAQUE)
+    return state
 
 
 def _rests_on(excess: Linear, wrapped: Linear) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from passes.analysis.contracts.spans import Holder
 from passes.analysis.markers import Check, Site
@@ -13,7 +13,7 @@ from passes.analysis.program import Program
 from passes.checks.paths.domain.state import DeadEnd, Enter, Frame, State, items, linked
 from passes.checks.paths.domain.values import Datum, Stored
 from passes.checks.paths.domain.variables import FREE, basis_of
-from passes.checks.paths.evidence import Evidence, Kind, is_latent, weigh
+from passes.checks.paths.evidence import Kind, is_latent, weigh
 from passes.checks.paths.example import example
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
@@ -23,9 +23,9 @@ from passes.checks.paths.plan import Plan, leading_to
 from passes.checks.paths.stored import StoredValues
 from passes.checks.paths.suppliers import Suppliers
 from passes.checks.paths.wording import describe
-from passes.findings import Finding
 from passes.ir.instructions import Call, Instruction
 from passes.ir.module import Function
+from passes.ir.values import Argument
 from solver.effort import meter
 from solver.formula import non_negative
 from solver.linear import Linear, constant
@@ -174,7 +174,10 @@ class Hunt:
         latent, evidence = is_latent(state, overrun), weigh(state, overrun)
         if evidence is None:
             if latent:
-                self._keep(state, site, self._promise(state, overrun.excess) + 1)
+                lead = self._lead(state, site, self._promise(state, overrun.excess) + 1)
+                self._keep(
+                    state, replace(lead, needs_input=not any(map(state.is_free, basis_of([overrun.excess]))))
+                )
             return
         promise = EVIDENT * (evidence.kind.value + EVIDENT * (not latent))
         is_wanted = all(each.promise <= promise for each in self._found.get(key, ()))
@@ -189,7 +192,9 @@ class Hunt:
             if values is None:
                 return
             finding = describe(self._program, state, overrun, evidence, values)
-        self._keep(state, site, promise, latent, evidence, finding)
+        cause = self._program.module.debug.location(evidence.guard) if evidence.guard else None
+        lead = self._lead(state, site, promise)
+        self._keep(state, replace(lead, kind=evidence.kind, is_latent=latent, finding=finding, cause=cause))
         if finding or len(self._found[key]) == MOST_VARIANTS:
             self._finish(site, state.entered)
 
@@ -206,13 +211,16 @@ class Hunt:
 
     def _note_unsized(self, state: State, site: Site, pointer: Datum, length: Linear) -> None:
         """A caller may know how large the buffer is."""
-        reach, region = pointer.form + length, pointer.region
-        if region and region.origin in self._function.arguments and reach.terms:
-            self._keep(state, site, self._promise(state, reach))
+        reach, origin = pointer.form + length, pointer.region and pointer.region.origin
+        parameter = (
+            origin.index if isinstance(origin, Argument) and origin.function is self._function else None
+        )
+        if parameter is not None and reach.terms:
+            self._keep(
+                state, replace(self._lead(state, site, self._promise(state, reach)), unsized=parameter)
+            )
         self._in_vain[site] += 1
-        if self._in_vain[site] == MOST_IN_VAIN * (
-            1 + 2 * (region is not None and region.origin in self._function.arguments)
-        ):
+        if self._in_vain[site] == MOST_IN_VAIN * (1 if parameter is None else 3):
             self._finish(site, state.entered)
 
     def _promise(self, state: State, excess: Linear) -> int:
@@ -223,33 +231,17 @@ class Hunt:
         by_parameter = any(each.inherited and each.made_by in self._function.arguments for each in basis)
         return 2 * any(state.role(each) in FREE for each in basis) + by_parameter
 
-    def _keep(
-        self,
-        state: State,
-        site: Site,
-        promise: int,
-        latent: bool = True,
-        evidence: Evidence | None = None,
-        finding: Finding | None = None,
-    ) -> None:
-        key = site.number, state.entered
-        rivals = [each for each in self._found.get(key, ()) if each.promise >= promise]
-        if promise >= 0 and (evidence or not rivals):
+    def _lead(self, state: State, site: Site, promise: int) -> Lead:
+        """Without evidence, and as yet without its steps."""
+        below = () if state.entered is None else self._given[state.entered].passed
+        return Lead(site.number, (self._function.name, *below), promise, after_writers=self._after_writers)
+
+    def _keep(self, state: State, lead: Lead) -> None:
+        key = lead.site, state.entered
+        rivals = [each for each in self._found.get(key, ()) if each.promise >= lead.promise]
+        if lead.promise >= 0 and (lead.kind or not rivals):
             steps = tuple(map(self._means.numbering.step, items(state.trail)))
-            guard = evidence.guard if evidence else None
-            cause = self._program.module.debug.location(guard) if guard else None
-            lead = Lead(
-                site.number,
-                (self._function.name, *(() if state.entered is None else self._given[state.entered].passed)),
-                steps,
-                evidence.kind if evidence else None,
-                latent,
-                promise,
-                finding,
-                cause,
-                self._after_writers,
-            )
-            self._found[key] = [*rivals, lead]
+            self._found[key] = [*rivals, replace(lead, steps=steps)]
 
     def _finish(self, site: Site, below: int | None) -> None:
         self._done.add(site if below is None else below)

@@ -26,15 +26,19 @@ class Lead:
     site: int
     passed: tuple[str, ...]
     """The function that it starts in, and those whose leads it continues."""
-    steps: tuple[Step, ...]
+    promise: int
+    steps: tuple[Step, ...] = ()
     """The last first."""
-    kind: Kind | None
+    kind: Kind | None = None
     """None if it needs what only a caller can tell."""
-    is_latent: bool
+    is_latent: bool = True
     """A caller may rule it out."""
-    promise: int = 0
     finding: Finding | None = None
     cause: Location | None = None
+    unsized: int | None = None
+    """The parameter that the buffer comes from, if its size is what is missing."""
+    needs_input: bool = False
+    """What is missing is a value that the world outside chooses."""
     after_writers: bool = False
     """It starts from values that other functions have stored."""
 

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from passes.analysis.addresses import root_of
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
 from passes.checks.paths.execution.walker import Walker
@@ -14,6 +15,9 @@ from passes.checks.paths.leads import Lead, Numbering
 from passes.checks.paths.plan import Plan
 from passes.checks.paths.stored import StoredValues
 from passes.checks.paths.suppliers import Suppliers
+from passes.ir.instructions import Alloca, Call, GetElementPointer
+from passes.ir.types import ArrayType
+from passes.ir.values import Argument, GlobalVariable
 from solver.effort import meter
 
 PER_FUNCTION = 12_000
@@ -83,10 +87,23 @@ class Search:
         given: dict[tuple[str, bool], list[Lead]] = defaultdict(list)
         for lead in _most_promising(leads, wave):
             calls = self._program.calls.callers[self._program.module.functions[lead.function]]
-            callers = dict.fromkeys(call.block.function.name for call in calls)
+            callers = dict.fromkeys(call.block.function.name for call in calls if self._may_help(call, lead))
             for caller in [each for each in callers if each not in lead.passed][:MOST_CALLERS]:
                 given[caller, lead.after_writers].append(lead)
         return [Task(caller, tuple(own), after_writers) for (caller, after_writers), own in given.items()]
+
+    def _may_help(self, call: Call, lead: Lead) -> bool:
+        contracts, caller = self._program.contracts, call.block.function
+        if lead.needs_input:
+            has_spans = any(contracts.spans[each].limit for each in contracts.parameters(caller))
+            return has_spans or caller.name == "main" or self._means.suppliers.may_read(caller)
+        if lead.unsized is None or lead.unsized >= len(call.arguments):
+            return True
+        buffer = call.arguments[lead.unsized]
+        is_member = isinstance(buffer, GetElementPointer) and isinstance(buffer.source, ArrayType)
+        root = root_of(buffer)
+        is_own = isinstance(root, Alloca | Call) or (isinstance(root, GlobalVariable) and not root.constant)
+        return is_member or is_own or isinstance(root, Argument)
 
 
 def _most_promising(leads: list[Lead], wave: int) -> Iterator[Lead]:

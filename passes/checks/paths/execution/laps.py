@@ -36,7 +36,9 @@ def leaping(state: State, header: Block, since: Arrival) -> State:
 
 def leap(state: State, header: Block, before: dict[Phi, Datum], since: Arrival) -> None:
     """Moves on what the last lap has moved by a constant, and forgets what it has changed in other ways."""
-    frame, count = state.frame, Variable(0, LONGEST, Origin.LAPS, header.terminator)
+    # With a range from 0, `count != 0` would be simplified to an inequality, which `convex` could not tell.
+    frame, count = state.frame, Variable(-LONGEST, LONGEST, Origin.LAPS, header.terminator)
+    state.require_at_least(count.form)
     expected: list[tuple[Value | tuple[Region, int], Linear]] = []
     is_steady = True
 

@@ -54,7 +54,10 @@ class Spans:
         pointer = any_pointer(made_by, inherited)
         region = pointer.region
         assert region
-        region.content = Content.INPUT if self._holds_input(holder, span) else Content.OPAQUE
+        if self._holds_input(holder, span):
+            region.content = Content.INPUT
+        elif span.limit is not None and self._contracts.labels.of(holder).element_size == 1:
+            region.content = Content.PRESUMED
         if not span.exact:
             return pointer, limit
         count = self._count(state, holder, span, made_by, inherited)
