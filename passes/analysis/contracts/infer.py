@@ -169,9 +169,7 @@ class Contracts:
         best = max(limited, key=lambda each: self._rank(pointer, each))
         if best.source is not Source.ALLOCATION:
             rivals = (each for each in limited if each.limit == best.limit)
-            best = min(
-                rivals, key=lambda each: (each.unit != self.labels.of(pointer).element_size, -each.source)
-            )
+            best = min(rivals, key=lambda each: (each.unit, -each.source))
         if best.kind is Limit.END:
             widest = self.usage.widest.get(pointer, 1) if _stops_on_equal(best) else 1
             best = replace(best, unit=max(self.labels.of(pointer).element_size, widest))
