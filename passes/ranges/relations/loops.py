@@ -92,7 +92,11 @@ class Induction:
         found: dict[Linear, None] = {}
         for form, point in self._ends():
             found |= dict.fromkeys(prover.lower_bounds(form * sign, point, self._is_fixed))
-            if abs(least := prover.least(form * sign, point)) < NEAR:
+            if (
+                max((variable.whole * sign).interval()[0], -NEAR)
+                < (least := prover.least(form * sign, point))
+                < NEAR
+            ):
                 found[constant(least)] = None
             for term in (variable, *(x for x in terms_of(form) if type(x) is Wrap)):
                 # `i != n` stops the variable at n, if it starts on the right side.
