@@ -85,6 +85,8 @@ def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
         return (
             Evidence(Kind.CONSTANT, known) if not own and not span and _is_certain(state, overrun) else None
         )
+    if any(each.is_edge for each in basis_of([excess])) and known.upper(excess) >= overrun.element_size:
+        return None
     hidden = {other for each in basis_of([excess]) if not state.is_free(each) for other in each.depends}
     if not hidden.isdisjoint(basis_of(each.form for each in free)) or not all(map(known.tie, own)):
         return None
@@ -235,6 +237,12 @@ def _is_tested_count(known: Constraints, excess: Linear) -> bool:
     fact = known.stated.get((count, False))
     is_varying = fact and fact.guard and ConstantInt not in map(type, fact.guard.operands)
     return bool(is_varying) and (count, True) not in known.stated and count.origin is Origin.OPAQUE
+
+
+def guarded_upper(known: Constraints, form: Linear) -> int | None:
+    """The most that comparisons with constants let it be."""
+    found = _stated_upper(known, form) if all(weight > 0 for weight in form.terms.values()) else None
+    return found[0] if found and found[1] and known.upper(form) == found[0] else None
 
 
 def _stated_upper(known: Constraints, form: Linear) -> tuple[int, list[Instruction | None]] | None:

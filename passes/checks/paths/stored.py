@@ -1,5 +1,5 @@
 """What functions leave in a member or a global that others use as an index: unchecked input, -1 for "none",
-or a position that has got to the end.
+the most that a guard admits, or a position that has got to the end.
 
     void load(struct song *s, FILE *f) { s->speed = fgetc(f); }
     int tempo(struct song *s) { return tempos[s->speed]; }
@@ -16,15 +16,18 @@ from passes.analysis.contracts.infer import Contracts
 from passes.analysis.contracts.spans import Behind, Holder, holder_at, home_of
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
-from passes.checks.paths.domain.contents import Contents
+from passes.checks.paths.domain.contents import Cell, Contents
 from passes.checks.paths.domain.state import State, items
 from passes.checks.paths.domain.values import Datum, Stored
+from passes.checks.paths.evidence import guarded_upper
+from passes.checks.paths.execution.integers import read_as
 from passes.checks.paths.plan import Plan
 from passes.checks.paths.suppliers import Suppliers, input_range
 from passes.ir.instructions import Call, Compare, Load, Phi, Store, without_casts
 from passes.ir.module import Function
 from passes.ir.types import IntType
-from passes.ir.values import ConstantInt
+from passes.ir.values import Argument, ConstantInt
+from solver.linear import Linear
 
 EFFORT = 6000
 PER_INSTRUCTION = 60
@@ -51,20 +54,27 @@ class StoredValues:
                         self._validators[holder][function] = None
 
     def of(self, holder: Holder, reader: Function) -> Stored | None:
-        """A third function that tests it may be the one that keeps it in range."""
         writers = self._stores.get(holder, {})
-        testers = self._validators.get(holder, {})
         for writer in [*writers][:MOST_WRITERS]:
-            is_position = holder in self._program.contracts.usage.positions
-            is_untested = testers.keys() <= {writer, reader}
-            may_be_input = is_untested and self._suppliers.may_read(writer)
-            is_state = (
-                is_position or type(writers[writer].value) in (ConstantInt, Phi, Call)
-            ) and self._program.oracle.has_unseen_callers(writer)
-            found = self._left_by(writer).get(holder) if may_be_input or is_state else None
-            if found and self._reaches(found, holder, writer, reader, is_untested):
-                return found._replace(store=writers[writer])
+            # A third function that tests it may be the one that keeps it in range.
+            is_untested = self._validators[holder].keys() <= {writer, reader}
+            if self._is_promising(holder, writer, is_untested):
+                found = self._left_by(writer).get(holder)
+                if found and self._reaches(found, holder, writer, reader, is_untested):
+                    return found._replace(store=writers[writer])
         return None
+
+    def _is_promising(self, holder: Holder, writer: Function, is_untested: bool) -> bool:
+        value = self._stores[holder][writer].value
+        if is_untested and (self._suppliers.may_read(writer) or writer in self._validators[holder]):
+            return True
+        is_state = holder in self._program.contracts.usage.positions or type(value) in (
+            ConstantInt,
+            Phi,
+            Call,
+        )
+        is_setter = is_untested and isinstance(without_casts(value), Argument)
+        return (is_state or is_setter) and self._program.oracle.has_unseen_callers(writer)
 
     def _reaches(
         self, found: Stored, holder: Holder, writer: Function, reader: Function, is_untested: bool
@@ -72,7 +82,8 @@ class StoredValues:
         """A state that the program makes itself counts between the functions that a user may call in any order."""
         is_open = self._program.oracle.has_unseen_callers
         if found.limit is None:
-            return is_open(writer) if found.high == NONE else is_untested
+            is_made_up = found.is_edge or found.high == NONE
+            return (is_untested or found.high == NONE) and (is_open(writer) or not is_made_up)
         writes = any(isinstance(each, Check) and each.site.writes for each in self._plan.aims(reader))
         return is_open(writer) and writer is not reader and (writes or reader in self._validators[holder])
 
@@ -110,6 +121,8 @@ class _Exits:
                         self._states[cell.holder] = Stored(NONE, NONE)
                     elif limit := self._limit_reached(state, contents, cell.holder, cell.value):
                         self._states.setdefault(cell.holder, Stored(0, 0, limit))
+                    elif (most := guarded_upper(state.known, _as_tested(state, cell))) is not None:
+                        self._states.setdefault(cell.holder, Stored(most, most, is_edge=True))
         self._exits.append((len(dict.fromkeys(items(state.trail))), ranges))
 
     def _limit_reached(
@@ -143,3 +156,9 @@ class _Exits:
 
 def _narrowest(ranges: Iterable[tuple[int, int] | None]) -> tuple[int, int] | None:
     return min(filter(None, ranges), key=lambda each: each[1] - each[0], default=None)
+
+
+def _as_tested(state: State, cell: Cell) -> Linear:
+    """A byte is widened before any test, and that is the form which the test names."""
+    assert cell.value
+    return read_as(state, cell.value.form, 8, False) if cell.size == 1 else cell.value.form

@@ -169,7 +169,7 @@ class _Wording:
             if source.low < source.high:
                 return f"input is stored here unchecked; it goes wrong when that is {value}"
             name = quoted(self._names.lvalue(made_by.pointer))
-            return f"this sets {name} to {value}" if value else f"this can leave {name} at the very end"
+            return f"this can leave {name} at {value}" if value else f"this can leave {name} at the very end"
         if isinstance(made_by, Call):
             return f"input comes from {function_name(made_by) or 'this call'}(); it goes wrong when it gives {value}"
         name = self._names.expression(made_by) or "a caller's buffer"

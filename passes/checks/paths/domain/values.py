@@ -42,6 +42,8 @@ class Stored(NamedTuple):
     high: int
     limit: Holder | None = None
     """The count that they are added to."""
+    is_edge: bool = False
+    """It is the most that the writer's guard admits."""
     store: Store | None = None
 
 

@@ -37,6 +37,8 @@ class Variable(Symbol):
     """It was there when the function was entered, so a caller may know it."""
     is_length = False
     """It is read from something that is named as a length, such as that of a packet."""
+    is_edge = False
+    """It is the most that a guard elsewhere admits, which is evidence only of one element too many."""
     is_presumed = False
     """It is input only because it was read from bytes that come from elsewhere, with no span."""
     unsettled_bits = 0

@@ -59,10 +59,10 @@ class Reader:
 
     def load(self, state: State, pointer: Datum, load: Load) -> Datum:
         region = reached(state, pointer)
-        if load.volatile or not isinstance(load.type, IntType | PointerType):
+        if not isinstance(load.type, IntType | PointerType):
             value = opaque(load.type, load, [pointer.form])
             for variable in terms_of(value.form):
-                variable.inherited = region.inherited and not load.volatile and not state.forks
+                variable.inherited = region.inherited and not state.forks
             return value
         cell = state.contents(region).at(pointer.form)
         if cell and cell.value and cell.size == load.type.store_size:
@@ -103,7 +103,7 @@ class Reader:
 
     def _left_by(self, state: State, place: Datum, holder: Holder, stored: Stored) -> Datum:
         variable = Variable(stored.low, stored.high, Origin.INPUT, stored.store)
-        variable.inherited = True
+        variable.inherited, variable.is_edge = True, stored.is_edge
         if stored.limit is None:
             return Datum(variable.form)
         at = self.beside(place, holder, stored.limit)
