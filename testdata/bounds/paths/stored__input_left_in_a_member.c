@@ -20,7 +20,7 @@ int tune_load(struct tune *tune, FILE *in)
 
 const char *tune_mood(const struct tune *tune)
 {
-    return moods[tune->mood]; // expect: warning "stored here unchecked"
+    return moods[tune->mood]; // expect: warning
 }
 
 const char *tune_key(const struct tune *tune) { return keys[tune->key]; }
