@@ -3,10 +3,11 @@
 import re
 
 import pytest
-from support.commands import REPOSITORY
+from support.commands import REPOSITORY, as_json
 
 import boundscheck
 from passes.checks.heap import checker
+from passes.findings import Verdict
 
 DATA = REPOSITORY / "testdata/heap"
 PROGRAMS = sorted([*DATA.glob("talk/*.c"), *DATA.glob("cases/*.c")])
@@ -57,3 +58,22 @@ def test_correct_program_without_a_proof_is_quiet(path, small_budget):
     report = boundscheck.check(path, checks=["heap"], flags=["-DFIXED"])
     assert findings(report) == []
     assert report.counts["functions_clean"] < sum(report.counts.values())
+
+
+@by_name(sorted(DATA.glob("quiet/*.c")))
+def test_correct_library_is_quiet(path):
+    assert findings(boundscheck.check(path, checks=["heap"])) == []
+
+
+def test_a_search_that_may_fail_is_no_error():
+    report = boundscheck.check(DATA / "functions/repeated_calls.c", checks=["heap"])
+    assert {finding.level for finding in report.findings} == {Verdict.WARNING}
+
+
+def test_workers_give_the_same_report(small_budget):
+    alone, together = (
+        as_json("--checks=heap", "--no-cache", jobs, DATA / "functions/evidence.c").json
+        for jobs in ("-j1", "-j2")
+    )
+    assert alone["findings"]
+    assert (together["findings"], together["summary"]) == (alone["findings"], alone["summary"])

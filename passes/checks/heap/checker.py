@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 from passes.analysis.graph import reachable
 from passes.checks.heap.execution.run import Run
-from passes.checks.heap.faults import Fault, Identity, Log
+from passes.checks.heap.faults import Fault, FaultKind, Identity, Log
 from passes.checks.heap.fixpoint import Fixpoint
 from passes.checks.heap.search import Search
 from passes.checks.heap.witnesses import Witnesses
 from passes.checks.heap.world import World
 from passes.findings import Finding
+from passes.ir.instructions import Instruction
 from passes.ir.module import Function
 
 SHARED_BUDGET = 200_000
@@ -32,10 +33,19 @@ class Cleanness(IntEnum):
     FAULTY = 3
 
 
-class _Result(NamedTuple):
+Mistake = tuple[FaultKind, str, int]
+"""An `Identity` as plain data: its instruction is given by a function's name and a position."""
+
+
+class Result(NamedTuple):
+    """Of the runs from one function's start. Plain data, which no other function's result has a part in."""
+
     cleanness: Cleanness
-    logs: list[Log]
-    findings: dict[Identity, Finding]
+    entered: list[str]
+    guessed_in: list[str]
+    skipped: list[str]
+    """The targets of the calls that were not followed."""
+    findings: dict[Mistake, Finding]
 
 
 class HeapChecker:
@@ -53,28 +63,40 @@ class HeapChecker:
         self._in_context: dict[Function, Cleanness] = {}
         self._alone: dict[Function, Cleanness] = {}
         self._faulty: set[str] = set()
-        self.findings: dict[Identity, Finding] = {}
+        self._done: set[Function] = set()
+        self.findings: dict[Mistake, Finding] = {}
 
-    def check(self, function: Function) -> None:
+    def needs_run(self, function: Function) -> bool:
+        """Whether it has to run from its own start. Before its turn: whether that is certain already."""
         seen = self._in_context.get(function)
-        is_open = seen is None or function in self._uncovered or function in self._guessing
-        if not is_open and seen is not Cleanness.UNDECIDED:
+        if function in self._uncovered or function in self._guessing or seen is Cleanness.UNDECIDED:
+            return True
+        callers = self._world.program.calls.callers[function]
+        return seen is None and all(call.block.function in self._done for call in callers)
+
+    def begin(self, function: Function) -> bool:
+        """Its turn has come. Says whether it needs a run, whose result then goes to `record`."""
+        self._done.add(function)
+        if function in self._in_context and not self.needs_run(function):
             self._passed_over.add(function)
-            return
-        cleanness, logs, findings = self._run_from(function)
+        return function not in self._passed_over
+
+    def record(self, function: Function, result: Result) -> None:
+        named, cleanness = self._world.module.functions.__getitem__, result.cleanness
+        is_open = (
+            function not in self._in_context or function in self._uncovered or function in self._guessing
+        )
         self._alone[function] = cleanness
-        for log in logs:
-            self._guessing.update(log.guessed_in)
-            for callee in log.entered:
-                if callee is not function:
-                    self._in_context[callee] = max(self._in_context.get(callee, cleanness), cleanness)
-            for call in log.skipped:
-                self._uncovered.update(self._world.program.oracle.targets(call).functions)
+        self._guessing.update(map(named, result.guessed_in))
+        self._uncovered.update(map(named, result.skipped))
+        for callee in map(named, result.entered):
+            if callee is not function:
+                self._in_context[callee] = max(self._in_context.get(callee, cleanness), cleanness)
         if cleanness is Cleanness.UNDECIDED:
             self.give_up(function)
         if is_open:
-            self.findings = findings | self.findings
-            self._faulty.update(finding.location.function for finding in findings.values())
+            self.findings = result.findings | self.findings
+            self._faulty.update(finding.location.function for finding in result.findings.values())
 
     def cleanness(self, function: Function) -> Cleanness:
         declared = self._world.module.debug.declaration(function)
@@ -96,7 +118,7 @@ class HeapChecker:
                 else:
                     self._uncovered.add(callee)
 
-    def _run_from(self, function: Function) -> _Result:
+    def run_from(self, function: Function) -> Result:
         alarms: set[Identity] = set()
         proof = self._log(function, lambda fault: alarms.add(fault.identity))
         # Its steps cost half as much as those of the search.
@@ -105,7 +127,7 @@ class HeapChecker:
             Fixpoint(Run(self._world, proof, False, self._unchecked_allocations)).explore(function)
         is_proved = not proof.partial and not alarms and not proof.frees_outside
         if is_proved and not (proof.assumes and proof.forgets):
-            return _Result(_cleanness(proof), [proof], {})
+            return self._result(_cleanness(proof), [proof], {})
         witnesses = Witnesses(self._world)
         search = self._log(function, witnesses.consider)
 
@@ -120,7 +142,17 @@ class HeapChecker:
         cleanness = Cleanness.UNDECIDED
         if not witnesses.findings and not witnesses.has_doubtful and (is_proved or not search.partial):
             cleanness = _cleanness(proof if search.partial else search)
-        return _Result(cleanness, [proof, search], witnesses.reportable())
+        return self._result(cleanness, [proof, search], witnesses.reportable())
+
+    def _result(self, cleanness: Cleanness, logs: list[Log], findings: dict[Identity, Finding]) -> Result:
+        targets = self._world.program.oracle.targets
+        return Result(
+            cleanness,
+            [each.name for log in logs for each in log.entered],
+            [each.name for log in logs for each in log.guessed_in],
+            [each.name for log in logs for call in log.skipped for each in targets(call).functions],
+            {_mistake(identity): finding for identity, finding in findings.items()},
+        )
 
     def _log(self, function: Function, on_fault: Callable[[Fault], None]) -> Log:
         world = self._world
@@ -128,6 +160,13 @@ class HeapChecker:
         rate = BUDGET_PER_INSTRUCTION_WITH_HEAP if with_heap else BUDGET_PER_INSTRUCTION
         reserve = self._share if world.program.oracle.has_unseen_callers(function) else 0
         return Log(on_fault, LEAST_BUDGET + rate * world.weight[function], reserve)
+
+
+def _mistake(identity: Identity) -> Mistake:
+    kind, at = identity
+    assert isinstance(at, Instruction)
+    function = at.block.function
+    return kind, function.name, list(function.instructions()).index(at)
 
 
 def _cleanness(log: Log) -> Cleanness:

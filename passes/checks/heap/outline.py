@@ -8,7 +8,7 @@ from functools import cached_property
 from passes.analysis.addresses import root_of
 from passes.analysis.cfg import Loop, control_flow
 from passes.analysis.graph import reachable, solve
-from passes.ir.instructions import Alloca, Call, Instruction, Phi, Return
+from passes.ir.instructions import Alloca, AtomicUpdate, Call, Instruction, Phi, Return, Store
 from passes.ir.module import Block, Function
 from passes.ir.types import PointerType
 from passes.ir.values import ConstantInt, Value
@@ -74,6 +74,23 @@ class Outline:
             beside = {each for block in before for each in self.flow.successors[block]} - before - {join}
             self._inevitable[join] = join in self.headers or beside.isdisjoint(self.returning)
         return self._inevitable[join]
+
+    def is_idle(self, test: Block) -> bool:
+        """Whether its ways meet again with nothing done, as around an assertion that is compiled out."""
+        number, passed, join = self.flow.number, [test], test
+        ahead: set[Block] = set()
+        while True:
+            following = self.flow.successors[join]
+            if not following or any(number[each] <= number[join] for each in following):
+                return False
+            ahead.update(following)
+            ahead.remove(join := min(ahead, key=number.__getitem__))
+            if not ahead:
+                sources = [each for each in self.flow.predecessors[join] if each in passed]
+                return all(len(set(map(phi.incoming, sources))) == 1 for phi in join.phis())
+            if any(isinstance(each, Store | AtomicUpdate | Call) for each in join.instructions):
+                return False
+            passed.append(join)
 
     def has_one_exit(self, loop: Loop) -> bool:
         successors = self.flow.successors

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from passes.analysis.addresses import root_of
 from passes.analysis.cfg import control_flow
 from passes.analysis.graph import reachable
 from passes.ir.debug import DebugInfo, Node
-from passes.ir.instructions import Alloca, Binary, Call, Compare, Instruction, Load, Store
+from passes.ir.instructions import Alloca, Binary, Call, Compare, Instruction, Load, Return, Store
 from passes.ir.module import Block, Function, Module
+from passes.ir.types import StructType
 
 _PLACED = (Load, Store, Call, Binary, Compare)
 """Their positions are those of the source's own expressions, unlike a jump's."""
@@ -66,11 +68,24 @@ class Scopes:
 def _declared(function: Function, debug: DebugInfo) -> dict[Node, list[Alloca]]:
     declared: dict[Node, list[Alloca]] = {}
     for local in function.blocks[0].instructions:
-        if type(local) is Alloca and (variable := debug.variable(local)):
+        if type(local) is Alloca and (variable := debug.variable(local)) and not _holds_result(local):
             scope = variable.child("scope")
             if scope and scope.kind == "DILexicalBlock":
                 declared.setdefault(scope, []).append(local)
     return declared
+
+
+def _holds_result(local: Alloca) -> bool:
+    """Clang builds a struct that is returned by name in the slot of the result, which the epilogue reads."""
+    function = local.block.function
+    if local is not function.blocks[0].instructions[0] or not isinstance(local.allocated, StructType):
+        return False
+    return any(
+        each.location == block.terminator.location and local in map(root_of, each.operands)
+        for block in function.blocks
+        if type(block.terminator) is Return
+        for each in block.instructions
+    )
 
 
 def _placed(block: Block, debug: DebugInfo) -> Iterator[tuple[Instruction, list[Node]]]:

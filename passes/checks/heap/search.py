@@ -118,13 +118,16 @@ class Search:
                 (names.get(symbol, symbol), factor) for symbol, factor in form.terms.items()
             ), form.constant
 
-        ranges = {form: known for form, known in state.path.ranges.items() if roots(form) <= live}
+        answers = [answer for node in state.nodes.values() for _, answer in node.answers]
+        kept = live.union(*(roots(form) for answer in answers for form in forms_of(answer)))
+        ranges = {form: known for form, known in state.path.ranges.items() if roots(form) <= kept}
         state.path = state.path._replace(ranges=ranges)
         relations = tuple(
             value.formula.relation
             for value in shape.symbolic
             if type(value) is Condition and type(value.formula) is Literal
         )
-        facts = frozenset((named(form), known[:3]) for form, known in ranges.items())
-        is_complete = not any(node.texts for node in state.nodes.values())
-        return (tuple(map(named, held)), relations, facts), is_complete
+        facts = frozenset((named(form), known[:3]) for form, known in ranges.items() if roots(form) <= live)
+        is_complete = not answers and not any(node.texts for node in state.nodes.values())
+        # A search that has failed may fail again, so the path on which none has does not stand for it.
+        return (tuple(map(named, held)), relations, facts, 0 in answers), is_complete

@@ -7,7 +7,7 @@ from passes.analysis.naming import function_name
 from passes.checks.heap.drawing import witness
 from passes.checks.heap.evidence import cause_time
 from passes.checks.heap.faults import Fault, FaultKind, Use
-from passes.checks.heap.shapes.data import Pointer
+from passes.checks.heap.shapes.data import Null, Pointer
 from passes.checks.heap.shapes.nodes import Life, Storage
 from passes.checks.heap.shapes.path import Happening
 from passes.checks.heap.trace import Trace
@@ -31,9 +31,10 @@ def describe(fault: Fault, world: World) -> Finding:
 
 
 def _level(fault: Fault) -> Verdict:
-    """An error needs no allocation to fail, and follows from its cause with no turn that could avoid it."""
+    """An error needs no allocation or search to fail, and follows from its cause with no turn that could avoid it."""
     cause = cause_time(fault)
-    is_certain = not any(
+    is_not_found = type(fault.datum) is Null and type(fault.datum.cause) is Call
+    is_certain = not is_not_found and not any(
         event.what is Happening.FAILED or (event.what is Happening.CHOSE and event.time >= cause - 1)
         for event in fault.state.path.events()
     )

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from passes.analysis.addresses import root_of
+from passes.analysis.addresses import pointee_type, root_of
 from passes.analysis.alias.oracle import Span
+from passes.analysis.alias.state import pointer_offsets
+from passes.analysis.effects import constant_length
 from passes.analysis.graph import components
 from passes.analysis.program import Program, fits
 from passes.checks.heap.outline import Outline
@@ -12,6 +14,7 @@ from passes.ir.instructions import AtomicUpdate, Call, Instruction, Store
 from passes.ir.module import Function
 from passes.ir.types import PointerType
 from passes.ir.values import Constant, GlobalVariable
+from passes.models.model import RESULT, Model
 
 MAX_FOLLOWED = 600
 """Instructions in a callee together with all that it calls in turn."""
@@ -108,11 +111,12 @@ class World:
 
     def _changes_heap(self, instruction: Instruction) -> bool:
         if isinstance(instruction, Store | AtomicUpdate):
-            return isinstance(instruction.accessed, PointerType)
+            return bool(pointer_offsets(instruction.accessed))
         if type(instruction) is not Call:
             return False
         if model := self.program.library.lookup(instruction):
-            return model.allocates is not None or model.frees is not None or bool(model.stores or model.keeps)
+            owns = model.allocates is not None or model.frees is not None or model.stores or model.keeps
+            return bool(owns) or self._overwrites_pointers(instruction, model)
         callee = instruction.callee
         if isinstance(callee, Function) and callee.blocks:
             return callee not in self.harmless
@@ -120,3 +124,16 @@ class World:
             isinstance(each.type, PointerType) and not isinstance(root_of(each), Constant)
             for each in instruction.operands
         )
+
+    def _overwrites_pointers(self, call: Call, model: Model) -> bool:
+        """Assigning or clearing a struct is a call. Where no type tells, one of whole words is taken for that."""
+        written = model.copies or model.fills
+        if written is None or model.strings:
+            return False
+        ends = [written.target, *([model.copies.source] if model.copies else [])]
+        types = [of for at in ends if at != RESULT and (of := pointee_type(call.arguments[at]))]
+        length = constant_length(written.length, call.arguments)
+        if any(map(pointer_offsets, types)):
+            return True
+        is_told = any(of.size == 1 or of.size >= (length or 0) for of in types)
+        return not is_told and bool(length and length % self.module.layout.pointer.size == 0)

@@ -7,6 +7,7 @@ from passes.checks.heap.execution.run import Refine, Run
 from passes.checks.heap.faults import Fault, FaultKind, PathEnds, Use
 from passes.checks.heap.shapes.data import INPUT, LOST, Datum, Null, Pointer, Uninitialised, Unknown
 from passes.checks.heap.shapes.nodes import Life, Node, Storage
+from passes.checks.heap.shapes.path import Happening
 from passes.checks.heap.shapes.state import State
 from passes.ir.values import Value
 from solver.formula import Literal, non_zero
@@ -67,7 +68,7 @@ def _outside(
             return None
         # A callee's test speaks of all its callers, and a later guess may be what keeps the null out.
         is_own_test = any(frame.entered == known.frame for frame in (*state.callers, state.frame))
-        believed = is_own_test and state.path.doubts.latest < known.time
+        believed = is_own_test and state.path.doubts.latest < known.time and _acts_on(run, state, known.time)
         run.report(Fault(FaultKind.NULL, use, state, Null(None, known.time if believed else -1), operand))
         raise PathEnds
     if not nullable:
@@ -75,3 +76,9 @@ def _outside(
         if not (known and known.low) and type(valid := non_zero(node.address)) is Literal:
             state.path = state.path._replace(ranges=narrowed(ranges, valid, 0, 0) or ranges)
     return pointer
+
+
+def _acts_on(run: Run, state: State, time: int) -> bool:
+    """Whether the test that was made at that time leads to anything. An empty one states no belief."""
+    tests = (e.at.block for e in state.path.events() if e.what is Happening.CHOSE and e.time == time)
+    return not any(run.world.outline(block.function).is_idle(block) for block in tests)

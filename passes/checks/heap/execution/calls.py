@@ -28,7 +28,7 @@ def call(run: Run, state: State, instruction: Call) -> list[Stop] | None:
         raise PathEnds
     elif model := run.world.program.library.for_function(callee, instruction):
         after = LibraryCall(run, state, instruction, model).states_after()
-        return None if len(after) == 1 else [Forked(each) for each in after]
+        return None if len(after) == 1 and after[0] is state else [Forked(each) for each in after]
     elif run.world.follows(instruction, callee):
         return [Calling(state, _frame(run, state, instruction, callee))]
     else:

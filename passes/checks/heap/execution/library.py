@@ -224,13 +224,18 @@ class LibraryCall:
             origin = INPUT if model.returns_static or model.keeps else LOST
             state.frame.registers[call] = run.unknown(state, origin, call.type, nullable=not certain)
             return [state]
+        question = results.question_of(run, state, call, model)
         into, missing = self._at(model.returns_into), state.copy()
         origin = results.origin_of_result(run, state, call, model)
         state.frame.registers[call] = into.anywhere() if type(into) is Pointer else into
         if certain:
             return [state]
         missing.frame.registers[call] = Null(call, run.log.tick() if origin is INPUT else -1)
+        if question and (found := question.answer(run, state)) is not None:
+            return [state if found else missing]
         for each in (state, missing) if run.symbolic else ():
+            if question:
+                question.settle(run, each, int(each is state))
             path = each.path
             doubts = path.doubts._replace(inherited=path.doubts.inherited or origin is LOST)
             each.path = path._replace(

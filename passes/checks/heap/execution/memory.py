@@ -41,7 +41,7 @@ def load(run: Run, state: State, at: Pointer | Unknown, of: Type) -> Datum:
         lose(run, state, [cell.value for cell in overlapping(node.cells, at.offset, at.offset + size)])
     found = node.blank if found is None else found
     value = typed(run, state, found, of, max(at.node, 0))
-    if run.symbolic and type(found) is Unknown and not _is_constant(run, at):
+    if run.symbolic and type(found) is Unknown and not is_constant(run, at):
         cell = Cell(at.offset, size, value)
         node = run.node(state, at.node)
         state.nodes[at.node] = node._replace(cells=written(node.cells, cell.offset, cell.end, [cell]))
@@ -107,7 +107,7 @@ def store(run: Run, state: State, at: Pointer | Unknown, size: int, cells: Cells
         unlink(run, state, [cell.value for cell in overlapping(node.cells, at.offset, end)])
     new = written(node.cells, at.offset, end, shifted(cells, at.offset))
     texts = () if size == 1 else tuple(text for text in node.texts if not at.offset <= text[0] < end)
-    node = node._replace(cells=new, texts=texts)
+    node = node._replace(cells=new, texts=texts, answers=())
     if len(new) > MAX_CELLS:
         kept = tuple(cell for cell in new if type(cell.value) in (Pointer, Null, Function))
         node = node._replace(cells=kept, blank=LOST)
@@ -130,10 +130,10 @@ def blur(
     before = [cell.value for cell in overlapping(node.cells, at.offset, end)]
     texts = tuple(text for text in node.texts if not at.offset <= text[0] < end)
     if at.offset <= 0 and end >= (node.size or ENDLESS):
-        state.nodes[at.node] = node._replace(cells=(), blank=origin, texts=texts)
+        state.nodes[at.node] = node._replace(cells=(), blank=origin, texts=texts, answers=())
     else:
         cells = written(node.cells, at.offset, end, [Cell(at.offset, end - at.offset, origin)])
-        state.nodes[at.node] = node._replace(cells=cells, texts=texts)
+        state.nodes[at.node] = node._replace(cells=cells, texts=texts, answers=())
     lose(run, state, before + (also_lost or []))
 
 
@@ -146,5 +146,5 @@ def _load_somewhere(run: Run, state: State, at: Pointer, node: Node, of: Type) -
     return typed(run, state, origin, of, 0)
 
 
-def _is_constant(run: Run, at: Pointer) -> bool:
+def is_constant(run: Run, at: Pointer) -> bool:
     return at.node < 0 and run.world.variables[~at.node].constant

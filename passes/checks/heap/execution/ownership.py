@@ -56,8 +56,9 @@ def run_unseen_code(run: Run, state: State, call: Call) -> None:
     exposed = [n for n, node in state.nodes.items() if n > 0 and not _is_own(node) and not run.is_input(node)]
     for number in state.reached(exposed, _is_local):
         node = state.nodes[number]
-        if number > 0 and not run.is_input(node) and (node.cells or node.blank is not LOST or _is_own(node)):
-            state.nodes[number] = node._replace(cells=(), blank=LOST, escaped=True, texts=())
+        is_known = node.cells or node.answers or node.blank is not LOST or _is_own(node)
+        if number > 0 and not run.is_input(node) and is_known:
+            state.nodes[number] = node._replace(cells=(), blank=LOST, escaped=True, texts=(), answers=())
     run.log.spend(len(state.nodes) // 4)
 
 

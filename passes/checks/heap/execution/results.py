@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from typing import NamedTuple
 
 from passes.analysis.constants import string_at
-from passes.checks.heap.execution.memory import origin_at
+from passes.checks.heap.execution.memory import is_constant, origin_at
 from passes.checks.heap.execution.run import Run
 from passes.checks.heap.shapes.data import INPUT, LOST, Datum, Pointer, Unknown
 from passes.checks.heap.shapes.state import State
@@ -27,8 +28,47 @@ from passes.models.model import (
 
 _RESULT = Parameter(RESULT)
 _NOT_NULL = Operation(Operator.NE, _RESULT, Number(0))
+MAX_ANSWERS = 8
+"""For one node; the oldest give way."""
 _PURE = ("str", "wcs", "ato")
 """Of a function that only reads: its result follows from the strings that it is given."""
+
+
+class Question(NamedTuple):
+    """A call that only reads. While the node that it reads stays as it is, so does the answer."""
+
+    node: int
+    key: Hashable
+
+    def answer(self, run: Run, state: State) -> Datum | None:
+        return dict(run.node(state, self.node).answers).get(self.key)
+
+    def settle(self, run: Run, state: State, answer: Datum) -> None:
+        node = run.node(state, self.node)
+        state.nodes[self.node] = node._replace(answers=(*node.answers[1 - MAX_ANSWERS :], (self.key, answer)))
+
+
+def question_of(run: Run, state: State, call: Call, model: Model) -> Question | None:
+    """None if the call does more than read, or if its arguments could not be recognised again."""
+    has_state = model.writes or model.keeps or model.callback or model.streams or model.format
+    if run.symbolic is None or has_state or not model.reads:
+        return None
+    frame, subject = state.frame, None
+    key: list[Hashable] = [model.name]
+    for operand in call.arguments:
+        value: Hashable = run.value(state, operand)
+        if type(value) is Pointer and subject is None and not is_constant(run, value):
+            subject = value.node
+            # Where the offset is not known, it is the same for one register in one lap.
+            value = (operand, frame.entered, *frame.laps.items()) if value.spread else value.offset
+        elif type(value) is Pointer:
+            value = text_at(run, state, value)
+        if type(value) is Unknown:
+            return None
+        key.append(value)
+    first = run.value(state, call.arguments[model.reads[0].position])
+    subject = first.node if subject is None and type(first) is Pointer else subject
+    return None if subject is None else Question(subject, tuple(key))
 
 
 def evaluate(run: Run, state: State, call: Call, expression: Expression | None) -> int | None:
@@ -78,7 +118,12 @@ def integer_result(run: Run, state: State, call: Call, model: Model) -> Datum:
         and isinstance(second := given[1], str)
     ):
         return 1 if first > second else (1 << call.type.bits) - 1
-    return result if LOST in given else symbolic.remembered((call.callee, *given), result)
+    answer = result if LOST in given else symbolic.remembered((call.callee, *given), result)
+    if question := question_of(run, state, call, model):
+        if (earlier := question.answer(run, state)) is not None:
+            return earlier
+        question.settle(run, state, answer)
+    return answer
 
 
 def text_at(run: Run, state: State, at: Pointer) -> Hashable:

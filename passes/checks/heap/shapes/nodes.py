@@ -49,6 +49,8 @@ class Node(NamedTuple):
     ended_by: Instruction | None = None
     texts: tuple[tuple[int, Hashable], ...] = ()
     """Names for the strings at some offsets. Equal names mean equal strings."""
+    answers: tuple[tuple[Hashable, Datum], ...] = ()
+    """What calls that only read have said about the contents since those last changed."""
 
 
 class Kind(NamedTuple):
