@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -20,7 +21,7 @@ from passes.analysis.contracts.spans import (
     home_of,
     is_pointer,
 )
-from passes.analysis.contracts.sums import Sum, Sums, Weight, single
+from passes.analysis.contracts.sums import Atom, Sum, Sums, Weight, single
 from passes.analysis.markers import Check
 from passes.ir.instructions import (
     EQUALITY,
@@ -41,8 +42,8 @@ from passes.ir.values import ConstantInt, GlobalVariable, Value
 from passes.models.model import Expression, Number, Operation, Operator, Parameter, StringLength
 
 LONGEST_HEADER = 256
-MAX_PAIRS = 40_000
-"""Of a test and an access, in one function."""
+MAX_ACCESSES = 16
+"""That one index of one test is held against."""
 
 
 class Clue(NamedTuple):
@@ -66,6 +67,8 @@ class Usage:
     """Pointers that the code moves along, or indexes."""
     terminated_at: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
     """Pointers with a count at which the code stores a zero."""
+    plainly_tested: Counter[tuple[Holder, Holder]] = field(default_factory=Counter)
+    """For a pointer and a count, how often a test holds that against its cursor, or its index and nothing else."""
     floors: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
     """Pointers with a count that an index is tested to have passed, so that it is no limit."""
     at_least: dict[Holder, Instruction] = field(default_factory=dict)
@@ -120,7 +123,7 @@ class FunctionClues:
     def __init__(self, function: Function, sums: Sums, usage: Usage) -> None:
         self._sums = sums
         self._usage = usage
-        self._accesses: dict[Value, tuple[Sum, Block | None]] = {}
+        self._indexed_by: dict[Atom, dict[Value, tuple[Sum, Block | None]]] = {}
         self._tests: list[Compare] = []
         self.calls: list[Call] = []
         self.stores: dict[Holder, Store] = {}
@@ -132,7 +135,7 @@ class FunctionClues:
     def clues(self) -> Iterator[Clue]:
         """To be asked once every function has been noted in the usage."""
         yield from self._found
-        for test in self._tests[: MAX_PAIRS // max(len(self._accesses), 1)]:
+        for test in self._tests:
             yield from self._tested(test)
 
     def _note(self, instruction: Instruction) -> None:
@@ -166,8 +169,8 @@ class FunctionClues:
             return
         if address.constant >= 0 or len(address.terms) > 1:
             (self._usage.written if site.writes else self._usage.read)[root] = None
-        if len(address.terms) > 1:
-            self._accesses.setdefault(check.pointer, (address, check.block))
+        for atom in address.terms:
+            self._indexed_by.setdefault(atom, {}).setdefault(check.pointer, (address, check.block))
         if len(address.terms) > 1 or (address.constant and site.length == 1):
             self._usage.stepped[root] = None
         for index in address.holders:
@@ -228,26 +231,24 @@ class FunctionClues:
                 yield from self._counted(count, difference, test)
 
     def _counted(self, count: Holder, difference: Sum, test: Compare) -> Iterator[Clue]:
+        """The pointers that are indexed by something which the test holds against the count."""
         weight = difference.terms[count]
         beyond = _side_beyond(test, weight)
-        elsewhere = [
-            (each, None)
-            for holder in difference.holders
-            for each in self._usage.positions.get(holder, {}).values()
-        ]
-        for address, block in (*self._accesses.values(), *elsewhere):
-            root = address.root
-            if root is None or home_of(root) is not home_of(count):
-                continue
-            for atom, stride in address.terms.items():
-                if stride > 0 and difference.terms.get(atom, 0) * weight < 0:
-                    if block and beyond and _dominates(beyond, block):
-                        self._usage.floors[root, count] = None
-                    unit = Fraction(-stride * weight) / difference.terms[atom]
-                    is_whole_index = all(each == root or each in difference.terms for each in address.terms)
-                    if unit == 1 or (unit.denominator == 1 and is_whole_index):
-                        span = Span(Limit.COUNT, count, int(unit), Source.TEST, test)
-                        yield Clue(root, span, None if isinstance(atom, Instruction) else atom)
+        for atom, tested_weight in difference.terms.items():
+            position = None if isinstance(atom, Instruction) else atom
+            elsewhere = self._usage.positions.get(position, {}).values() if position else ()
+            accesses = [*self._indexed_by.get(atom, {}).values(), *((each, None) for each in elsewhere)]
+            for address, block in accesses[:MAX_ACCESSES] if tested_weight * weight < 0 else ():
+                root, unit = address.root, Fraction(-address.terms[atom] * weight) / tested_weight
+                if root is None or home_of(root) is not home_of(count) or unit <= 0 or unit.denominator > 1:
+                    continue
+                if block and beyond and _dominates(beyond, block):
+                    self._usage.floors[root, count] = None
+                is_cursor = isinstance(atom, Phi) and isinstance(atom.type, PointerType)
+                if is_cursor or all(each == count or each in address.terms for each in difference.terms):
+                    self._usage.plainly_tested[root, count] += 1
+                if unit == 1 or all(each == root or each in difference.terms for each in address.terms):
+                    yield Clue(root, Span(Limit.COUNT, count, int(unit), Source.TEST, test), position)
 
 
 def _side_beyond(test: Compare, weight: Weight) -> Block | None:

@@ -34,6 +34,7 @@ from passes.models.library import Library
 MAX_ROUNDS = 6
 """Each carries spans one call or store further."""
 MAX_TARGETS = 8
+OUTVOTED = 2
 NEAR = 3
 """A capacity is taken to belong to a pointer at most so many members away."""
 
@@ -166,6 +167,15 @@ class Contracts:
             proven = [each for each in strings if each.source is not Source.TEST or label.is_text]
             fits = label.element_size <= 1 and not any(map(self._is_size, _beside(pointer, 1)))
             return max(proven, key=lambda each: each.source) if proven and fits else None
+        votes = {each.limit: self.usage.plainly_tested[pointer, each.limit] for each in limited if each.limit}
+        if isinstance(
+            pointer, Argument
+        ):  # In `(from, to, from_size, to_size)`, the neighbour is the wrong one.
+            limited = [
+                each
+                for each in limited
+                if not 0 < OUTVOTED * votes[each.limit or pointer] <= max(votes.values())
+            ]
         best = max(limited, key=lambda each: self._rank(pointer, each))
         if best.source is not Source.ALLOCATION:
             rivals = (each for each in limited if each.limit == best.limit)
@@ -195,12 +205,21 @@ class Contracts:
         in_elements = element <= 1 or span.unit in (1, element)
         return in_elements and (span.source is Source.ALLOCATION or role not in (Role.POSITION, Role.START))
 
-    def _rank(self, pointer: Holder, span: Span) -> tuple[bool, bool, int, int, Source]:
+    def _is_plain(self, pointer: Holder, span: Span) -> bool:
+        """In `to[i + n]` and `from + n < end`, the index and the test share only a part, which says little."""
+        is_indirect = span.source is Source.TEST and span.kind is Limit.COUNT
+        return (not is_indirect and span.source is not Source.NEIGHBOUR) or (
+            pointer,
+            span.limit,
+        ) in self.usage.plainly_tested
+
+    def _rank(self, pointer: Holder, span: Span) -> tuple[bool, bool, bool, int, int, Source]:
         assert span.limit is not None
         distance = (position_of(span.limit) or 0) - (position_of(pointer) or 0)
         return (
             span.source is Source.ALLOCATION,
             span.limit not in self._positions[pointer],
+            self._is_plain(pointer, span),
             2 * (distance == 1) + (abs(distance) <= NEAR) if isinstance(home_of(pointer), Function) else 0,
             _PREFERENCE.get(self.labels.of(span.limit).role, 0),
             span.source,
@@ -220,7 +239,18 @@ class Contracts:
             return best.limit in self.usage.read
         if pointer in self._sized_otherwise or (is_string and role is not Role.LENGTH):
             return True
-        if any(each.limit == best.limit and each.unit > best.unit for each in limited):
+        is_in_bytes = self.labels.of(pointer).is_text and best.source is not Source.NEIGHBOUR
+        if any(each.limit == best.limit and each.unit > best.unit for each in limited) and not is_in_bytes:
+            return True
+        rivals = {
+            each.limit for each in limited if isinstance(pointer, Argument) and each.source is best.source
+        }
+        if len(rivals - self._positions[pointer]) > 1 and any(map(is_pointer, _beside(pointer, -1)[:1])):
+            return True
+        if not self._is_plain(pointer, best) and best.limit not in (
+            *_beside(pointer, 1),
+            *_beside(pointer, -1),
+        ):
             return True
         if isinstance(pointer, Member) and role is not Role.CAPACITY:
             near = (each for step in range(-NEAR, NEAR + 1) for each in _beside(pointer, step))

@@ -9,15 +9,16 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import NamedTuple
 
+from passes.analysis.addresses import selected_member
 from passes.analysis.graph import reachable
 from passes.checks.paths.domain.constraints import Constraints, Fact
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
 from passes.checks.paths.overruns import Overrun
-from passes.ir.instructions import EQUALITY, Compare, Instruction
+from passes.ir.instructions import EQUALITY, Compare, Instruction, Load
 from passes.ir.values import ConstantInt
 from passes.models.model import Expression, Operation, Parameter
-from solver.linear import Linear
+from solver.linear import Linear, constant
 
 AMPLE = 1 << 23
 """An opaque size or limit is taken to be at least this large."""
@@ -58,9 +59,13 @@ def weigh(state: State, overrun: Overrun) -> Evidence | None:
     excess = overrun.excess
     if any(each.origin is Origin.ADDRESS for each in basis_of([excess])):
         return None
-    state = _without_presumptions(state, overrun)
+    state = _after_consumer(_without_presumptions(state, overrun), overrun)
     found = _by_free_values(state, overrun)
-    return found if found and found.kind.is_strong else _by_guard(state, overrun) or found
+    return (
+        found
+        if found and found.kind.is_strong
+        else _by_guard(state, overrun) or _by_type(state, overrun) or found
+    )
 
 
 def is_latent(state: State, overrun: Overrun) -> bool:
@@ -132,6 +137,35 @@ def _without_presumptions(state: State, overrun: Overrun) -> State:
     state = state.copy()
     state.roles |= dict.fromkeys(presumed, Origin.OPAQUE)
     return state
+
+
+def _consumed(state: State, overrun: Overrun) -> list[Variable]:
+    """The counts in the offset that come from the call which last looked at the span's length."""
+    limits = [
+        each for each in terms_of(overrun.end) if each.origin is Origin.LIMIT and each in state.examined
+    ]
+    calls = [
+        state.examined[each]
+        for each in limits
+        if overrun.extent and overrun.extent.span and overrun.extent.span.limit
+    ]
+    return [
+        v
+        for v, weight in terms_of(overrun.pointer.form).items()
+        if weight == 1 and v.given_by and v.given_by in calls
+    ]
+
+
+def _after_consumer(state: State, overrun: Overrun) -> State:
+    """`n = parse(p, left); if (n < 0) ...; p[n]`: the callee vouches for what it has consumed, and for no more."""
+    if not (counts := _consumed(state, overrun)):
+        return state
+    other = state.copy()
+    for variable in terms_of(overrun.end):
+        other.roles.pop(variable, None)
+    other.roles |= dict.fromkeys(counts, Origin.INPUT)
+    vouched = [*(each.form - 1 for each in counts), overrun.end - overrun.pointer.form]
+    return other if all(map(other.known.at_least, vouched)) else state
 
 
 def _rests_on(excess: Linear, wrapped: Linear) -> bool:
@@ -227,6 +261,23 @@ def _by_guard(state: State, overrun: Overrun) -> Evidence | None:
     known = known.copy()
     is_possible = known.at_least(excess) and known.at_least(overrun.end - overrun.start - 1)
     return Evidence(Kind.GUARD, known, tuple(raised), best[1]) if is_possible else None
+
+
+def _by_type(state: State, overrun: Overrun) -> Evidence | None:
+    """A table for every value of a byte but the last."""
+    excess, known = overrun.excess, state.known.copy()
+    if (
+        not overrun.is_upper
+        or len(excess.terms) != 1
+        or overrun.end - overrun.start != constant(255 * overrun.element_size)
+    ):
+        return None
+    (byte,) = terms_of(excess)
+    is_any_byte = (
+        isinstance(byte.made_by, Load) and known.range_of(byte)[1] == 255 and byte not in state.examined
+    )
+    is_element = is_any_byte and isinstance(byte.made_by, Load) and not selected_member(byte.made_by.pointer)
+    return Evidence(Kind.GUARD, known, (byte,)) if is_element and known.at_least(excess) else None
 
 
 def _is_tested_count(known: Constraints, excess: Linear) -> bool:

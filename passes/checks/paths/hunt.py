@@ -15,6 +15,7 @@ from passes.checks.paths.domain.values import Datum, Stored
 from passes.checks.paths.domain.variables import FREE, basis_of
 from passes.checks.paths.evidence import Kind, is_latent, weigh
 from passes.checks.paths.example import example
+from passes.checks.paths.execution.library import word_scanned
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
 from passes.checks.paths.leads import Lead, Numbering
@@ -158,10 +159,12 @@ class Hunt:
         if isinstance(site.length, int):
             return Datum(constant(site.length))
         call = site.instruction
-        if site.length is None or site.model is None or not isinstance(call, Call):
+        if site.model is None or not isinstance(call, Call):
             return None
         invocation = self._walker.invocation(state, call, site.model)
         guessed = any(each.guessed for each in invocation.arguments)
+        if site.length is None or site.at_most:
+            return Datum(word_scanned(invocation, site.length))
         return Datum(invocation.amount(site.length), guessed=guessed)
 
     def _judge(self, state: State, overrun: Overrun) -> None:

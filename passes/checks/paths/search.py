@@ -18,6 +18,7 @@ from passes.checks.paths.suppliers import Suppliers
 from passes.ir.instructions import Alloca, Call, GetElementPointer
 from passes.ir.types import ArrayType
 from passes.ir.values import Argument, GlobalVariable
+from passes.models.model import FormatStyle
 from solver.effort import meter
 
 PER_FUNCTION = 12_000
@@ -56,7 +57,9 @@ class Search:
         self.first_tasks += [Task(each.name, (), True) for each in dict.fromkeys(readers)]
 
     def _is_judged(self, site: Site) -> bool:
-        if site.check is None or site.length is None or site.at_most or site.callee:
+        format = site.model and site.model.format
+        scans_word = site.writes and format and format.style is FormatStyle.SCAN and not site.is_unchecked
+        if site.check is None or site.callee or ((site.length is None or site.at_most) and not scans_word):
             return False
         return site.indexed or self._program.contracts.is_buffer(site.check.pointer)
 

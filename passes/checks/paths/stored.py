@@ -68,11 +68,9 @@ class StoredValues:
         value = self._stores[holder][writer].value
         if is_untested and (self._suppliers.may_read(writer) or writer in self._validators[holder]):
             return True
-        is_state = holder in self._program.contracts.usage.positions or type(value) in (
-            ConstantInt,
-            Phi,
-            Call,
-        )
+        if holder in self._program.contracts.usage.positions:
+            return True
+        is_state = type(value) in (ConstantInt, Phi, Call)
         is_setter = is_untested and isinstance(without_casts(value), Argument)
         return (is_state or is_setter) and self._program.oracle.has_unseen_callers(writer)
 
@@ -85,7 +83,8 @@ class StoredValues:
             is_made_up = found.is_edge or found.high == NONE
             return (is_untested or found.high == NONE) and (is_open(writer) or not is_made_up)
         writes = any(isinstance(each, Check) and each.site.writes for each in self._plan.aims(reader))
-        return is_open(writer) and writer is not reader and (writes or reader in self._validators[holder])
+        is_tested = is_open(writer) and reader in self._validators[holder]
+        return writer is not reader and (writes or is_tested)
 
     def _left_by(self, function: Function) -> dict[Holder, Stored]:
         if function not in self._left:

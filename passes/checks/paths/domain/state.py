@@ -157,8 +157,8 @@ class State:
         self.guesses = 0
         self.wrap: tuple[Instruction, Linear] | None = None
         """Where the path takes a value to wrap around, and the form that is not negative because it does."""
-        self.examined: dict[Variable, None] = {}
-        """Those that an opaque test has seen since their last guard."""
+        self.examined: dict[Variable, Value | None] = {}
+        """Those that an opaque test has seen since their last guard, and the last call that made such a test."""
         self.limits: tuple[Variable, ...] = ()
         """The latest lengths of spans."""
         self.last_byte: Variable | None = None
@@ -219,10 +219,10 @@ class State:
         """Whether the world outside can give it any value that the path allows."""
         return all(self.roles.get(each, each.origin) in FREE for each in variable.basis)
 
-    def vet(self, variables: Iterable[Variable]) -> None:
+    def vet(self, variables: Iterable[Variable], by: Value | None = None) -> None:
         """Something that the search did not follow has had the chance to reject their values."""
         for variable in variables:
-            self.examined[variable] = None
+            self.examined[variable] = by
             if variable.origin in FREE and variable not in self.roles:
                 self.roles[variable] = Origin.OPAQUE
                 if variable.to_terminator is not None and self.known.range_of(variable)[1]:

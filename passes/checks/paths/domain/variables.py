@@ -41,6 +41,8 @@ class Variable(Symbol):
     """It is the most that a guard elsewhere admits, which is evidence only of one element too many."""
     is_presumed = False
     """It is input only because it was read from bytes that come from elsewhere, with no span."""
+    given_by: Value | None = None
+    """The call, not followed, that returned it or left it in memory."""
     unsettled_bits = 0
     """The width of an integer whose range covers both readings, until a use picks signed or unsigned."""
     table: Table | None = None

@@ -46,7 +46,7 @@ def take(
         for variable in basis:
             if state.role(variable) not in FREE:
                 is_guess |= variable.origin is not Origin.ADDRESS or bool(variable.depends)
-                state.vet(variable.depends)
+                state.vet(variable.depends, variable.given_by)
     if is_guess:
         state.guesses += 1
         state.frame.guess = user.block

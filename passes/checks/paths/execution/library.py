@@ -19,7 +19,7 @@ from passes.checks.paths.execution.strings import literal, origin_of
 from passes.checks.paths.execution.writing import end_text, fill, store
 from passes.ir.types import IntType, PointerType
 from passes.models.formats import ValueKind, parse_scan
-from passes.models.model import RESULT, FormatStyle, Kind, StringEffect
+from passes.models.model import RESULT, Expression, FormatStyle, Kind, StringEffect
 from solver.formula import AnyOf, all_of, conjuncts, is_zero, non_negative, non_zero
 from solver.linear import ONE, ZERO, Linear, constant
 
@@ -202,6 +202,19 @@ def _scan(call: Invocation) -> None:
             store(state, pointer, size, Datum(any_integer(8 * size, Origin.INPUT, call.call).form))
         elif pointer.region:
             fill(state, pointer, None, Content.OPAQUE)
+
+
+def word_scanned(call: Invocation, most: Expression | None) -> Linear:
+    """What `%s` without a width stores. The rest of the format takes no more of the text than it is long itself."""
+    format = call.model.format
+    text = literal(call.arguments[format.position], call.reader.layout) if format else ""
+    length = Variable(1, LONGEST, Origin.INPUT if _reads_only_input(call) else Origin.OPAQUE, call.call)
+    if most is not None:
+        fits = non_negative(call.amount(most) - len(text or "") - length.form)
+        if not call.state.known.can(fits):
+            return ONE
+        call.state.require(fits)
+    return length.form
 
 
 def _character_table(call: Invocation) -> Datum:

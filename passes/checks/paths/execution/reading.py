@@ -154,7 +154,7 @@ class Reader:
             variable.is_presumed = fill.content is Content.PRESUMED
         else:
             variable = any_integer(type.bits, Origin.OPAQUE, made_by, [pointer.form, fill.end or ZERO])
-        variable.inherited = inherited
+        variable.inherited, variable.given_by = inherited, fill.made_by
         for text in state.contents(region).texts if type.bits == 8 else ():
             distance = text.terminator - pointer.form
             if state.known.proves(pointer.form - text.start) and state.known.can(non_negative(distance)):

@@ -10,7 +10,7 @@ from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell, Contents, Fill
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.values import Content, Datum, Region
-from passes.checks.paths.domain.variables import Origin, Variable, basis_of
+from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
 from passes.checks.paths.execution.effects import Effect, Effects
 from passes.checks.paths.execution.integers import read_as, swapped
 from passes.checks.paths.execution.reading import filling, opaque
@@ -114,7 +114,10 @@ class Unfollowed:
             state.vet(() if call.type.size else basis_of(seen))
             for region in (each.region for each in arguments if each.region and _is_input_span(state, each)):
                 state.edit(region).cover(Fill(None, None, Content.OPAQUE, call))
-        return opaque(call.type, call, seen)
+        result = opaque(call.type, call, seen)
+        for variable in terms_of(result.form):
+            variable.given_by = call
+        return result
 
     def forget(self, state: State, call: Call, arguments: list[Datum]) -> None:
         if isinstance(call.callee, Function) and not call.callee.writes_memory:
