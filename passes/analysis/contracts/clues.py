@@ -41,6 +41,7 @@ from passes.ir.types import IntType, PointerType
 from passes.ir.values import ConstantInt, GlobalVariable, Value
 from passes.models.model import Expression, Number, Operation, Operator, Parameter, StringLength
 
+SHORTEST_HEADER = 4
 LONGEST_HEADER = 256
 MAX_ACCESSES = 16
 """That one index of one test is held against."""
@@ -67,10 +68,12 @@ class Usage:
     """Pointers that the code moves along, or indexes."""
     terminated_at: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
     """Pointers with a count at which the code stores a zero."""
+    headers: dict[Holder, Instruction] = field(default_factory=dict)
+    """Counts that are tested for being less than a few."""
     plainly_tested: Counter[tuple[Holder, Holder]] = field(default_factory=Counter)
     """For a pointer and a count, how often a test holds that against its cursor, or its index and nothing else."""
-    floors: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
-    """Pointers with a count that an index is tested to have passed, so that it is no limit."""
+    floors: Counter[tuple[Holder, Holder]] = field(default_factory=Counter)
+    """How often an access comes where its index is tested to have passed the count."""
     at_least: dict[Holder, Instruction] = field(default_factory=dict)
     """Counts that are compared with something small or with what varies, as a length that is left would be."""
     widest: dict[Holder, int] = field(default_factory=dict)
@@ -171,7 +174,7 @@ class FunctionClues:
             (self._usage.written if site.writes else self._usage.read)[root] = None
         for atom in address.terms:
             self._indexed_by.setdefault(atom, {}).setdefault(check.pointer, (address, check.block))
-        if len(address.terms) > 1 or (address.constant and site.length == 1):
+        if len(address.terms) > 1 or (address.constant and (site.length == 1 or site.model)):
             self._usage.stepped[root] = None
         for index in address.holders:
             if isinstance(index, Member | GlobalVariable) and index != root:
@@ -223,6 +226,8 @@ class FunctionClues:
             self._usage.tested.setdefault(count, test)
             if -LONGEST_HEADER <= difference.constant <= LONGEST_HEADER:
                 self._usage.at_least.setdefault(count, test)
+            if _asks_for_a_header(test, difference, count):
+                self._usage.headers.setdefault(count, test)
         if len(pointers) == 2 and holders[pointers[0]] == -holders[pointers[1]]:
             if all(map(_walks, test.operands)):
                 yield from _between_pointers(pointers, counts, difference, test)
@@ -242,13 +247,18 @@ class FunctionClues:
                 root, unit = address.root, Fraction(-address.terms[atom] * weight) / tested_weight
                 if root is None or home_of(root) is not home_of(count) or unit <= 0 or unit.denominator > 1:
                     continue
-                if block and beyond and _dominates(beyond, block):
-                    self._usage.floors[root, count] = None
                 is_cursor = isinstance(atom, Phi) and isinstance(atom.type, PointerType)
-                if is_cursor or all(each == count or each in address.terms for each in difference.terms):
+                if block and beyond and _dominates(beyond, block):
+                    self._usage.floors[root, count] += len(difference.terms) == 2 and not difference.constant
+                elif is_cursor or all(each == count or each in address.terms for each in difference.terms):
                     self._usage.plainly_tested[root, count] += 1
                 if unit == 1 or all(each == root or each in difference.terms for each in address.terms):
                     yield Clue(root, Span(Limit.COUNT, count, int(unit), Source.TEST, test), position)
+
+
+def _asks_for_a_header(test: Compare, difference: Sum, count: Holder) -> bool:
+    is_below = test.predicate.value[1:] == "lt" and difference.terms == {count: 1}
+    return is_below and -LONGEST_HEADER <= difference.constant <= -SHORTEST_HEADER
 
 
 def _side_beyond(test: Compare, weight: Weight) -> Block | None:

@@ -136,7 +136,11 @@ class Contracts:
 
     def _neighbours(self) -> Iterator[Clue]:
         for count, test in self.usage.at_least.items():
-            if self.labels.of(count).role not in (Role.LENGTH, Role.CAPACITY):
+            role = self.labels.of(count).role
+            if role is Role.NONE and count in self.usage.headers and isinstance(count, Argument):
+                texts = (each for each in self._buffers_beside(count, -1) if each not in self.usage.scanned)
+                yield from (Clue(each, Span(Limit.COUNT, count, 1, Source.NEIGHBOUR, test)) for each in texts)
+            if role not in (Role.LENGTH, Role.CAPACITY):
                 continue
             before, after = (self._buffers_beside(count, step) for step in (-1, 1))
             # In `(size, a, length)`, the pointer goes with what follows it.
@@ -199,7 +203,10 @@ class Contracts:
             unnamed = role is Role.NONE and later and walks and not self.usage.is_accessed(span.limit)
             is_an_end = self.labels.of(pointer).role is Role.END
             return (role is Role.END or unnamed) and not is_an_end and span.limit not in self.usage.written
-        if (pointer, span.limit) in self.usage.floors and span.source is not Source.ALLOCATION:
+        is_floor = self.usage.floors[pointer, span.limit] >= max(
+            self.usage.plainly_tested[pointer, span.limit], 1
+        )
+        if is_floor and span.source is not Source.ALLOCATION:
             return False
         element = self.labels.of(pointer).element_size
         in_elements = element <= 1 or span.unit in (1, element)

@@ -38,11 +38,11 @@ def take(
 ) -> None:
     """Assumes a branch's condition. `is_open` says that the path could have gone another way."""
     is_guess = value.guessed
+    basis = basis_of(condition.forms())
+    for variable in basis:
+        state.examined.pop(variable, None)
     if is_open:
         state.forks += 1
-        basis = basis_of(condition.forms())
-        for variable in basis:
-            state.examined.pop(variable, None)
         for variable in basis:
             if state.role(variable) not in FREE:
                 is_guess |= variable.origin is not Origin.ADDRESS or bool(variable.depends)
