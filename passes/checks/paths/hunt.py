@@ -208,9 +208,8 @@ class Hunt:
         passed = (self._function.name, *(() if below is None else self._given[below].passed))
         if all(call.block.function.name in passed for call in self._program.calls.callers[self._function]):
             return True
-        return (
-            kind is Kind.GUARD and below is None and self._program.oracle.has_unseen_callers(self._function)
-        )
+        needs_no_caller = self._after_writers or (kind is Kind.GUARD and below is None)
+        return needs_no_caller and self._program.oracle.has_unseen_callers(self._function)
 
     def _note_unsized(self, state: State, site: Site, pointer: Datum, length: Linear) -> None:
         """A caller may know how large the buffer is."""
