@@ -29,8 +29,3 @@ def test_the_mended_program_is_quiet(program):
     report = check(program, "-DFIXED")
     assert report["findings"] == []
     assert "thread_suspects_left_open" not in report["summary"]
-
-
-@pytest.mark.xfail(reason="a pipe is not known to order threads")
-def test_a_hand_over_through_a_pipe_is_quiet():
-    assert check(FOLDER / "known/pipe_handover.c", "-DFIXED")["findings"] == []

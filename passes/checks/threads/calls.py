@@ -9,6 +9,7 @@ from passes.checks.threads.events import Fill, Free, Use
 from passes.checks.threads.frames import Frame
 from passes.checks.threads.guards import Guard
 from passes.checks.threads.library import LibraryCall, is_constant
+from passes.checks.threads.pipes import PIPE_FUNCTIONS, PipeCall
 from passes.checks.threads.summaries import Touch
 from passes.checks.threads.sync import SyncCall
 from passes.ir.instructions import Call, Load, MemoryAccess
@@ -69,7 +70,7 @@ class Caller:
         if model := self._world.program.library.for_function(callee, call):
             if model.sync:
                 return SyncCall(frame, call, model, self.through, self.follow).order(model.sync)
-            return LibraryCall(frame, call, model).run()
+            return (PipeCall if model.name in PIPE_FUNCTIONS else LibraryCall)(frame, call, model).run()
         if callee.returns_twice:
             return ZERO
         if callee.blocks and self._is_followed(callee):

@@ -34,7 +34,7 @@ class Storage(Enum):
     OUTSIDE = auto()
     """What an unknown pointer points at."""
     THREAD = auto()
-    """The state of a thread; its address is the thread's handle."""
+    """The state of a thread; its address is the thread's handle. Also that of one end of a pipe."""
 
 
 @dataclass(eq=False)

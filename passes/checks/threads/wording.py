@@ -30,6 +30,7 @@ _HIDDEN_READS = {
     Action.MEET: "passes the barrier",
 }
 _HIDDEN_WRITES = {**_HIDDEN_READS, Action.POST: "posts the semaphore", Action.MEET: "reaches the barrier"}
+_PIPE_STEPS = {"read": "reads from the pipe", "write": "writes to the pipe", "close": "closes the pipe"}
 
 
 def describe(world: World, suspect: Suspect, replay: Replay) -> Finding:
@@ -155,8 +156,10 @@ class _Story:
             return "ends"
         call = event.instruction
         model = self._world.program.library.lookup(call) if isinstance(call, Call) else None
-        if event.pointer or not model or not model.sync:
+        if event.pointer or not model:
             return None
+        if not model.sync:
+            return _PIPE_STEPS.get(model.name)
         return (_HIDDEN_READS if isinstance(event, Read) else _HIDDEN_WRITES).get(model.sync.action)
 
     def _note(self, event: Event, message: str) -> Note:

@@ -36,11 +36,12 @@ class Lessons:
 
     callees: dict[Calls, dict[Function | None, None]] = field(default_factory=dict)
     """Of each call through a pointer that comes from a shared read. None is a function that we cannot see."""
+    feeders: dict[Hashable, dict[Calls, None]] = field(default_factory=dict)
+    """By the key of one end of a pipe: the threads that write to the other end, or close it."""
 
     def size(self) -> int:
-        return sum(
-            len(each) for table in (self.contested, self.shortened, self.callees) for each in table.values()
-        )
+        tables = self.contested, self.shortened, self.callees, self.feeders
+        return sum(len(each) for table in tables for each in table.values())
 
 
 class World:
@@ -72,6 +73,8 @@ class World:
         """By offsets and thread, how many events came before the last read that unrolling resolved."""
         self.shared_callees: list[tuple[Calls, Term]] = []
         self.lock_events: list[Event] = []
+        self.descriptors: list[MemoryObject] = []
+        """The hidden state of each end of each pipe."""
         self.steps = 0
         self._last_step = 0
         self.out_of_steps = False

@@ -1,5 +1,5 @@
 /* The worker says through a pipe that it is done. */
-#include "../common.h"
+#include "common.h"
 
 #include <unistd.h>
 
