@@ -6,7 +6,13 @@ import re
 from collections.abc import Callable, Iterator
 
 from boundscheck.frontend.mentions import mentions_in
-from boundscheck.frontend.preprocessed import NAME, Preprocessed, split_at_commas, without_attributes
+from boundscheck.frontend.preprocessed import (
+    NAME,
+    Preprocessed,
+    function_named,
+    split_at_commas,
+    without_attributes,
+)
 from boundscheck.frontend.prototypes import declared_parameters
 from passes.ir.notes import FieldNote, Notes
 
@@ -16,6 +22,7 @@ _ENUMERATION = re.compile(r"\benum\b[^{};()]*\{([^{}]*)\}")
 _LENGTH = re.compile(rf"[\w\]]\s*\[[\s(]*({NAME})[\s)]*\]")
 _LIMIT = re.compile(rf"(?:(?<!<)<|>=)[\s(]*(?:{NAME}\s*\)[\s(]*(?=[A-Za-z_]))?({NAME})")
 _BLOCK_CALL = re.compile(r"mem(?:p?cpy|move|set)|bcopy|bzero")
+_CALLED = re.compile(rf"\b({NAME})\s*\(")
 _INLINE = re.compile(r"\b_*inline_*\b")
 
 
@@ -26,6 +33,7 @@ def notes_on(source: Preprocessed, to_ir: Callable[[str], str]) -> Notes:
         list(_counted_fields(source)),
         _limits(source),
         _block_calls(source),
+        _own_functions(source),
     )
 
 
@@ -41,6 +49,21 @@ def _block_calls(source: Preprocessed) -> list[tuple[int, int]]:
     bodies = (body for _, body in source.declarations if body and _BLOCK_CALL.search(source[body]))
     statements = (each for body in bodies for each in source.statements(body))
     return sorted({source.lines(each) for each in statements if _BLOCK_CALL.search(source[each])})
+
+
+def _own_functions(source: Preprocessed) -> list[str]:
+    used, declared, provided = set(source.names_in_bodies), set[str](), set[str]()
+    for head, body in source.declarations:
+        text = source[head]
+        if source.in_system_header(head.end):
+            provided.update(_CALLED.findall(text))
+            continue
+        declared.update(_CALLED.findall(text), _CALLED.findall(source[body]) if body else ())
+        if body:
+            provided.add(function_named(text) or "")
+        elif "=" in text:
+            used.update(re.findall(NAME, text))
+    return sorted(used & declared - provided)
 
 
 def _limits(source: Preprocessed) -> list[str]:

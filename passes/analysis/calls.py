@@ -67,14 +67,15 @@ class CallGraph:
         """The definitions whose address unseen code may have, and those that run as threads or handlers."""
         for function, signatures in self._taken.items():
             for signature in signatures:
-                self._handed_out.setdefault(signature, []).append(function)
+                if signature[0] in (function.return_type, VOID):
+                    self._handed_out.setdefault(signature, []).append(function)
 
     def _defers(self, call: Call) -> bool:
         model = self._library.lookup(call)
         return bool(model and model.callback and model.callback.deferred)
 
     def possible_callers(self, function: Function) -> list[Call]:
-        """The calls through a pointer of unknown origin that fit the function, once unseen code may have its address.
+        """The calls through a pointer of unknown origin whose arguments fit, once unseen code may have its address.
 
         To the oracle they are unseen code. But what they pass is in sight, so it is not to be taken on trust.
         """
@@ -152,5 +153,6 @@ def _signature(result: Type, arguments: Sequence[Value]) -> Signature:
 
 
 def _accepts(function: Function, signature: Signature) -> bool:
-    own = _signature(function.return_type, function.arguments)
+    """Whatever it returns: a cast that only changes the result still passes the arguments."""
+    own = _signature(signature[0], function.arguments)
     return own == (signature[: len(own)] if function.variadic else signature)

@@ -15,6 +15,7 @@ from passes.models.library import Library
 
 _CALLED_BY_LIBC = ("main", "malloc", "calloc", "realloc", "free", "memalign", "aligned_alloc")
 """By name, so also when the program brings an allocator of its own."""
+_LOADERS = ("dlopen", "dlsym")
 
 
 def entry_points(module: Module) -> list[Function]:
@@ -27,6 +28,26 @@ def entry_points(module: Module) -> list[Function]:
         for each in module.definitions()
         if each.named_by_assembly or (each.exported and (each.name in _CALLED_BY_LIBC or each not in reached))
     ]
+
+
+def open_functions(module: Module, library: Library) -> list[Function]:
+    """Those that unseen code may call by name: the entry points, and all exported ones if code is missing."""
+    entries = entry_points(module)
+    if not module.whole_program or not _lacks_own_code(module, library):
+        return entries
+    return list(dict.fromkeys([*entries, *(each for each in module.definitions() if each.exported)]))
+
+
+def _lacks_own_code(module: Module, library: Library) -> bool:
+    """A system's library was built without the program, and knows none of its names. A plug-in may."""
+    listed = [notes.own_functions for notes in module.debug.all_notes]
+    own = {name for names in listed for name in names or ()}
+    is_told = bool(listed) and None not in listed
+    return any(
+        each.name in _LOADERS or ((each.name in own or not is_told) and not library.for_function(each))
+        for each in module.functions.values()
+        if not each.blocks and not each.name.startswith("llvm.")
+    )
 
 
 def open_variables(module: Module, library: Library) -> list[GlobalVariable]:

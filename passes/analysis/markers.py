@@ -36,6 +36,8 @@ class Site:
     """The source promises that there is so much, whether or not it is touched."""
     callee: Function | None = None
     """For a call through a pointer: the library function that makes this access if it is the one called."""
+    needs_target: bool = False
+    """The call is so unlike `callee` that it counts only if the pointer is seen to lead there."""
 
     @classmethod
     def unchecked(cls, instruction: Instruction, writes: bool, model: Model | None = None) -> Site:

@@ -67,6 +67,8 @@ class Notes(msgspec.Struct, frozen=True, omit_defaults=True):
 
     block_calls: list[tuple[int, int]] | None = None
     """The first and last lines of statements that call `memcpy` or its like; clang also copies structs that way."""
+    own_functions: list[str] | None = None
+    """Names that it uses as those of functions, and that neither it defines nor a system header declares."""
 
     def encode(self) -> str:
         return PREFIX + msgspec.json.encode(self).decode()

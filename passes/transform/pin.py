@@ -82,6 +82,11 @@ class Pinner:
                     sites.append(site)
                     check = check_for(site, held.operands(pointer, site))
                     yield from held.take_instructions() + check
+            elif isinstance(callee, Function) and (model := self._library.for_function(callee)):
+                for pointer, site in self._unsized.miscalled(call, model, self._library.prototype(callee)):
+                    site.callee = None if direct else callee
+                    sites.append(site)
+                    yield from check_for(site, [pointer])
         if self._library.lookup(call) is None:
             for pointer, site in (*_whole_operands(call), *intrinsic_accesses(call, self._module.layout)):
                 sites.append(site)
@@ -130,7 +135,7 @@ def settle_callees(function: Function, sites: list[Site], oracle: AliasOracle) -
         call = site.instruction
         if site.callee and isinstance(call, Call):
             targets = oracle.targets(call) if call in remaining else Targets((), False)
-            if site.callee not in targets.functions and not targets.outside:
+            if site.callee not in targets.functions and (site.needs_target or not targets.outside):
                 if site.check and site.check in remaining:
                     site.check.block.instructions.remove(site.check)
                 continue

@@ -6,6 +6,7 @@ Where the C types say it, that is checked. The rest is counted, and stays undeci
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 from passes.analysis.addresses import pointee_type
 from passes.analysis.effects import constant_string
@@ -15,13 +16,14 @@ from passes.analysis.source_types import pointee_of, stripped
 from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
 from passes.ir.types import PointerType
-from passes.ir.values import Value, Zero
+from passes.ir.values import Undefined, Value, Zero
 from passes.models.formats import Sizes, parse_print, parse_scan
-from passes.models.model import Format, FormatStyle, Model
-from passes.models.prototype import Prototype
+from passes.models.model import Format, FormatStyle, Kind, Model
+from passes.models.prototype import CType, Prototype, Shape
 
 _OF_ANY_LENGTH = ("void", "char", "wchar_t", "sockaddr")
 """A pointer to one of these does not mean one object of that type."""
+_ANY_RESULT = CType(Kind.OTHER, Shape.ANY)
 
 
 class Unsized:
@@ -57,6 +59,24 @@ class Unsized:
                 writes or declared.pointee != "char" or constant_string(pointer, False, self._module) is None
             ):
                 yield pointer, Site.unchecked(call, writes, model)
+
+    def miscalled(self, call: Call, model: Model, prototype: Prototype) -> Iterator[tuple[Value, Site]]:
+        """What a function touches that is called by a wrong prototype, so that its model says nothing exact."""
+        word, arguments = self._module.layout.pointer, call.arguments
+        types = [each.type for each in arguments]
+        if prototype.fits(call.type, types, word.size):
+            return
+        only_result_differs = replace(prototype, result=_ANY_RESULT).fits(call.type, types, word.size)
+        writing = {each.position: each in model.writes for each in (*model.reads, *model.writes)}
+        for position in range(len(model.parameters), len(arguments)) if model.format else ():
+            if isinstance(types[position], PointerType):
+                writing[position] = bool(model.format and model.format.style is FormatStyle.SCAN)
+        for position, writes in writing.items():
+            given = arguments[position] if position < len(arguments) else Undefined(word)
+            if position != model.frees and not isinstance(given, Zero):
+                site = Site.unchecked(call, writes)
+                site.needs_target = not only_result_differs
+                yield given if isinstance(given.type, PointerType) else Undefined(word), site
 
     def _size_named(self, name: str) -> int:
         sizes = {

@@ -27,7 +27,7 @@ void tally_one(struct tally *tally)
     if (bucket > tally->buckets)
 #endif
         return;
-    tally->counts[bucket]++; // expect: warning "tally->counts" fixed: safe
+    tally->counts[bucket]++; // expect: warning "tally->counts" fixed: assumed
 }
 
 int main(int argc, char **argv)

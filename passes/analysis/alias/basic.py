@@ -6,7 +6,7 @@ from passes.analysis.addresses import globals_in, root_of
 from passes.analysis.alias.masks import ALL
 from passes.analysis.alias.oracle import Footprint, Held, Sites, Span, Targets
 from passes.analysis.effects import printed_addresses, written_spans
-from passes.analysis.linkage import entry_points, may_be_one
+from passes.analysis.linkage import may_be_one, open_functions
 from passes.analysis.markers import Check
 from passes.ir.instructions import Alloca, Call, Compare, GetElementPointer, Instruction, Load, MemoryAccess
 from passes.ir.module import Function, Module
@@ -18,7 +18,7 @@ class BasicOracle:
     def __init__(self, module: Module, library: Library) -> None:
         self._module = module
         self._library = library
-        self._entries = set(entry_points(module))
+        self._entries = set(open_functions(module, library))
         self._captured: set[Value] = set()
         for variable in module.variables.values():
             self._captured.update(globals_in(variable.initializer))

@@ -10,7 +10,7 @@ from passes.analysis.alias.nodes import Cell, region, resolve
 from passes.analysis.alias.state import CallFacts, Component, PendingCall, State, pointer_offsets
 from passes.analysis.constants import pointers_in
 from passes.analysis.graph import components
-from passes.analysis.linkage import entry_points, open_variables
+from passes.analysis.linkage import open_functions, open_variables
 from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.ir.values import Undefined, Value
@@ -29,7 +29,7 @@ def build_graph(state: State) -> dict[Function, None]:
         settle_conflicts(state.graph, state.word, first_node)
         close(component, state.graph.nodes[first_node:], state)
     entered: dict[Function, None] = {}
-    entering, changes = entry_points(state.module), -1
+    entering, changes = open_functions(state.module, state.library), -1
     while changes != state.graph.changes or entering:
         changes = state.graph.changes
         for function in entering:
