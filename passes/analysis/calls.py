@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
+from passes.analysis.addresses import globals_in
 from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.effects import acquires
 from passes.analysis.graph import components, reachable
@@ -16,6 +17,8 @@ from passes.ir.values import OpaqueConstant, Value
 from passes.models.library import Library
 
 MAX_VALIDATOR_BLOCKS = 12
+_EXITS = ("exit", "quick_exit", "err", "errx", "verr", "verrx", "error", "error_at_line")
+_EXIT_HOOKS = ("atexit", "at_quick_exit", "on_exit", "__cxa_atexit")
 
 Signature = tuple[Type, ...]
 
@@ -69,6 +72,17 @@ class CallGraph:
             for signature in signatures:
                 if signature[0] in (function.return_type, VOID):
                     self._handed_out.setdefault(signature, []).append(function)
+        destructors = module.variables.get("llvm.global_dtors")
+        handlers = [
+            *globals_in(destructors and destructors.initializer),
+            *(each for call in self._calls_of(_EXIT_HOOKS) for each in oracle.targets(call).functions),
+        ]
+        self._at_exit = [each for each in handlers if isinstance(each, Function) and each.blocks]
+        self._exits = set(self._calls_of(_EXITS))
+        self._exiting = {call.block.function for call in self._exits}
+
+    def _calls_of(self, names: tuple[str, ...]) -> list[Call]:
+        return [call for each, calls in self._declared.items() if each.name in names for call in calls]
 
     def _defers(self, call: Call) -> bool:
         model = self._library.lookup(call)
@@ -96,12 +110,17 @@ class CallGraph:
         return targets.outside and not self.is_assembly(call)
 
     def may_run(self, function: Function) -> list[Function]:
-        """The definitions that it calls, and those that unseen code may call meanwhile."""
-        return [*self.callees[function], *(self.callbacks if function in self._leaving else ())]
+        """The definitions that it calls, and those that unseen code or `exit` may call meanwhile."""
+        return [
+            *self.callees[function],
+            *(self.callbacks if function in self._leaving else ()),
+            *(self._at_exit if function in self._exiting else ()),
+        ]
 
     def run_by(self, call: Call) -> list[Function]:
         """As `may_run`, for one call."""
         called = [each for each in self._oracle.targets(call).functions if each.blocks]
+        called += self._at_exit if call in self._exits else []
         return [*called, *self.callbacks] if self.callbacks and self.leaves_sight(call) else called
 
     @cached_property
