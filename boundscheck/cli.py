@@ -16,6 +16,7 @@ from boundscheck.commands import COMMANDS, DEFAULT, FAILED, load_command
 from boundscheck.errors import BoundscheckError
 from boundscheck.report.terminal import say
 
+_EXIT_STATUS = "0 nothing reported, 1 findings, 2 the run failed"
 _CLOSED_PIPE = 141
 """What a shell shows for a process that SIGPIPE ended."""
 
@@ -88,7 +89,7 @@ def _parser(name: str) -> argparse.ArgumentParser:
         usage=f"{program} {COMMANDS[name].usage}",
         description=COMMANDS[name].summary,
         epilog=(f"other commands:\n{others}\n\n" if name == DEFAULT else "")
-        + "exit status: 0 nothing reported, 1 findings, 2 the run failed",
+        + f"exit status: {getattr(load_command(name), 'EXIT_STATUS', _EXIT_STATUS)}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )

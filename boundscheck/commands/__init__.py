@@ -22,6 +22,10 @@ COMMANDS = {
     "explain": Entry(
         "FILE:LINE [options] [INPUT...] [-- compiler flags]", "show why an access got its verdict"
     ),
+    "reproduce": Entry(
+        "FILE:LINE -o DIR [options] [INPUT...] [-- compiler flags]",
+        "write a driver that shows a reported overflow under the sanitizers",
+    ),
     "contracts": Entry(
         "[options] INPUT... [-- compiler flags]", "print how much is taken to lie behind each pointer"
     ),

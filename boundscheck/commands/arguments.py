@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -28,6 +30,10 @@ def add_input_arguments(parser: ArgumentParser) -> None:
     add("--strict-aliasing", action="store_true", help="trust that the code obeys C's type-based alias rule")
     add("-j", "--jobs", type=_at_least(1), default=all_cores(), metavar="N", help="processes (all cores)")
     add_config_arguments(parser)
+
+
+def add_place_argument(parser: ArgumentParser) -> None:
+    parser.add_argument("place", type=_place, metavar="FILE:LINE", help="as a report shows it")
 
 
 def add_config_arguments(parser: ArgumentParser) -> None:
@@ -107,6 +113,16 @@ def request_from(arguments: Namespace) -> Request:
     return request.under(config_from(arguments))
 
 
+def request_at_place(arguments: Namespace) -> Request:
+    """With no inputs and no build to take them from, the file of `add_place_argument` is the input."""
+    from boundscheck.builds.database import find_build
+
+    request = request_from(arguments)
+    if request.inputs or request.database or find_build(request.config.root):
+        return request
+    return replace(request, inputs=(Path(arguments.place[0]),))
+
+
 def config_from(arguments: Namespace) -> Config:
     if arguments.config:
         return read_config(arguments.config)
@@ -125,6 +141,13 @@ def _passes(names: list[str]) -> tuple[str, ...]:
     from boundscheck.driver.pipeline import PASS_NAMES
 
     return known_names(names, PASS_NAMES, "pass")
+
+
+def _place(text: str) -> tuple[str, int]:
+    place = re.fullmatch(r"(.+?):([0-9]{1,9})(?::[0-9]+)?:?", text)
+    if place is None:
+        raise ArgumentTypeError(f"'{text}' is not a file and a line, such as ring.c:21")
+    return place[1], int(place[2])
 
 
 def _names(text: str) -> list[str]:

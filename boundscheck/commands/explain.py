@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import re
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from boundscheck.builds.database import find_build
 from boundscheck.commands import CLEAN, FAILED
 from boundscheck.commands.arguments import (
     add_analysis_arguments,
     add_input_arguments,
+    add_place_argument,
     add_project_arguments,
-    request_from,
+    request_at_place,
 )
 from boundscheck.commands.check import report_for
 from boundscheck.errors import UsageError
@@ -24,7 +23,7 @@ from boundscheck.report.terminal import painter
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("place", type=_place, metavar="FILE:LINE", help="as a report shows it")
+    add_place_argument(parser)
     parser.add_argument("--verbose", action="store_true", help="show every calling context and its slice")
     add_input_arguments(parser)
     add_project_arguments(parser)
@@ -33,9 +32,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     file, line = arguments.place
-    request = request_from(arguments)
-    if not (request.inputs or request.database or find_build(request.config.root)):
-        request = replace(request, inputs=(Path(file),))
+    request = request_at_place(arguments)
     # Debug information may name a file that is not here.
     wanted = str(real_path(Path(file))) if is_file(file) else file
     options = replace(request.options, explain=(wanted, line))
@@ -50,10 +47,3 @@ def run(arguments: Namespace) -> int:
     render = explanation.render if arguments.verbose else gist.render
     sys.stdout.write(render(report, shown, line, painter(sys.stdout)))
     return FAILED if report.unchecked else CLEAN
-
-
-def _place(text: str) -> tuple[str, int]:
-    place = re.fullmatch(r"(.+?):([0-9]{1,9})(?::[0-9]+)?:?", text)
-    if place is None:
-        raise ArgumentTypeError(f"'{text}' is not a file and a line, such as ring.c:21")
-    return place[1], int(place[2])

@@ -94,7 +94,7 @@ class Runner:
                 machine.ledger.calls.append(Conduct(function))
             is_main = function.name == "main"
             arguments = (
-                _command_line(function, process) if is_main else self._arguments(function, process, shared)
+                command_line(function, process) if is_main else self._arguments(function, process, shared)
             )
             result = machine.run(function, arguments)
             process.blocks_seen.append(len(machine.visits))
@@ -125,7 +125,7 @@ class Runner:
         return arguments
 
 
-def _command_line(main: Function, process: Process) -> list[Datum]:
+def command_line(main: Function, process: Process) -> list[Datum]:
     if len(main.arguments) < 2:
         return [NOTHING]
     memory, chooser, size = process.machine.memory, process.chooser, main.type.size

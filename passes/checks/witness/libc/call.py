@@ -16,6 +16,8 @@ from passes.ir.instructions import Call
 class Stream:
     waiting: bytes = b""
     ended: bool = False
+    received: bytes = b""
+    """All that has arrived so far."""
 
 
 @dataclass
@@ -32,6 +34,8 @@ class Process:
     blocks_seen: list[int] = field(default_factory=list)
     heap_balance: int = 0
     """Blocks allocated less blocks freed."""
+    reads_files: bool = False
+    """`read` gives less than it is asked for only at the end of the input."""
 
 
 class Invocation:

@@ -63,7 +63,7 @@ _HANDLERS = {
 
 
 @cache
-def _name(symbol: str) -> str:
+def library_name(symbol: str) -> str:
     return symbol.split(".")[1] if symbol.startswith("llvm.") else plain_name(source_name(symbol))
 
 
@@ -71,7 +71,7 @@ def call_library(
     process: Process, call: Call, callee: Function, model: Model | None, arguments: list[Datum]
 ) -> Datum:
     process.tank.burn(CALL_EFFORT)
-    invocation = Invocation(process, call, _name(callee.name), arguments)
+    invocation = Invocation(process, call, library_name(callee.name), arguments)
     if model is None:
         return give_up(invocation) if callee.writes_memory else NOTHING
     handler = None if callee.blocks else _HANDLERS.get(invocation.name)

@@ -35,6 +35,7 @@ def _refill(call: Invocation, stream: Stream, make: Maker) -> bool:
         call.process.tank.burn(PIECE_EFFORT)
         piece = call.process.chooser.piece(make)
         stream.waiting, stream.ended = stream.waiting + piece, not piece
+        stream.received += piece
     return not stream.ended
 
 
@@ -101,7 +102,8 @@ def _read(call: Invocation) -> Datum:
         length = min(wanted if full else words.length(random), MAX_PIECE)
         return words.binary(random, length) if full or random.random() < 0.5 else _line(words, random)
 
-    while len(stream.waiting) < (wanted if whole else min(wanted, 1)) and _refill(call, stream, make):
+    least = wanted if whole or call.process.reads_files else min(wanted, 1)
+    while len(stream.waiting) < least and _refill(call, stream, make):
         pass
     data = _take(stream, wanted)
     call.memory.write(target, data, INPUT, INPUT | size.taint | count.taint)

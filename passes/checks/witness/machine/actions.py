@@ -12,6 +12,7 @@ from passes.checks.witness.machine.data import (
     Datum,
     Ending,
     Owner,
+    Real,
     Record,
     Stop,
 )
@@ -119,7 +120,10 @@ def _load_other(memory: Memory, pointer: Datum, type: Type, volatile: bool) -> D
         return NOTHING
     if isinstance(type, StructType | ArrayType) and type.size <= MAX_CELL:
         return Record([_load_other(memory, pointer.moved(at), each, volatile) for at, each in _parts(type)])
-    return memory.load(pointer, type.store_size, type) if isinstance(type, IntType | PointerType) else NOTHING
+    if isinstance(type, IntType | PointerType):
+        return memory.load(pointer, type.store_size, type)
+    cell = region.cells.get(pointer.number)
+    return cell[1] if cell and cell[0] == type.store_size and isinstance(cell[1], Real) else NOTHING
 
 
 def _parts(type: Type) -> list[tuple[int, Type]]:

@@ -60,6 +60,16 @@ class Record(Datum):
         self.fields = fields
 
 
+class Real(Datum):
+    """A `double` that a caller chose. It can be moved and printed; all else takes it for unknown."""
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: float) -> None:
+        super().__init__(0, UNKNOWN)
+        self.value = value
+
+
 NOTHING = Datum(0, UNKNOWN)
 ZERO = Datum(0)
 
