@@ -6,6 +6,7 @@ may not: the program could keep it within any bounds. So each is set to where it
 
 from __future__ import annotations
 
+from collections.abc import Container
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -92,6 +93,8 @@ def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
         )
     if any(each.is_edge for each in basis_of([excess])) and known.upper(excess) >= overrun.element_size:
         return None
+    if any(each.origin is Origin.LAPS and each not in free for each in own):
+        return None
     hidden = {other for each in basis_of([excess]) if not state.is_free(each) for other in each.depends}
     if not hidden.isdisjoint(basis_of(each.form for each in free)) or not all(map(known.tie, own)):
         return None
@@ -116,6 +119,8 @@ def _by_free_values(state: State, overrun: Overrun) -> Evidence | None:
         return None
     pushed = tuple(each for each in wanted if state.is_free(each))
     if span and span.unit > 1 and Origin.LAPS not in (each.origin for each in own) and _has_looped(state):
+        return None
+    if overrun.check.site.writes and any(_is_held_against_a_total(state, each, own) for each in short):
         return None
     tests = [_test_of(state.known, each) for each in short]
     if None in tests:
@@ -165,6 +170,8 @@ def _after_consumer(state: State, overrun: Overrun) -> State:
         other.roles.pop(variable, None)
     other.roles |= dict.fromkeys(counts, Origin.INPUT)
     vouched = [*(each.form - 1 for each in counts), overrun.end - overrun.pointer.form]
+    lengths = {each: state.known.computed.get(each.given_by) for each in counts}
+    vouched += [given - each.form for each, given in lengths.items() if given is not None]
     return other if all(map(other.known.at_least, vouched)) else state
 
 
@@ -225,6 +232,14 @@ def _pin(known: Constraints, variable: Variable, wanted_up: bool, is_own: bool) 
         return known.at_least(form - min(known.upper(form), AMPLE))
     lowest = max(known.lower(form), min(known.upper(form), 0))
     return (is_own or lowest <= 1) and known.at_least(-form + lowest)
+
+
+def _is_held_against_a_total(state: State, limit: Variable, own: Container[Variable]) -> bool:
+    """Room that is tested against a size which was worked out elsewhere, presumably from what is then written."""
+    tests = (
+        fact.form for fact in state.known.facts.get(limit, ()) if fact.guard and fact.form.terms[limit] > 0
+    )
+    return any(other not in own and not state.is_free(other) for form in tests for other in terms_of(form))
 
 
 def _test_of(known: Constraints, limit: Variable) -> Instruction | None:

@@ -114,6 +114,10 @@ class Unfollowed:
             state.vet(() if call.type.size else basis_of(seen))
             for region in (each.region for each in arguments if each.region and _is_input_span(state, each)):
                 state.edit(region).cover(Fill(None, None, Content.OPAQUE, call))
+        for each in arguments:
+            if not each.region and any(variable.origin is Origin.LIMIT for variable in terms_of(each.form)):
+                state.known.computed[call] = each.form  # It consumes no more than this.
+                break
         result = opaque(call.type, call, seen)
         for variable in terms_of(result.form):
             variable.given_by = call
