@@ -7,7 +7,7 @@ from itertools import combinations, islice
 
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin
-from passes.checks.paths.evidence import Evidence
+from passes.checks.paths.evidence.kinds import Evidence
 from passes.checks.paths.overruns import Overrun
 from solver.formula import Formula, any_of, is_zero, non_negative, non_zero
 from solver.linear import Linear

@@ -13,9 +13,10 @@ from passes.analysis.program import Program
 from passes.checks.paths.domain.state import DeadEnd, Enter, Frame, State, items, linked
 from passes.checks.paths.domain.values import Datum, Stored
 from passes.checks.paths.domain.variables import FREE, basis_of
-from passes.checks.paths.evidence import Kind, is_latent, weigh
+from passes.checks.paths.evidence import is_latent, weigh
+from passes.checks.paths.evidence.kinds import Kind
 from passes.checks.paths.example import example
-from passes.checks.paths.execution.library import word_scanned
+from passes.checks.paths.execution.modelled import word_scanned
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
 from passes.checks.paths.leads import Lead, Numbering
@@ -92,7 +93,10 @@ class Hunt:
         return sum(len(block.instructions) for block in self._explorer.useful)
 
     def run(self) -> Haul:
-        with closing(self._z3), self._walker.observed_by(self, self._stored if self._after_writers else None):
+        with (
+            closing(self._z3),
+            self._walker.calls.observed_by(self, self._stored if self._after_writers else None),
+        ):
             self._explorer.run()
         return Haul([lead for own in self._found.values() for lead in own])
 
@@ -161,7 +165,7 @@ class Hunt:
         call = site.instruction
         if site.model is None or not isinstance(call, Call):
             return None
-        invocation = self._walker.invocation(state, call, site.model)
+        invocation = self._walker.calls.invocation(state, call, site.model)
         guessed = any(each.guessed for each in invocation.arguments)
         if site.length is None or site.at_most:
             return Datum(word_scanned(invocation, site.length))
@@ -203,8 +207,8 @@ class Hunt:
 
     def _stands(self, kind: Kind, latent: bool, below: int | None) -> bool:
         """Whether it is to be reported as it is. Otherwise one of the callers has to bear it out."""
-        if kind is Kind.UNTESTED or not latent:
-            return kind is not Kind.UNTESTED
+        if not latent:
+            return True
         passed = (self._function.name, *(() if below is None else self._given[below].passed))
         if all(call.block.function.name in passed for call in self._program.calls.callers[self._function]):
             return True

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from passes.checks.paths.domain.state import Decision, Enter, Skip
-from passes.checks.paths.evidence import Kind
+from passes.checks.paths.evidence.kinds import Kind
 from passes.findings import Finding
 from passes.ir.instructions import Call
 from passes.ir.module import Block, Module

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from passes.analysis.contracts.spans import Limit
+from passes.analysis.contracts.spans import Limit, Span
 from passes.analysis.markers import Check, Site
 from passes.analysis.naming import function_name
 from passes.checks.paths.domain.state import State
@@ -39,11 +39,15 @@ class Overrun(NamedTuple):
         )
 
     @property
+    def span(self) -> Span | None:
+        return self.extent.span if self.extent else None
+
+    @property
     def element_size(self) -> int:
         if self.window:
             return max(self.window.type.element.size, 1)
-        if self.extent and self.extent.span and self.extent.span.kind is Limit.COUNT:
-            return self.extent.span.unit
+        if self.span and self.span.kind is Limit.COUNT:
+            return self.span.unit
         step, stride = self.check.pointer, 0
         while isinstance(step, GetElementPointer):
             stride = step.strides[0][1] if step.strides else stride

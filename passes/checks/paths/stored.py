@@ -19,7 +19,7 @@ from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell, Contents
 from passes.checks.paths.domain.state import State, items
 from passes.checks.paths.domain.values import Datum, Stored
-from passes.checks.paths.evidence import guarded_upper
+from passes.checks.paths.evidence.guards import guarded_upper
 from passes.checks.paths.execution.integers import read_as
 from passes.checks.paths.plan import Plan
 from passes.checks.paths.suppliers import Suppliers, input_range

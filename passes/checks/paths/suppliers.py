@@ -73,7 +73,7 @@ class Suppliers:
     def survey(self, function: Function, effort: int, returning: Returning) -> None:
         """All tasks share what it finds, so it costs none of them anything."""
         observer = _Survey(self._plan, self, returning)
-        with meter.free_of_charge(), meter.allowing(effort), self._walker.observed_by(observer):
+        with meter.free_of_charge(), meter.allowing(effort), self._walker.calls.observed_by(observer):
             Explorer(self._walker, self._plan, function, dict.fromkeys(function.blocks)).run()
 
 

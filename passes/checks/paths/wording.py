@@ -13,7 +13,7 @@ from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.phrases import capacity, counted, quoted, too_long
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable
-from passes.checks.paths.evidence import Evidence, Kind
+from passes.checks.paths.evidence.kinds import Evidence, Kind
 from passes.checks.paths.example import bytes_read
 from passes.checks.paths.overruns import Overrun
 from passes.findings import Finding, Note, Verdict
@@ -127,7 +127,7 @@ class _Wording:
         if guard is None:
             return
         place = self._debug.location(guard)
-        span = self._overrun.extent and self._overrun.extent.span
+        span = self._overrun.span
         if kind is not Kind.GUARD:
             is_string = span and span.kind is Limit.TERMINATOR
             yield Note(

@@ -36,6 +36,9 @@ class Reader:
         """What other functions leave, where the search is to start with that."""
         self._constants: dict[Value, Datum] = {}
 
+    def value(self, state: State, value: Value) -> Datum:
+        return state.frame.values.get(value) or self.constant(value)
+
     def constant(self, value: Value) -> Datum:
         if value not in self._constants:
             self._constants[value] = self._new_constant(value)

@@ -1,61 +1,43 @@
-"""Runs a path's instructions up to its next block, and shows its observer each open check and each call."""
+"""Runs a path's instructions up to its next block, and shows its observer each open check."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any, Protocol
+from collections.abc import Callable
+from typing import Any
 
 from passes.analysis.contracts.spans import Behind, Holder, holder_at
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell
-from passes.checks.paths.domain.state import DeadEnd, Enter, Frame, Link, State
-from passes.checks.paths.domain.values import NULL, Content, Datum, Stored
+from passes.checks.paths.domain.state import DeadEnd, Frame, State
+from passes.checks.paths.domain.values import Content, Datum
 from passes.checks.paths.domain.variables import Origin, Variable, terms_of
-from passes.checks.paths.execution import integers, laps, writing
+from passes.checks.paths.execution import integers, writing
 from passes.checks.paths.execution.addresses import Step
 from passes.checks.paths.execution.branches import Branches, condition_of, guard_of, take
-from passes.checks.paths.execution.invocation import Invocation
-from passes.checks.paths.execution.library import carry_out
+from passes.checks.paths.execution.calls import Calls
 from passes.checks.paths.execution.reading import Reader, opaque
 from passes.checks.paths.execution.spans import new_region
-from passes.checks.paths.execution.unfollowed import Unfollowed
 from passes.ir import instructions as ir
 from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType, Type
 from passes.ir.values import Argument, Value
-from passes.models.formats import Sizes
-from passes.models.model import Model
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, negation
-from solver.linear import ZERO, Linear, constant
+from solver.linear import ZERO, Linear
 
 INSTRUCTION_EFFORT = 5
 MOST_ARGUMENTS = 1000
 
 
-class Observer(Protocol):
-    def check(self, state: State, check: Check) -> None: ...
-
-    def calling(self, state: State, call: ir.Call) -> Function | Datum | None:
-        """The body to follow, the result to take, or None to follow nothing."""
-
-    def entering(self, state: State, frame: Frame) -> None: ...
-
-    def returning(self, state: State, value: Datum | None) -> None: ...
-
-
 class Walker:
     def __init__(self, program: Program) -> None:
         self._program = program
-        self._observers: list[Observer] = []
         self.reader = Reader(program)
-        self._sizes = Sizes.of(program.module)
         self._branches = Branches(self.reader)
-        self._unfollowed = Unfollowed(program)
+        self.calls = Calls(program, self.reader)
+        self.value = self.reader.value
         self._steps: dict[ir.GetElementPointer, Step] = {}
-        self._models: dict[ir.Call, Model | None] = {}
         self._handlers: dict[type, Callable[[State, Any], Datum | None]] = {
             ir.Alloca: self._alloca,
             ir.Load: self._load,
@@ -66,7 +48,7 @@ class Walker:
             ir.Compare: self._compare,
             ir.Cast: self._cast,
             ir.Select: self._select,
-            ir.Call: self._call,
+            ir.Call: self.calls.call,
             ir.Jump: lambda state, exit: self._branches.go_to(state, exit.targets[0]),
             ir.Branch: lambda state, exit: self._branches.branch(
                 state, exit, self.value(state, exit.operands[0])
@@ -74,23 +56,9 @@ class Walker:
             ir.Switch: lambda state, exit: self._branches.switch(
                 state, exit, self.value(state, exit.operands[0])
             ),
-            ir.Return: self._return,
-            Check: lambda state, check: self._observers[-1].check(state, check),
+            ir.Return: self.calls.leave,
+            Check: lambda state, check: self.calls.observer.check(state, check),
         }
-
-    @contextmanager
-    def observed_by(
-        self, observer: Observer, stored: Callable[[Holder], Stored | None] | None = None
-    ) -> Iterator[None]:
-        """One search may need another, of a callee or a writer, before it can go on."""
-        outer = self.reader.stored
-        self._observers.append(observer)
-        self.reader.stored = stored
-        try:
-            yield
-        finally:
-            self._observers.pop()
-            self.reader.stored = outer
 
     def start(self, function: Function, spawned: list[State]) -> State:
         state = State(Frame(function, None, None), spawned)
@@ -137,13 +105,6 @@ class Walker:
                 values[instruction] = result
             elif state.frame is not frame or isinstance(instruction, ir.Terminator):
                 return
-
-    def value(self, state: State, value: Value) -> Datum:
-        return state.frame.values.get(value) or self.reader.constant(value)
-
-    def invocation(self, state: State, call: ir.Call, model: Model) -> Invocation:
-        arguments = [self.value(state, each) for each in call.arguments]
-        return Invocation(state, call, model, arguments, self.reader, self._sizes)
 
     def _integer(self, state: State, value: Value, signed: bool) -> Linear:
         return integers.read_as(state, self.value(state, value).form, _bits(value.type), signed)
@@ -244,76 +205,6 @@ class Walker:
         value = self.value(state, arm)
         return Datum(value.form, value.region, value.window, value.guessed or state.guesses > guesses)
 
-    def _call(self, state: State, call: ir.Call) -> Datum | None:
-        meter.spent += 4 * INSTRUCTION_EFFORT
-        script = state.script
-        if script is not None and isinstance(script.item, Enter) and script.item.call is call:
-            state.script, state.trail = script.rest, Link(script.item, state.trail)
-            self._enter(state, call, script.item.callee)
-            self._adopt(state)
-            return None
-        if model := self._model(call):
-            if model.inputs and state.leaps:
-                laps.note_input(state)
-            invocation = self.invocation(state, call, model)
-            return _sized_by(carry_out(invocation), call, invocation.arguments)
-        found = self._observers[-1].calling(state, call)
-        if self._unfollowed.gives_up(call):
-            raise DeadEnd
-        arguments = [self.value(state, each) for each in call.arguments]
-        found = self._unfollowed.decoded(state, call, arguments) or found
-        if isinstance(found, Function):
-            self._enter(state, call, found)
-            return None
-        if found and state.leaps:
-            laps.note_input(state)
-        if block := self._unfollowed.allocation(state, call, arguments):
-            return _sized_by(block, call, arguments)
-        result = found or self._unfollowed.result(state, call, arguments)
-        self._unfollowed.forget(state, call, arguments)
-        return result
-
-    def _model(self, call: ir.Call) -> Model | None:
-        """A hook whose only visible target is a library function is taken to do what that does."""
-        if call not in self._models:
-            library = self._program.library
-            self._models[call] = library.lookup(call)
-            if not isinstance(call.callee, Function):
-                targets = self._program.oracle.targets(call).functions
-                self._models[call] = library.for_function(targets[0], call) if len(targets) == 1 else None
-        return self._models[call]
-
-    def _enter(self, state: State, call: ir.Call, callee: Function) -> None:
-        arguments = [self.value(state, each) for each in call.arguments]
-        frame = Frame(callee, call, state.frame)
-        frame.values.update(zip(callee.arguments, arguments, strict=False))
-        frame.extra = arguments[len(callee.arguments) :]
-        self._observers[-1].entering(state, frame)
-        state.frame = frame
-        for parameter in callee.arguments:
-            if parameter.by_value and (source := frame.values[parameter]).region:
-                size = constant(parameter.by_value.size)
-                frame.values[parameter] = Datum(ZERO, new_region(parameter, size, Content.OPAQUE))
-                writing.fill(state, frame.values[parameter], size, Content.OPAQUE, source, call)
-
-    def _adopt(self, state: State) -> None:
-        contracts, values = self._program.contracts, state.frame.values
-        for parameter in state.frame.function.arguments:
-            self.reader.spans.presume(state, parameter, values[parameter])
-        for pointer in contracts.parameters(state.frame.function):
-            limit = contracts.spans[pointer].limit
-            if isinstance(pointer, Argument) and isinstance(limit, Argument):
-                self.reader.spans.adopt(state, pointer, values[pointer], values[limit])
-
-    def _return(self, state: State, exit: ir.Return) -> None:
-        frame = state.frame
-        value = self.value(state, exit.operands[0]) if exit.operands else None
-        if frame.outer is None or frame.call is None:
-            self._observers[-1].returning(state, value)
-            raise DeadEnd
-        state.frame = frame.outer.copy()
-        state.frame.values[frame.call] = value or NULL
-
 
 def _anything(state: State, instruction: ir.Instruction) -> Datum:
     if isinstance(instruction, ir.Terminator) or (
@@ -337,12 +228,6 @@ def _between_pointers(test: ir.Compare, left: Datum, right: Datum) -> Formula:
     if all(each.region and not each.form.terms for each in (left, right)):
         return integers.ordered(test.predicate, left.address - right.address)
     return integers.ordered(ir.Predicate.NE, Variable(0, 1, Origin.OPAQUE, test, sources).form)
-
-
-def _sized_by(result: Datum, call: ir.Call, arguments: list[Datum]) -> Datum:
-    if result.region and result.region.origin is call:
-        result.region.is_guessed = any(each.guessed for each in arguments if not each.region)
-    return result
 
 
 def _inherited(value: Datum) -> Datum:

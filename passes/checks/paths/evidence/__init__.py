@@ -1,0 +1,34 @@
+"""Whether an overflow on a path is a bug, or only what the search's ignorance allows. `weigh` tries each rule."""
+
+from __future__ import annotations
+
+from passes.analysis.graph import reachable
+from passes.checks.paths.domain.state import State
+from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
+from passes.checks.paths.evidence.constants import by_constants
+from passes.checks.paths.evidence.free_values import by_free_values
+from passes.checks.paths.evidence.guards import by_guard, by_type
+from passes.checks.paths.evidence.kinds import Evidence, Kind
+from passes.checks.paths.evidence.roles import after_consumer, without_presumptions
+from passes.checks.paths.overruns import Overrun
+
+
+def weigh(state: State, overrun: Overrun) -> Evidence | None:
+    if any(each.origin is Origin.ADDRESS for each in basis_of([overrun.excess])):
+        return None
+    state = after_consumer(without_presumptions(state, overrun), overrun)
+    found = by_free_values(state, overrun) or by_constants(state, overrun)
+    if found and found.kind is not Kind.LONG:
+        return found
+    return by_guard(state, overrun) or by_type(state, overrun) or found
+
+
+def is_latent(state: State, overrun: Overrun) -> bool:
+    """Whether it rests on something that a caller may know."""
+
+    def related(variable: Variable) -> list[Variable]:
+        facts = state.known.facts.get(variable, ())
+        return [*variable.basis, *(other for fact in facts for other in terms_of(fact.form))]
+
+    forms = [overrun.excess, overrun.end, *state.wrap[1:]] if state.wrap else [overrun.excess, overrun.end]
+    return any(each.inherited for each in reachable(basis_of(forms), related))
