@@ -72,6 +72,8 @@ class Usage:
     """Counts that are tested for being less than a few."""
     plainly_tested: Counter[tuple[Holder, Holder]] = field(default_factory=Counter)
     """For a pointer and a count, how often a test holds that against its cursor, or its index and nothing else."""
+    exclusive: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
+    """Pointers with a count that some test keeps their index below."""
     floors: Counter[tuple[Holder, Holder]] = field(default_factory=Counter)
     """How often an access comes where its index is tested to have passed the count."""
     at_least: dict[Holder, Instruction] = field(default_factory=dict)
@@ -247,11 +249,15 @@ class FunctionClues:
                 root, unit = address.root, Fraction(-address.terms[atom] * weight) / tested_weight
                 if root is None or home_of(root) is not home_of(count) or unit <= 0 or unit.denominator > 1:
                     continue
-                is_cursor = isinstance(atom, Phi) and isinstance(atom.type, PointerType)
+                is_cursor = isinstance(atom, Member) or (
+                    isinstance(atom, Phi) and isinstance(atom.type, PointerType)
+                )
                 if block and beyond and _dominates(beyond, block):
                     self._usage.floors[root, count] += len(difference.terms) == 2 and not difference.constant
                 elif is_cursor or all(each == count or each in address.terms for each in difference.terms):
                     self._usage.plainly_tested[root, count] += 1
+                if not _admits_the_count(test, difference, count):
+                    self._usage.exclusive[root, count] = None
                 if unit == 1 or all(each == root or each in difference.terms for each in address.terms):
                     yield Clue(root, Span(Limit.COUNT, count, int(unit), Source.TEST, test), position)
 
@@ -259,6 +265,15 @@ class FunctionClues:
 def _asks_for_a_header(test: Compare, difference: Sum, count: Holder) -> bool:
     is_below = test.predicate.value[1:] == "lt" and difference.terms == {count: 1}
     return is_below and -LONGEST_HEADER <= difference.constant <= -SHORTEST_HEADER
+
+
+def _admits_the_count(test: Compare, difference: Sum, count: Holder) -> bool:
+    """`i <= n`, `i > n` and `i < n + 1` all part the indexes above `n` from the rest."""
+    if test.predicate in EQUALITY:
+        return False
+    is_right, relation = difference.terms[count] < 0, test.predicate.value[1:]
+    shift = -difference.constant if is_right else difference.constant
+    return shift + (relation in (("le", "gt") if is_right else ("ge", "lt"))) > 0
 
 
 def _side_beyond(test: Compare, weight: Weight) -> Block | None:

@@ -246,6 +246,9 @@ class Contracts:
             return best.limit in self.usage.read
         if pointer in self._sized_otherwise or (is_string and role is not Role.LENGTH):
             return True
+        is_last_index = best.source is Source.TEST and (pointer, best.limit) not in self.usage.exclusive
+        if is_last_index and role is not Role.LENGTH and self.labels.of(pointer).element_size > 1:
+            return True
         is_in_bytes = self.labels.of(pointer).is_text and best.source is not Source.NEIGHBOUR
         if any(each.limit == best.limit and each.unit > best.unit for each in limited) and not is_in_bytes:
             return True

@@ -28,9 +28,11 @@ def after_consumer(state: State, overrun: Overrun) -> State:
     for variable in terms_of(overrun.end):
         other.roles.pop(variable, None)
     other.roles |= dict.fromkeys(counts, Origin.INPUT)
-    vouched = [*(each.form - 1 for each in counts), overrun.end - overrun.pointer.form]
-    lengths = {each: state.known.computed.get(each.given_by) for each in counts}
-    vouched += [given - each.form for each, given in lengths.items() if given is not None]
+    vouched = [overrun.end - overrun.pointer.form]
+    for count in counts:
+        # The count may also be the place of something that the callee has found, and so lie before the end.
+        given = state.known.computed.get(count.given_by, overrun.end)
+        vouched += [count.form - 1, given - count.form - 1]
     return other if all(map(other.known.at_least, vouched)) else state
 
 

@@ -23,6 +23,8 @@ from solver.formula import non_negative
 from solver.linear import ZERO, Linear, constant
 
 WIDEST = 8
+PACKED = 2
+"""A wider member behind a `void *` is more likely one of the program's own structs than of a packet."""
 _OPAQUE = Fill(None, None, Content.OPAQUE)
 _INPUT_STRINGS = ("optarg",)
 
@@ -88,11 +90,10 @@ class Reader:
         value = self._from_other_cells(state, pointer, type, made_by) if contents.sizes != size else None
         if value is None:
             fill = _OPAQUE if cell else filling(state, pointer, size)
-            left = (
-                self.stored(holder)
-                if self.stored and holder and _is_as_inherited(region, fill, cell)
-                else None
-            )
+            if fill.content is Content.PRESUMED and isinstance(holder, Member) and size > PACKED:
+                fill = fill._replace(content=Content.OPAQUE)
+            stored = self.stored if _is_as_inherited(region, fill, cell) else None
+            left = stored(holder) if stored and holder else None
             value = (
                 self._left_by(state, pointer, holder, left)
                 if left and holder
