@@ -72,6 +72,8 @@ class Usage:
     """Counts that are tested for being less than a few."""
     plainly_tested: Counter[tuple[Holder, Holder]] = field(default_factory=Counter)
     """For a pointer and a count, how often a test holds that against its cursor, or its index and nothing else."""
+    allocated: dict[Holder, None] = field(default_factory=dict)
+    """Pointers that some function stores a new block in."""
     exclusive: dict[tuple[Holder, Holder], None] = field(default_factory=dict)
     """Pointers with a count that some test keeps their index below."""
     floors: Counter[tuple[Holder, Holder]] = field(default_factory=Counter)

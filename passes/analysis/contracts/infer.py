@@ -100,10 +100,9 @@ class Contracts:
             if isinstance(held_type(count), IntType) and self.labels.of(count).is_remainder
         }
 
-    def is_buffer(self, address: Value) -> bool:
-        """Whether it starts from a pointer that has a span, or that is indexed somewhere."""
-        root = self._sums.of(address).root
-        return root in self.spans or root in self.usage.indexed
+    def root_of(self, address: Value) -> Holder | None:
+        """The pointer that it starts from."""
+        return self._sums.of(address).root
 
     def span_of(self, pointer: Holder) -> Span | None:
         return self.spans.get(pointer)
@@ -120,6 +119,8 @@ class Contracts:
         for pointer in filter(is_pointer, own.stores):
             spans = handovers.allocated_for(pointer, own.stores, sums, library)
             self._take(Clue(pointer, span) for span in spans or ())
+            if spans is not None:
+                self.usage.allocated[pointer] = None
             if spans is not None and not any(self._is_plausible(pointer, span) for span in spans):
                 self._sized_otherwise.add(pointer)
 

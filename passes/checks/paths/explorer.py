@@ -18,7 +18,7 @@ from passes.ir.module import Block, Function
 from solver.effort import meter
 from solver.linear import Linear
 
-MOST_VISITS = 40
+MOST_VISITS = 24
 MOST_REPEATS = 2
 """How often a block is reached in what looks like the same state."""
 MOST_LEAPS = 24

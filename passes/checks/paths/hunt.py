@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -33,14 +33,14 @@ from solver.formula import non_negative
 from solver.linear import Linear, constant
 from solver.smt import Z3
 
-MOST_WEIGHINGS = 24
+MOST_WEIGHINGS = 16
 MOST_VARIANTS = 3
 MOST_EXAMPLES = 5
 """For one access in one function."""
-MOST_REPLAYS = 10
+MOST_REPLAYS = 8
 """Of one lead at one call."""
-MOST_IN_VAIN = 4
-"""An access that so many paths reach with no size, or with an offset that nobody chooses, is given up."""
+PATIENCE = 48
+"""An access is given up when the coldness of the paths that have reached it adds up to this."""
 WEIGHING_EFFORT = 150
 EXAMPLE_EFFORT = 4000
 EVIDENT = 10
@@ -82,7 +82,7 @@ class Hunt:
         self._explorer = Explorer(self._walker, self._plan, function, leading_to(self._aims))
         self._z3 = Z3(max_symbols=400)
         self._attempts: Counter[object] = Counter()
-        self._in_vain: Counter[Site] = Counter()
+        self._spent_on: dict[Instruction, float] = defaultdict(float)
         self._done: set[Site | int] = set()
         self._found: dict[tuple[int, int | None], list[Lead]] = {}
         """For each access and given lead: the most promising one, or a few with evidence."""
@@ -149,8 +149,8 @@ class Hunt:
         ways = list(overruns(state, check, pointer, length))
         if judges and not ways:
             self._note_unsized(state, site, pointer, length.form)
-        elif judges and all(map(state.is_free, basis_of([pointer.form, length.form]))):
-            self._in_vain[site] = -MOST_WEIGHINGS
+        if judges and below is None:
+            self._lose_patience(state, check, ways)
         for overrun in ways:
             if state.known.upper(overrun.excess, -1) >= 0:
                 if judges and state.known.can(non_negative(length.form - 1)):
@@ -225,9 +225,6 @@ class Hunt:
             self._keep(
                 state, replace(self._lead(state, site, self._promise(state, reach)), unsized=parameter)
             )
-        self._in_vain[site] += 1
-        if self._in_vain[site] == MOST_IN_VAIN * (1 if parameter is None else 3):
-            self._finish(site, state.entered)
 
     def _promise(self, state: State, excess: Linear) -> int:
         """How likely a caller is to supply what the evidence lacks. Below zero, none can."""
@@ -249,6 +246,14 @@ class Hunt:
             steps = tuple(map(self._means.numbering.step, items(state.trail)))
             self._found[key] = [*rivals, replace(lead, steps=steps)]
 
+    def _lose_patience(self, state: State, check: Check, ways: list[Overrun]) -> None:
+        calls = [frame.call for frame in state.frames() if frame.call]
+        aim = calls[-1] if calls else check
+        self._spent_on[aim] += _coldness(state, ways) / (1 + 2 * len(calls))
+        if self._spent_on[aim] >= PATIENCE and aim in self._aims:
+            self._aims = [each for each in self._aims if each is not aim]
+            self._explorer.useful = leading_to(self._aims)
+
     def _finish(self, site: Site, below: int | None) -> None:
         self._done.add(site if below is None else below)
         self._narrow()
@@ -269,3 +274,11 @@ class Hunt:
             )
         callee = self._plan.followed(aim)
         return callee is not None and any(map(self._is_wanted, self._plan.aims(callee)))
+
+
+def _coldness(state: State, ways: list[Overrun]) -> int:
+    """How little one more path to the access is likely to show, going by this one."""
+    basis = basis_of(each.excess for each in ways)
+    if any(map(state.is_free, basis)) or any(each.check.site.model for each in ways):
+        return 1
+    return 8 if not ways else 4 if basis else 2

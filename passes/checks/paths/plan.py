@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from enum import Enum, auto
 from functools import cached_property
 
 from passes.analysis.cfg import ControlFlow, control_flow
@@ -11,7 +12,9 @@ from passes.analysis.contracts.spans import Holder, holder_at
 from passes.analysis.graph import reachable
 from passes.analysis.markers import Check, Site
 from passes.analysis.program import Program, fits
+from passes.checks.paths.execution.unfollowed import decodes
 from passes.ir.instructions import (
+    Alloca,
     Binary,
     Branch,
     Call,
@@ -28,18 +31,55 @@ from passes.ir.instructions import (
     without_casts,
 )
 from passes.ir.module import Block, Function
-from passes.ir.types import IntType, PointerType
-from passes.ir.values import Argument, ConstantInt, Value
+from passes.ir.types import ArrayType, IntType, PointerType
+from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value
+from passes.models.model import RESULT
 
 MOST_FOLLOWED = 150
 """Instructions in a callee, with those of the callees that it follows."""
 MOST_WATCHED = 10
 
 
+class Bound(Enum):
+    """Where the size of an access's buffer may come from."""
+
+    OWN = auto()
+    """An array or an allocation."""
+    SPAN = auto()
+    CALLER = auto()
+
+
+def _bound_of(site: Site, program: Program) -> Bound | None:
+    assert site.check
+    holder = program.contracts.root_of(site.check.pointer)
+    span = program.contracts.span_of(holder) if holder else None
+    if span and span.exact:
+        return Bound.SPAN
+    steps = reachable([site.check.pointer], _pointer_parts)
+    if site.indexed and any(
+        isinstance(each, Alloca | Call | GlobalVariable) or _is_array(each) for each in steps
+    ):
+        return Bound.OWN
+    function = site.instruction.block.function
+    if site.indexed and (holder in program.contracts.usage.allocated or function.name == "main"):
+        return Bound.OWN
+    is_handed = isinstance(holder, Argument) or program.size_of(function) <= MOST_FOLLOWED
+    return Bound.CALLER if site.indexed and is_handed and program.calls.callers[function] else None
+
+
+def _pointer_parts(value: Value) -> list[Value]:
+    return [each for each in _parts(value) if isinstance(each.type, PointerType)]
+
+
+def _is_array(step: Value) -> bool:
+    return isinstance(step, GetElementPointer) and isinstance(step.source, ArrayType)
+
+
 class Plan:
     def __init__(self, program: Program, targets: Collection[Site]) -> None:
         self._program = program
-        self.targets = targets
+        self.targets = {site: bound for site in targets if (bound := _bound_of(site, program))}
+        self._spanned: dict[Function, bool] = {}
         self._callees: dict[Call, Function | None] = {}
         self._weights: dict[Function, int] = {}
         self._aims: dict[Function, list[Instruction]] = {}
@@ -95,15 +135,68 @@ class Plan:
         return cycles[caller] is cycles[callee]
 
     def aims(self, function: Function) -> list[Instruction]:
-        """Its open checks, and its calls that are followed to some."""
+        """Its open checks, and the calls that are followed to some. Others come up as leads."""
         if function not in self._aims:
             self._aims[function] = [
                 each
                 for each in function.instructions()
                 if (type(each) is Check and each.site in self.targets)
-                or (type(each) is Call and (callee := self.followed(each)) and self.aims(callee))
+                or (
+                    type(each) is Call
+                    and (callee := self.followed(each))
+                    and self._is_worth_following(callee, function)
+                )
             ]
         return self._aims[function]
+
+    def _is_worth_following(self, callee: Function, caller: Function) -> bool:
+        return self._reads_a_span(callee) or (self.faces_input(caller) and bool(self.aims(callee)))
+
+    def may_read(self, function: Function) -> bool:
+        """Whether it, or anything that it calls, takes input from outside the program."""
+        return function in self._reading
+
+    def faces_input(self, function: Function) -> bool:
+        contracts = self._program.contracts
+        spans = (contracts.spans[each] for each in contracts.parameters(function))
+        takes_bytes = any(each.limit and each.unit == 1 for each in spans)
+        return (
+            takes_bytes or function.name == "main" or self.may_read(function) or function in self._using_spans
+        )
+
+    @cached_property
+    def _using_spans(self) -> set[Function]:
+        contracts = self._program.contracts
+        spanned = (site for site, bound in self.targets.items() if bound is Bound.SPAN)
+        roots = ((site, contracts.root_of(site.check.pointer)) for site in spanned if site.check)
+        return {
+            site.instruction.block.function for site, root in roots if root and contracts.spans[root].limit
+        }
+
+    @cached_property
+    def _reading(self) -> dict[Function, None]:
+        readers = [
+            each for each in self._program.module.definitions() if any(map(self._reads, each.instructions()))
+        ]
+        callers = self._program.calls.callers
+        return reachable(readers, lambda each: (call.block.function for call in callers[each]))
+
+    def _reads(self, call: Instruction) -> bool:
+        if not isinstance(call, Call):
+            return False
+        model = self._program.library.lookup(call)
+        return (
+            bool(model.inputs) and (RESULT not in model.inputs or not model.reads) if model else decodes(call)
+        )
+
+    def _reads_a_span(self, function: Function) -> bool:
+        if function not in self._spanned:
+            aims = self.aims(function)
+            own = (self.targets[each.site] is Bound.SPAN for each in aims if isinstance(each, Check))
+            self._spanned[function] = (
+                any(own) or any(isinstance(each, Call) for each in aims) or (function.variadic and bool(aims))
+            )
+        return self._spanned[function]
 
     def watched(self, block: Block) -> tuple[Value, ...]:
         """The values that are live at the start of a block, and may come to decide an address."""

@@ -21,11 +21,12 @@ from passes.ir.values import Argument, GlobalVariable
 from passes.models.model import FormatStyle
 from solver.effort import meter
 
-PER_FUNCTION = 12_000
-PER_INSTRUCTION = 300
-LARGE = 600
+PER_FUNCTION = 9000
+PER_INSTRUCTION = 50
+PER_INSTRUCTION_FACING_INPUT = 280
+LARGE = 400
 """Instructions. Those beyond earn a quarter as much."""
-PER_LEAD = 3000
+PER_LEAD = 1500
 WAVES = 7
 WAVES_WITHOUT_EVIDENCE = 2
 MOST_LEADS = 10
@@ -59,17 +60,16 @@ class Search:
     def _is_judged(self, site: Site) -> bool:
         format = site.model and site.model.format
         scans_word = site.writes and format and format.style is FormatStyle.SCAN and not site.is_unchecked
-        if site.check is None or site.callee or ((site.length is None or site.at_most) and not scans_word):
-            return False
-        return site.indexed or self._program.contracts.is_buffer(site.check.pointer)
+        is_exact = site.length is not None and not site.at_most
+        return site.check is not None and not site.callee and (is_exact or bool(scans_word))
 
     def hunt(self, task: Task) -> Haul:
         """Its result depends on no other task's having run."""
-        hunt = Hunt(
-            self._means, self._program.module.functions[task.function], task.given, task.after_writers
-        )
+        function = self._program.module.functions[task.function]
+        hunt = Hunt(self._means, function, task.given, task.after_writers)
         size = min(hunt.size, LARGE) + max(hunt.size - LARGE, 0) // 4
-        allowance = PER_FUNCTION + PER_INSTRUCTION * size
+        is_exposed = self._means.plan.faces_input(function)
+        allowance = PER_FUNCTION + (PER_INSTRUCTION_FACING_INPUT if is_exposed else PER_INSTRUCTION) * size
         allowance = allowance // 2 + PER_LEAD * len(task.given) if task.given else allowance
         with meter.allowing(self._effort * allowance):
             return hunt.run()
@@ -96,10 +96,8 @@ class Search:
         return [Task(caller, tuple(own), after_writers) for (caller, after_writers), own in given.items()]
 
     def _may_help(self, call: Call, lead: Lead) -> bool:
-        contracts, caller = self._program.contracts, call.block.function
         if lead.needs_input:
-            has_spans = any(contracts.spans[each].limit for each in contracts.parameters(caller))
-            return has_spans or caller.name == "main" or self._means.suppliers.may_read(caller)
+            return self._means.plan.faces_input(call.block.function)
         if lead.unsized is None or lead.unsized >= len(call.arguments):
             return True
         buffer = call.arguments[lead.unsized]

@@ -29,8 +29,8 @@ from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt
 from solver.linear import Linear
 
-EFFORT = 6000
-PER_INSTRUCTION = 60
+EFFORT = 4000
+PER_INSTRUCTION = 40
 MOST_WRITERS = 6
 NONE = -1
 
@@ -66,7 +66,7 @@ class StoredValues:
 
     def _is_promising(self, holder: Holder, writer: Function, is_untested: bool) -> bool:
         value = self._stores[holder][writer].value
-        if is_untested and (self._suppliers.may_read(writer) or writer in self._validators[holder]):
+        if is_untested and (self._plan.may_read(writer) or writer in self._validators[holder]):
             return True
         if holder in self._program.contracts.usage.positions:
             return True

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from passes.analysis.graph import reachable
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.checks.paths.domain.state import Frame, State
 from passes.checks.paths.domain.values import Datum
 from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, basis_of, terms_of
 from passes.checks.paths.execution.integers import limits
-from passes.checks.paths.execution.unfollowed import decodes
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
 from passes.checks.paths.plan import Plan
 from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.ir.types import IntType
-from passes.models.model import RESULT
 from solver.effort import meter
 from solver.linear import Linear
 
@@ -34,24 +31,10 @@ class Suppliers:
         self._walker = walker
         self._plan = plan
         self._ranges: dict[Function, tuple[int, int] | None] = {}
-        readers = [
-            each for each in program.module.definitions() if any(map(self._reads, each.instructions()))
-        ]
-        callers = program.calls.callers
-        self._reading = reachable(readers, lambda each: (call.block.function for call in callers[each]))
-
-    def _reads(self, instruction: object) -> bool:
-        model = self._program.library.lookup(instruction) if isinstance(instruction, Call) else None
-        if isinstance(instruction, Call) and model is None:
-            return decodes(instruction)
-        return model is not None and bool(model.inputs) and (RESULT not in model.inputs or not model.reads)
-
-    def may_read(self, function: Function) -> bool:
-        return function in self._reading
 
     def result(self, call: Call) -> Datum | None:
         callee = self._plan.callee(call)
-        if callee is None or callee not in self._reading or not isinstance(call.type, IntType):
+        if callee is None or not self._plan.may_read(callee) or not isinstance(call.type, IntType):
             return None
         cycles = self._program.calls.cycles
         if cycles[callee] is cycles[call.block.function] or self._program.size_of(callee) > MOST_INSTRUCTIONS:
