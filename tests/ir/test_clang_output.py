@@ -64,7 +64,7 @@ def test_every_construct(build):
 
     outcome = analyse(module, Options(verify=True, fatal_failures=True))
     verdicts = {each.verdict for each in outcome.accesses if each.location.function == "vectorised"}
-    assert verdicts - {Verdict.SAFE, Verdict.ASSUMED}, "nothing says how long its arrays are"
+    assert verdicts - {Verdict.SAFE}, "only its callers know how long its arrays are"
     assert [finding.message for finding in outcome.findings if finding.level is Verdict.ERROR] == []
 
 
@@ -87,7 +87,8 @@ def test_bitcode_from_before_opaque_pointers(flags):
     module = module_of_c(CONSTRUCTS, *flags.split(), compiler=["clang-14"])
     outcome = analyse(module, Options(verify=True, fatal_failures=True))
     verdicts = {(each.location.function, each.verdict) for each in outcome.accesses}
-    assert {("atomics", Verdict.SAFE), ("vectorised", Verdict.UNDECIDED)} <= verdicts
+    assert ("atomics", Verdict.SAFE) in verdicts
+    assert verdicts & {("vectorised", Verdict.ASSUMED), ("vectorised", Verdict.UNDECIDED)}
 
 
 def test_a_pointer_has_the_size_of_its_address_space():

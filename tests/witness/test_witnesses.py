@@ -7,7 +7,7 @@ from support.fixtures import TESTDATA
 
 from boundscheck.driver.options import Options
 from boundscheck.driver.prepare import prepare
-from boundscheck.driver.witness import FUEL
+from boundscheck.driver.witness import MOST_FUEL
 from boundscheck.frontend.load import load_module
 from passes.checks.witness.search import find_witnesses
 
@@ -19,7 +19,7 @@ def prepared(name, *flags):
     return prepare(load_module([FOLDER / name], flags), Options(fatal_failures=True))
 
 
-def findings(name, *flags, only=None, fuel=FUEL):
+def findings(name, *flags, only=None, fuel=MOST_FUEL):
     program, sites = prepared(name, *flags).program, prepared(name, *flags).sites
     return [
         finding

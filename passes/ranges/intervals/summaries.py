@@ -69,9 +69,9 @@ class Summaries:
         return Node(type_.bits, lambda: [seen, named], meet)
 
     def of_volatile(self, cell: Cell) -> Node:
-        """An interrupt handler is one more writer, but a device writes its registers unseen."""
+        """An interrupt handler is one more writer, but a device writes unseen."""
         start: list[Vertex] = [cell.pointer]
-        if any(isinstance(x, Value) and is_absolute(x) for x in reachable(start, self._program.flow.sources)):
+        if any(map(_is_set_by_device, reachable(start, self._program.flow.sources))):
             return Node.fixed(full(bits_of(Contents(cell, None))))
         return self.of(cell)
 
@@ -172,7 +172,12 @@ class Summaries:
             return None
         if type(instruction) is Store and instruction.accessed is type_:
             return instruction
-        whole = type_.size == 1 or (self._trusting if length is None else length % type_.size == 0)
+        if length is not None or type_.size == 1:
+            whole = (length or 0) % type_.size == 0
+        else:
+            counts = [each for each in instruction.operands if isinstance(each.type, IntType)]
+            varying = [each for each in counts if not isinstance(each, ConstantInt)]
+            whole = self._trusting and all(_is_multiple(each, type_.size) for each in varying)
         if write.clears:
             return wrapped(0, 0, type_.bits) if whole else None
         model = self._program.library.lookup(instruction) if isinstance(instruction, Call) else None
@@ -226,6 +231,22 @@ class Summaries:
                 model = program.library.lookup(pointer)
                 return [] if model and model.allocates is not None else None
         return [] if isinstance(root_of(pointer), Alloca | GlobalVariable | Zero) else None
+
+
+def _is_set_by_device(pointer: Vertex) -> bool:
+    """A register, or a `const volatile` object."""
+    root = root_of(pointer) if isinstance(pointer, Value) else None
+    return isinstance(pointer, Value) and (
+        is_absolute(pointer) or (isinstance(root, GlobalVariable) and root.constant)
+    )
+
+
+def _is_multiple(length: Value, size: int) -> bool:
+    length = without_casts(length)
+    if isinstance(length, ConstantInt):
+        return length.unsigned % size == 0
+    is_product = isinstance(length, Binary) and length.op is BinaryOp.MUL
+    return isinstance(length, Binary) and is_product and any(_is_multiple(x, size) for x in length.operands)
 
 
 def _keeps_alignment(step: GetElementPointer, size: int) -> bool:

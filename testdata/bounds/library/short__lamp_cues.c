@@ -36,7 +36,7 @@ int desk_apply(struct desk *d, const uint8_t *p, size_t left)
         if (head & HAS_FADE) {
             if (left == 0)
                 return -1;
-            fade = *p++;
+            fade = *p++; /* BUG: bounds */
 #ifdef FIXED
             left--;
 #endif

@@ -155,6 +155,8 @@ class Walker:
         return plan.taken(base, [self._integer(state, each, True) for each in operands], guessed)
 
     def _binary(self, state: State, binary: ir.Binary) -> Datum:
+        if not isinstance(binary.type, IntType):
+            return _anything(state, binary)
         left, right = self.value(state, binary.operands[0]), self.value(state, binary.operands[1])
         guessed, op = left.guessed or right.guessed, binary.op
         if left.region is right.region and (left.region is None or op is ir.BinaryOp.SUB):
@@ -168,6 +170,8 @@ class Walker:
         return opaque(binary.type, binary, [left.form, right.form])
 
     def _compare(self, state: State, test: ir.Compare) -> Datum:
+        if not isinstance(test.operands[0].type, IntType | PointerType):
+            return _anything(state, test)
         left, right = self.value(state, test.operands[0]), self.value(state, test.operands[1])
         if left.region is None and right.region is None:
             type = test.operands[0].type
@@ -178,6 +182,8 @@ class Walker:
 
     def _cast(self, state: State, cast: ir.Cast) -> Datum:
         operand = cast.operands[0]
+        if not isinstance(operand.type, IntType | PointerType):
+            return _anything(state, cast)
         value = self.value(state, operand)
         if cast.op in (ir.CastOp.ZEXT, ir.CastOp.SEXT) and value.region is None:
             return Datum(self._integer(state, operand, cast.op is ir.CastOp.SEXT), guessed=value.guessed)
