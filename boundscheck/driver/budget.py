@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
 from passes.checks.bounds.callers import Help
-from passes.checks.bounds.outlook import Outlook
+from passes.checks.bounds.priority import Priority
 from passes.ir.module import Function
 from passes.transform.clone import COPY_EFFORT
 
@@ -57,9 +57,9 @@ class Budget:
         """There is room for what is unlikely to help."""
         return self.per_check > 4 * LEAST_PER_CHECK
 
-    def is_worth_solving(self, outlook: Outlook) -> bool:
-        least = Outlook.DOUBTFUL if self.effort > 1 else Outlook.SUSPECT
-        return outlook >= (Outlook.PROVABLE if self.is_ample else least)
+    def is_worth_solving(self, priority: Priority) -> bool:
+        least = Priority.DOUBTFUL if self.effort > 1 else Priority.SUSPECT
+        return priority >= (Priority.PROVABLE if self.is_ample else least)
 
     def is_worth_asking(self, caller: Help) -> bool:
         least = Help.AT_HAND if self.effort > 1 else Help.TOO_SMALL
@@ -77,12 +77,12 @@ class Budget:
     def for_suppliers(self, checks: int) -> int:
         return self.per_check * (4 + checks) if self.is_ample else self.per_check * (4 + min(checks, 64))
 
-    def for_solving(self, outlook: Outlook, checks: int) -> int:
-        if outlook >= Outlook.SUSPECT:
-            each = PER_GLARING_SUSPECT if outlook is Outlook.GLARING else PER_SUSPECT
+    def for_solving(self, priority: Priority, checks: int) -> int:
+        if priority >= Priority.SUSPECT:
+            each = PER_GLARING_SUSPECT if priority is Priority.GLARING else PER_SUSPECT
             return max(self.effort * each * min(checks, MOST_SUSPECTS), self.per_check * (checks + 4))
         if self.is_ample:
-            return self.per_check * min(checks + 2 * (outlook is Outlook.DOUBTFUL), 8)
+            return self.per_check * min(checks + 2 * (priority is Priority.DOUBTFUL), 8)
         return min(self.per_check * (checks + 7), self.effort * MOST_PER_FUNCTION)
 
 

@@ -14,7 +14,7 @@ from passes.analysis.program import Program
 from passes.checks.bounds.checker import Checker, Decision
 from passes.checks.bounds.evidence import Evidence
 from passes.checks.bounds.needs import Needs
-from passes.checks.bounds.outlook import Outlook
+from passes.checks.bounds.priority import Priority
 from passes.findings import Reason, Verdict
 from passes.ir.instructions import Call
 from passes.ir.module import Function
@@ -87,9 +87,9 @@ class Decider:
                     break
                 waiting = self._quickly(body, waiting)
         with self._runner.running("check"):
-            for outlook in (Outlook.GLARING, Outlook.SUSPECT, Outlook.DOUBTFUL, Outlook.PROVABLE):
-                if self._budget.is_worth_solving(outlook):
-                    self._thoroughly(outlook)
+            for priority in (Priority.GLARING, Priority.SUSPECT, Priority.DOUBTFUL, Priority.PROVABLE):
+                if self._budget.is_worth_solving(priority):
+                    self._thoroughly(priority)
             self._look_again()
 
     def _quickly(self, body: Function, contexts: list[Context]) -> list[Context]:
@@ -107,10 +107,10 @@ class Decider:
                     continue
                 self.cases[context] = case
                 if not case.is_open and not self._budget.is_ample:
-                    decision.outlook = Outlook.HOPELESS
+                    decision.priority = Priority.HOPELESS
                     continue
                 case.needs = checker.needs(decision)
-                eager = self._budget.is_ample or decision.outlook >= Outlook.SUSPECT
+                eager = self._budget.is_ample or decision.priority >= Priority.SUSPECT
                 case.needs.suppliers = {
                     call: direct
                     for call, direct in case.needs.suppliers.items()
@@ -124,34 +124,34 @@ class Decider:
             call.operands[0] = callee
         return self._slices.can_supply(call, body)
 
-    def _thoroughly(self, outlook: Outlook) -> None:
-        cases = [case for case in self.cases.values() if case.decision.outlook is outlook]
+    def _thoroughly(self, priority: Priority) -> None:
+        cases = [case for case in self.cases.values() if case.decision.priority is priority]
         cases = [case for case in cases if not case.decision.thorough]
-        with meter.allowing(self._budget.for_solving(outlook, len(cases))):
+        with meter.allowing(self._budget.for_solving(priority, len(cases))):
             for number, case in enumerate(cases):
                 case.starved = meter.exhausted
                 if case.starved:
                     continue
                 # A proof that goes nowhere must leave room to look for evidence, and for the other suspects.
-                rivals = min(len(cases) - number, MOST_SUSPECTS) if outlook >= Outlook.SUSPECT else 1
+                rivals = min(len(cases) - number, MOST_SUSPECTS) if priority >= Priority.SUSPECT else 1
                 self._try(
                     case,
-                    outlook,
-                    meter.left if outlook is Outlook.PROVABLE else meter.left * 2 // (1 + 2 * rivals),
+                    priority,
+                    meter.left if priority is Priority.PROVABLE else meter.left * 2 // (1 + 2 * rivals),
                 )
             for case in cases:
-                if case.is_open and not meter.exhausted and outlook is Outlook.PROVABLE:
+                if case.is_open and not meter.exhausted and priority is Priority.PROVABLE:
                     case.evidence = case.checker.evidence(case.decision)
 
     def _look_again(self) -> None:
         """What a failed proof has learned about the loops may show that a guard stops one element late."""
         cases = [case for case in self.cases.values() if case.is_open and not case.searched]
-        cases = [case for case in cases if case.decision.outlook is Outlook.GLARING]
-        with meter.allowing(self._budget.for_solving(Outlook.SUSPECT, len(cases))):
+        cases = [case for case in cases if case.decision.priority is Priority.GLARING]
+        with meter.allowing(self._budget.for_solving(Priority.SUSPECT, len(cases))):
             for case in cases:
                 case.evidence = case.evidence or case.checker.evidence(case.decision)
 
-    def _try(self, case: Case, outlook: Outlook, share: int) -> None:
+    def _try(self, case: Case, priority: Priority, share: int) -> None:
         assert case.decision.check is not None
         with meter.allowing(share):
             decision = case.checker.decide(case.decision.check, True)
@@ -159,6 +159,6 @@ class Decider:
         # Running out of budget halfway takes back nothing that was proved.
         if decision.verdict.worse(case.decision.verdict) is case.decision.verdict:
             case.decision = decision
-        if case.is_open and outlook is not Outlook.PROVABLE:
-            case.searched = outlook is Outlook.GLARING
+        if case.is_open and priority is not Priority.PROVABLE:
+            case.searched = priority is Priority.GLARING
             case.evidence = case.checker.evidence(decision)

@@ -17,7 +17,7 @@ from boundscheck.driver.running import Runner, Trace
 from boundscheck.driver.slices import Context
 from boundscheck.driver.work import Prepared
 from passes.checks.bounds.evidence import Evidence
-from passes.checks.bounds.outlook import Outlook
+from passes.checks.bounds.priority import Priority
 from passes.checks.bounds.wording import describe
 from passes.checks.invariants.wording import describe_breach
 from passes.findings import Reason, Verdict
@@ -102,7 +102,7 @@ class Worker:
         return answers
 
     def _by_breach(self, context: Context, case: Case) -> Answer | None:
-        with meter.allowing(self._budget(context.function).for_solving(Outlook.SUSPECT, 1)):
+        with meter.allowing(self._budget(context.function).for_solving(Priority.SUSPECT, 1)):
             breach = case.checker.breach_relied_on(case.decision.check) if case.decision.check else None
         if breach is None:
             return None

@@ -116,7 +116,7 @@ class Pursuit(Exploration):
 
     def __init__(self, runner: Runner, start: Start, hints: Hints) -> None:
         super().__init__(runner, start)
-        self.words = Words(start.reach, hints)
+        self.words = Words(start.reachable, hints)
 
     @property
     def idle_runs(self) -> int:

@@ -49,7 +49,7 @@ def _settle_members(graph: Graph, node: Node, word: int) -> None:
         if node.members.get(offset) is not member:
             return
         array, mask = resolve(member.start)[0], span_mask(offset, member.size, node.stride)
-        leaves_it = array.reach > member.size or (array.steps_back and member.trailing)
+        leaves_it = array.widest > member.size or (array.steps_back and member.trailing)
         if array is node or array is graph.outside or leaves_it or covered & mask:
             del node.members[offset]
             graph.changes += 1

@@ -77,12 +77,12 @@ def _step(step: GetElementPointer, state: State) -> None:
         turns_back = isinstance(step.base, GetElementPointer) and (
             _goes_back(step.base) or is_by_byte_distance(step.base)
         )
-        node.reach = max(node.reach, _ENDLESS if turns_back else typed_size(step))
+        node.widest = max(node.widest, _ENDLESS if turns_back else typed_size(step))
     if _goes_back(step):
         node.steps_back = True
         # `p[-1]` is usually just the element before; a longer way in bytes leads to a header or container.
         if step.offset < -1 and step.source.size == 1:
-            node.reach = _ENDLESS
+            node.widest = _ENDLESS
     strides, done = list(step.strides), 0
     for position, array, trailing in member_arrays(step):
         while strides and strides[0][0] < position:
@@ -110,7 +110,7 @@ def _access(access: MemoryAccess, function: Function, state: State) -> None:
     node, offset = cell = state.cell(access.pointer) or state.outside
     length, stored = access.accessed.store_size, access.operands[1:]
     if length > 1 and is_by_byte_distance(access.pointer):
-        resolve(cell)[0].reach = _ENDLESS
+        resolve(cell)[0].widest = _ENDLESS
     if acquires(access):
         state.acquiring[function] = None
     if stored:

@@ -21,7 +21,7 @@ class Member(NamedTuple):
 
 class Node:
     __slots__ = (
-        "distance links members merged_into raw reach shared sites spoilt steps_back stride written".split()
+        "distance links members merged_into raw shared sites spoilt steps_back stride widest written".split()
     )
 
     def __init__(self, sites: int = 0) -> None:
@@ -38,7 +38,7 @@ class Node:
         self.spoilt = 0
         """Bytes that are set to a constant. That carries no pointer away, but ruins one that lay there."""
         self.written = 0
-        self.reach = 0
+        self.widest = 0
         """The size of the largest struct that it is taken for."""
         self.steps_back = False
         self.shared = False
@@ -169,5 +169,5 @@ def copy_marks(source: Node, target: Node, distance: int) -> None:
         target.spoilt |= moved(source.spoilt, distance, target.stride)
     if source.written:
         target.written |= moved(source.written, distance, target.stride)
-    target.reach = max(target.reach, source.reach)
+    target.widest = max(target.widest, source.widest)
     target.steps_back |= source.steps_back

@@ -8,7 +8,7 @@ from passes.analysis.addresses import root_of, selected_member
 from passes.analysis.allocations import arms_of, returned_values
 from passes.analysis.program import Program
 from passes.checks.bounds.needs import Inputs, Needs
-from passes.checks.bounds.reach import Reach
+from passes.checks.bounds.required_size import RequiredSize
 from passes.ir.instructions import Alloca, Binary, Call, Cast, GetElementPointer, Load, Phi, Select
 from passes.ir.types import ArrayType, IntType
 from passes.ir.values import Argument, Constant, GlobalVariable, Value
@@ -42,8 +42,8 @@ class Callers:
         wanted = needs.index if needs.size == Inputs() else needs.size
         if self._program.library.lookup(call):
             return Help.LIKELY
-        if needs.reach and self._falls_short(call, needs.reach):
-            passed_on = isinstance(root_of(call.arguments[needs.reach.pointer]), Argument | Load)
+        if needs.required and self._falls_short(call, needs.required):
+            passed_on = isinstance(root_of(call.arguments[needs.required.pointer]), Argument | Load)
             return Help.TOO_SMALL if passed_on else Help.TOO_SMALL_AT_HAND
         given = [each for at, each in enumerate(call.arguments) if wanted.parameters >> at & 1]
         if any(map(self._is_at_hand, given)):
@@ -51,8 +51,8 @@ class Callers:
         stored = wanted.fields & self._program.fields.stored[call.block.function]
         return Help.LIKELY if stored or any(map(self._is_in_sight, given)) else Help.UNLIKELY
 
-    def _falls_short(self, call: Call, reach: Reach) -> bool:
-        extent, end = self._program.extent(call.arguments[reach.pointer]), reach.at(call)
+    def _falls_short(self, call: Call, required: RequiredSize) -> bool:
+        extent, end = self._program.extent(call.arguments[required.pointer]), required.at(call)
         return extent is not None and end is not None and extent.after < end
 
     def _touches(self, call: Call, inputs: Inputs) -> bool:

@@ -14,7 +14,7 @@ from passes.analysis.symbolic.prover import cone
 from passes.analysis.symbolic.unknowns import HUGE, Unknown
 from passes.checks.bounds.evidence import Evidence, find_evidence
 from passes.checks.bounds.needs import Needs, needs_of_goal, needs_of_size
-from passes.checks.bounds.outlook import Outlook, is_hopeless, outlook
+from passes.checks.bounds.priority import Priority, is_hopeless, priority_of
 from passes.checks.bounds.promises import is_only_promised, promise_for
 from passes.checks.bounds.proof import Means, prove_quickly, prove_thoroughly
 from passes.checks.bounds.provenance import Provenance
@@ -33,7 +33,7 @@ from solver.smt import Z3, Model, Undetermined
 class OpenGoal:
     question: Question
     goal: Goal
-    outlook: Outlook
+    priority: Priority
     answer: Model | Undetermined | None = None
     """Of a thorough attempt."""
 
@@ -52,7 +52,7 @@ class Decision:
     """About the objects whose size is not known, or not known to be enough."""
     without_trust: Decision | None = None
     """The failed attempt that would have made it safe."""
-    outlook: Outlook = Outlook.HOPELESS
+    priority: Priority = Priority.HOPELESS
     """What a thorough attempt may bring."""
 
     @property
@@ -86,7 +86,7 @@ class Checker:
             if strict.verdict is Verdict.SAFE:
                 return strict
             decision.lower(Verdict.ASSUMED)
-            decision.without_trust, decision.outlook = strict, strict.outlook
+            decision.without_trust, decision.priority = strict, strict.priority
         return decision
 
     def needs(self, decision: Decision) -> Needs:
@@ -101,7 +101,7 @@ class Checker:
         found = (
             find_evidence(each.question, each.goal, isinstance(each.answer, Model))
             for each in decision.open_goals
-            if isinstance(each.answer, Model) or each.outlook >= Outlook.SUSPECT
+            if isinstance(each.answer, Model) or each.priority >= Priority.SUSPECT
         )
         return next(filter(None, found), None)
 
@@ -136,11 +136,11 @@ class Checker:
                 self._within_opaque(question, decision)
             else:
                 self._require(question, question.goals(question.pointer.base.bounds), decision)
-        outlooks = [each.outlook for each in decision.open_goals]
-        if outlooks and max(outlooks) > Outlook.PROVABLE:
-            decision.outlook = max(outlooks)
-        elif outlooks and decision.reason is not Reason.SIZE_UNKNOWN:
-            decision.outlook = min(outlooks)
+        priorities = [each.priority for each in decision.open_goals]
+        if priorities and max(priorities) > Priority.PROVABLE:
+            decision.priority = max(priorities)
+        elif priorities and decision.reason is not Reason.SIZE_UNKNOWN:
+            decision.priority = min(priorities)
         return decision
 
     def _require(self, question: Question, goals: tuple[Goal, Goal], decision: Decision) -> None:
@@ -151,17 +151,17 @@ class Checker:
             answer: Means | Model | Undetermined | None = prove_quickly(question, goal.form)
             if answer is None:
                 prospect = (
-                    outlook(question, goal, self._guesses)
+                    priority_of(question, goal, self._guesses)
                     if question.evaluator is self.trusting
                     else _hope(question, goal)
                 )
-                if decision.thorough and prospect is not Outlook.HOPELESS:
+                if decision.thorough and prospect is not Priority.HOPELESS:
                     answer = prove_thoroughly(question, goal.form)
             if isinstance(answer, Means):
                 decision.means = max(decision.means, answer)
                 continue
             decision.lower(Verdict.UNDECIDED)
-            settled = prospect is Outlook.HOPELESS or isinstance(answer, Model)
+            settled = prospect is Priority.HOPELESS or isinstance(answer, Model)
             decision.reason = decision.reason or (Reason.INDEX_UNBOUNDED if settled else Reason.BUDGET)
             decision.open_goals.append(OpenGoal(question, goal, prospect, answer))
 
@@ -224,8 +224,8 @@ class Checker:
             if goal.form.interval()[1] < 0:
                 return False
             answer: object = prove_quickly(question, goal.form)
-            if answer is None and not meter.exhausted and _hope(question, goal) is Outlook.PROVABLE:
-                decision.outlook = Outlook.PROVABLE
+            if answer is None and not meter.exhausted and _hope(question, goal) is Priority.PROVABLE:
+                decision.priority = Priority.PROVABLE
                 answer = prove_thoroughly(question, goal.form) if decision.thorough else None
             if not isinstance(answer, Means):
                 return False
@@ -243,5 +243,5 @@ def _fails_in_earnest(open_goal: OpenGoal) -> bool:
     )
 
 
-def _hope(question: Question, goal: Goal) -> Outlook:
-    return Outlook.HOPELESS if is_hopeless(question, goal.form) else Outlook.PROVABLE
+def _hope(question: Question, goal: Goal) -> Priority:
+    return Priority.HOPELESS if is_hopeless(question, goal.form) else Priority.PROVABLE

@@ -10,9 +10,9 @@ from passes.analysis.addresses import root_of
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.outlook import element_size
+from passes.checks.bounds.causes import Causes
+from passes.checks.bounds.priority import element_size
 from passes.checks.bounds.question import Goal, Question
-from passes.checks.bounds.support import Support
 from passes.ir.instructions import Compare, GetElementPointer
 from passes.ir.values import Value
 from solver.effort import meter
@@ -28,7 +28,7 @@ RESERVE = 25_000
 @dataclass
 class Counterexample:
     model: Model
-    support: Support
+    causes: Causes
     restrictions: tuple[Formula, ...]
     test: Compare | None = None
     """One that was meant to rule it out."""
@@ -66,7 +66,7 @@ class Search:
         if not isinstance(model, Model):
             return None
         return Counterexample(
-            model, Support(model, self.guards, -self.goal.form, settled, as_started), restrictions
+            model, Causes(model, self.guards, -self.goal.form, settled, as_started), restrictions
         )
 
     def is_impossible(self, *formulas: Formula) -> bool:
@@ -90,15 +90,15 @@ class Search:
 
     def tidied(self, example: Counterexample) -> Counterexample:
         """One that misses by little, with small values, on the same ways."""
-        support = example.support
-        same_ways = all_of(selector.takes(way) for selector, way in support.decisions.items())
+        causes = example.causes
+        same_ways = all_of(selector.takes(way) for selector, way in causes.decisions.items())
         narrowly = non_negative(self.goal.form + self.element_size)
         roomy = non_negative(self.goal.bounds.high - self.goal.bounds.low - 2 * self.element_size)
         for wish in (all_of([narrowly, roomy]), narrowly)[roomy in (TRUE, FALSE) :]:
             if better := self.find(*example.restrictions, same_ways, wish):
                 example = better
                 break
-        free = [symbol for symbol in support.free if symbol.source is not Source.GARBAGE]
+        free = [symbol for symbol in causes.free if symbol.source is not Source.GARBAGE]
         for limit in SMALL:
             if not meter.affords(RESERVE):
                 break

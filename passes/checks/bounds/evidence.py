@@ -12,11 +12,11 @@ from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief, believed, slips
 from passes.checks.bounds.counterexamples import Counterexample, Search
-from passes.checks.bounds.doubts import is_doubtful
-from passes.checks.bounds.intent import tests_of_the_index
+from passes.checks.bounds.false_alarms import may_be_false_alarm
+from passes.checks.bounds.index_tests import tests_of_the_index
+from passes.checks.bounds.loop_feasibility import feasible_in_loops
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
-from passes.checks.bounds.reaching import reached
 from passes.checks.bounds.short_runs import simple_runs
 from passes.findings import Verdict
 from passes.ir.instructions import Call
@@ -98,12 +98,10 @@ def _vetted(
 ) -> Counterexample | None:
     if not _is_credible(search, candidate, provenance, plain_slip, always):
         return None
-    example = reached(search, candidate) if walk_back else candidate
+    example = feasible_in_loops(search, candidate) if walk_back else candidate
     if example is None or not search.is_on_real_path(example):
         return None
-    no_worse = all(
-        each in candidate.support.free or provenance.is_real(each) for each in example.support.free
-    )
+    no_worse = all(each in candidate.causes.free or provenance.is_real(each) for each in example.causes.free)
     return example if no_worse else None
 
 
@@ -111,14 +109,14 @@ def _is_credible(
     search: Search, example: Counterexample, provenance: Provenance, plain_slip: bool, always: bool
 ) -> bool:
     question = search.question
-    if question.check.site.at_most and not any(each.source is Source.INPUT for each in example.support.free):
+    if question.check.site.at_most and not any(each.source is Source.INPUT for each in example.causes.free):
         return False
-    return not is_doubtful(question, search.goal, example.support, provenance, plain_slip, always)
+    return not may_be_false_alarm(question, search.goal, example.causes, provenance, plain_slip, always)
 
 
 def _is_plain_slip(search: Search, example: Counterexample) -> bool:
     """Whether a guard compares the very index with a limit, and lets just one value too many through."""
-    guarded = tests_of_the_index(search.question, example.support)
+    guarded = tests_of_the_index(search.question, example.causes)
     return bool(guarded) and proves(search.question.facts, search.goal.form + search.element_size)
 
 
@@ -132,7 +130,7 @@ def _candidates(
     attempts = [] if real_ways is FALSE else [[real_ways]]
     if search.first_iteration is not TRUE:
         attempts.append([search.first_iteration])
-    if first.support.vague and real_ways is not FALSE:
+    if first.causes.vague and real_ways is not FALSE:
         attempts.append([real_ways, _without_bit_mixing(search)])
     for restrictions in attempts:
         example = search.find(*restrictions)
@@ -152,7 +150,7 @@ def _without_bit_mixing(search: Search) -> Formula:
 
 
 def _is_real(example: Counterexample, provenance: Provenance) -> bool:
-    return not example.support.vague and all(map(provenance.is_real, example.support.free))
+    return not example.causes.vague and all(map(provenance.is_real, example.causes.free))
 
 
 def _only_real(form: Linear, provenance: Provenance, depth: int) -> Formula:
@@ -176,19 +174,19 @@ def _only_real(form: Linear, provenance: Provenance, depth: int) -> Formula:
 
 def _reached_by_loop(question: Question, example: Counterexample) -> bool:
     """Whether every run of the loops around the access gets to the offending iteration, and does the access."""
-    support, evaluator, block = example.support, question.evaluator, question.check.block
-    if not question.only_case or not support.loops or support.decisions:
+    causes, evaluator, block = example.causes, question.evaluator, question.check.block
+    if not question.only_case or not causes.loops or causes.decisions:
         return False
-    if not all(isinstance(symbol, Variable) and symbol.determined for symbol in support.free):
+    if not all(isinstance(symbol, Variable) and symbol.determined for symbol in causes.free):
         return False
-    for evolution in support.loops:
+    for evolution in causes.loops:
         loop = evolution.loop
         if evolution.unexplained or block not in loop.blocks:
             return False
         if not all(evaluator.flow.dominates(block, latch) for latch in loop.latches):
             return False
         tested = tested_by([*evolution.explained, *evaluator.paths.guards_between(loop.header, block)])
-        if not all(isinstance(symbol, Variable) and symbol.evolution in support.loops for symbol in tested):
+        if not all(isinstance(symbol, Variable) and symbol.evolution in causes.loops for symbol in tested):
             return False
         calls = (each for body in loop.blocks for each in body.instructions if isinstance(each, Call))
         if not all(map(evaluator.calls.model, calls)):

@@ -11,7 +11,7 @@ from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.provenance import depended_on
 from passes.checks.bounds.question import Point, Question
-from passes.checks.bounds.reach import Reach, reach_of
+from passes.checks.bounds.required_size import RequiredSize, required_size
 from passes.ir.instructions import Call, Phi
 from passes.ir.values import Argument, Value
 from solver.arithmetic import closure
@@ -59,7 +59,7 @@ class Needs:
     guards: Inputs = field(default_factory=Inputs)
     lost_object: bool = False
     """Its pointer comes from where no caller can help."""
-    reach: Reach | None = None
+    required: RequiredSize | None = None
 
     def add(self, other: Needs) -> None:
         for call, direct in other.suppliers.items():
@@ -68,7 +68,7 @@ class Needs:
         self.size.add(other.size)
         self.guards.add(other.guards)
         self.lost_object |= other.lost_object
-        self.reach = self.reach or other.reach
+        self.required = self.required or other.required
 
 
 def needs_of_goal(point: Point, goal: Linear) -> Needs:
@@ -94,7 +94,7 @@ def _near(point: Point, goal: Linear) -> dict[Symbol, None]:
 
 def needs_of_size(question: Question) -> Needs:
     base, evaluator = question.pointer.base, question.evaluator
-    needs, memory = Needs(reach=reach_of(question)), evaluator.memory
+    needs, memory = Needs(required=required_size(question)), evaluator.memory
     merged = isinstance(base.value, Phi | MemoryPhi)
     for value in [memory.place(each).root for each in memory.sources(base.value)] if merged else [base.value]:
         source = evaluator.contents.source_of(value)

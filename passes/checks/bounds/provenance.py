@@ -84,8 +84,8 @@ class Provenance:
             blocks = evolution.loop.blocks
             exits = [(block, to) for block in blocks for to in block.terminator.targets if to not in blocks]
             tested = tested_by(paths.edge(*exit) for exit in exits[:MAX_EXITS])
-            steering = (symbol for symbol in tested if self._evaluator.loops.varies(symbol, evolution.loop))
-            free = all(symbol is variable or self._is_free(symbol, evolution) for symbol in steering)
+            deciding = (symbol for symbol in tested if self._evaluator.loops.varies(symbol, evolution.loop))
+            free = all(symbol is variable or self._is_free(symbol, evolution) for symbol in deciding)
             self._guessed[key] = free and (variable.determined or self._is_earned(variable))
         return self._guessed[key]
 
@@ -130,10 +130,10 @@ class Provenance:
             if isinstance(block.terminator, Branch | Switch)
         ]
         guards = [self._evaluator.paths.edge(test.block, test.targets[0]) for test in tests]
-        steering = [
+        deciding = [
             symbol for symbol in tested_by(guards) if self._evaluator.loops.varies(symbol, evolution.loop)
         ]
-        return all(symbol is variable or self._is_free(symbol, evolution) for symbol in steering)
+        return all(symbol is variable or self._is_free(symbol, evolution) for symbol in deciding)
 
     def _runs_its_course(self, symbol: Unknown) -> bool:
         """As in `x &= x - 1`, nothing from outside feeds it, so no input keeps its loop going."""

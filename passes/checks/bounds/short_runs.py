@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from passes.analysis.symbolic.loops import Variable
+from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.provenance import Provenance
-from passes.checks.bounds.support import Support
 from solver.formula import Formula, all_of, any_of, is_zero, non_zero
 from solver.smt import Model
 
 
 def simple_runs(search: Search, first: Counterexample, provenance: Provenance) -> Iterator[Counterexample]:
     moves = search.question.evaluator.loops.moves
-    irregular = [each for each in first.support.free if isinstance(each, Variable) and not each.determined]
+    irregular = [each for each in first.causes.free if isinstance(each, Variable) and not each.determined]
     lost = [each for each in irregular if not (provenance.is_real(each) and moves(each))]
     if not lost or any(each.evolution is not lost[0].evolution for each in lost):
         return
@@ -41,9 +41,9 @@ def _after_one_trip(
     for wish in (wished, all_of([])):
         model = evaluator.prover.usual_run(path, [is_zero(evolution.counter.form), wish], following)
         if isinstance(model, Model):
-            supports = [Support(model, path, form * sign) for form in following for sign in (1, -1)]
-            free = {symbol: None for each in supports for symbol in each.free}
-            if any(each.vague for each in supports) or not all(map(provenance.is_real, free)):
+            each_way = [Causes(model, path, form * sign) for form in following for sign in (1, -1)]
+            free = {symbol: None for each in each_way for symbol in each.free}
+            if any(each.vague for each in each_way) or not all(map(provenance.is_real, free)):
                 return None
             if any(isinstance(each, Variable) and not each.determined for each in free):
                 return None  # An inner loop's, which nothing here walks back.

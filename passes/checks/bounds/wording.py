@@ -66,7 +66,7 @@ class _Wording:
             site.declared or self._names.is_written_as_call(site.instruction)
         )
         self._model = model
-        self._support = evidence.example.support
+        self._causes = evidence.example.causes
         self._size = model.evaluate(goal.bounds.high - goal.bounds.low)
         self._offset = model.evaluate(question.pointer.offset - goal.bounds.low)
         self._length = model.evaluate(question.length)
@@ -159,7 +159,7 @@ class _Wording:
         return f"{message}, which may have no terminator" if self._lacks_terminator() else message
 
     def _lacks_terminator(self) -> bool:
-        garbage = any(symbol.source is Source.GARBAGE for symbol in self._support.free)
+        garbage = any(symbol.source is Source.GARBAGE for symbol in self._causes.free)
         return garbage and not self._check.site.writes
 
     def _label(self) -> str:
@@ -206,18 +206,18 @@ class _Wording:
     def guard_notes(self) -> Iterator[Note]:
         guards = {
             limit.guard.branch: limit.guard
-            for limit in self._support.limits
+            for limit in self._causes.limits
             if limit.guard and limit.guard.branch
         }
         if idle := self._evidence.example.test:
             forms = self._evaluator.conditions.holds(idle, True).forms()
-            cause = self._about_wraps([*self._support.wraps, *closure(forms)], "its arithmetic wraps around")
+            cause = self._about_wraps([*self._causes.wraps, *closure(forms)], "its arithmetic wraps around")
             ending = f"; {cause}" if cause else ""
             yield Note(self._where(idle), f"this check does not keep such a value from the access{ending}")
             return
         binding = [guard for guard in guards.values() if self._is_binding(guard)]
         # A guard that the values only just pass is the one to look at.
-        limits = self._support.limits
+        limits = self._causes.limits
         binding = [
             g
             for g in binding
@@ -245,12 +245,12 @@ class _Wording:
         return None
 
     def _is_binding(self, guard: Guard) -> bool:
-        limits = [limit.form for limit in self._support.limits if limit.guard is guard]
+        limits = [limit.form for limit in self._causes.limits if limit.guard is guard]
         if self._evidence.belief is Belief.WRAPPED_SIZE:
             return False
         index = self._evidence.question.pointer.offset + self._evidence.question.length
         sizing_only = not any(
-            self._support.pulls(s) and (s in index.terms or isinstance(s, Variable))
+            self._causes.pulls(s) and (s in index.terms or isinstance(s, Variable))
             for f in limits
             for s in f.terms
         )
@@ -275,7 +275,7 @@ class _Wording:
         """One note for each input, and one for all the other values."""
         shown = [
             each
-            for each in self._support.free
+            for each in self._causes.free
             if not isinstance(each, Variable) and type(each.value) is not AnyIndex
         ]
         others: list[str] = []
@@ -341,7 +341,7 @@ class _Wording:
                 yield Note(promise.place, f"{self._buffer} is declared here to hold {amount}")
         elif isinstance(made, Call) and base.kind is Kind.ALLOCATED:
             place = self._where(made)
-            wraps = [wrap for wrap in self._support.wraps if wrap in self._evidence.goal.bounds.high.terms]
+            wraps = [wrap for wrap in self._causes.wraps if wrap in self._evidence.goal.bounds.high.terms]
             ending = (
                 f", and {cause}" if (cause := self._about_wraps(wraps, "its size wrapped around")) else ""
             )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from passes.checks.heap.execution.doubts import spoiled
+from passes.checks.heap.execution.guesses import spoiled
 from passes.checks.heap.execution.symbolic import Input
 from passes.checks.heap.faults import Fault, FaultKind
 from passes.checks.heap.shapes.data import Null, Pointer, Uninitialised
@@ -21,7 +21,7 @@ def cause_time(fault: Fault) -> int:
 
 def rests_on_guesses(fault: Fault) -> bool:
     for_allocation = fault.kind is FaultKind.LEAK or fault.untested is not None
-    return cause_time(fault) <= spoiled(fault.state.path.doubts, for_allocation)
+    return cause_time(fault) <= spoiled(fault.state.path.guesses, for_allocation)
 
 
 def is_feasible(fault: Fault, z3: Z3) -> bool:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable
 from heapq import heappop, heappush
 
-from passes.checks.heap.execution import doubts
+from passes.checks.heap.execution import guesses
 from passes.checks.heap.execution.allocation import passed_up
 from passes.checks.heap.execution.control import finish, keep_only
 from passes.checks.heap.execution.machine import advance, start
@@ -46,7 +46,7 @@ class Search:
         self._go_on(start(self._run, function))
         while self._queue and not satisfied():
             stop = heappop(self._queue)[-1]
-            if log.spent > log.budget and doubts.is_doubtful(stop.state.path.doubts):
+            if log.spent > log.budget and guesses.has_guessed(stop.state.path.guesses):
                 log.partial = True
             elif type(stop) is Calling:
                 self._enter(stop)
@@ -78,7 +78,7 @@ class Search:
             finish(self._run, stop)
             return
         collect(self._run, state)
-        state.path = state.path._replace(doubts=doubts.returned(state.path.doubts, len(state.callers)))
+        state.path = state.path._replace(guesses=guesses.returned(state.path.guesses, len(state.callers)))
         result = passed_up(state, stop.result)
         state.callers, state.frame = state.callers[:-1], state.callers[-1].copy()
         state.frame.registers[state.frame.instruction] = result
@@ -94,9 +94,9 @@ class Search:
             log.partial |= not is_complete
             return False
         place = state.frame.block, *(frame.instruction for frame in state.callers)
-        is_doubtful = doubts.is_doubtful(state.path.doubts)
-        self._guessing[place] += is_doubtful
-        if len(seen) == MAX_PER_SHAPE or (is_doubtful and self._guessing[place] > MAX_GUESSING):
+        has_guessed = guesses.has_guessed(state.path.guesses)
+        self._guessing[place] += has_guessed
+        if len(seen) == MAX_PER_SHAPE or (has_guessed and self._guessing[place] > MAX_GUESSING):
             log.partial = True
             return False
         seen.add(knowledge)

@@ -9,9 +9,9 @@ from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.proof import prove
 from passes.checks.bounds.provenance import Provenance, tested_by
-from passes.checks.bounds.support import Support
 from passes.checks.invariants.obligations import Obligation
 from passes.ir.instructions import Compare, Load, Store
 from passes.ir.types import PointerType
@@ -69,16 +69,16 @@ def breach_by(obligation: Obligation, invariant: Invariant) -> Breach | None:
     model = evaluator.prover.z3.solve(formulas, [goal])
     if not isinstance(model, Model):
         return None
-    support, provenance = Support(model, point.path, -goal), Provenance(evaluator)
+    causes, provenance = Causes(model, point.path, -goal), Provenance(evaluator)
     if len(invariant.terms) == 1:
-        real = _stores_too_much(obligation, support, provenance)
+        real = _stores_too_much(obligation, causes, provenance)
     else:
-        real = not any(provenance.source(s) is Source.LOST for s in support.free)
+        real = not any(provenance.source(s) is Source.LOST for s in causes.free)
     # What lies behind a pointer that the writer is given is for its callers to say.
     given = any(
-        isinstance(each.value, Argument) and isinstance(each.value.type, PointerType) for each in support.free
+        isinstance(each.value, Argument) and isinstance(each.value.type, PointerType) for each in causes.free
     )
-    if not real or given or support.vague:
+    if not real or given or causes.vague:
         return None
     write = obligation.write
     return Breach(invariant, write.original or write, model.evaluate(goal))
@@ -94,20 +94,20 @@ def _knows_the_buffer(obligation: Obligation, invariant: Invariant) -> bool:
     )
 
 
-def _stores_too_much(obligation: Obligation, support: Support, provenance: Provenance) -> bool:
+def _stores_too_much(obligation: Obligation, causes: Causes, provenance: Provenance) -> bool:
     """Unchecked input, or a value whose check is off by one; not a counter, which its users keep in range."""
     point = obligation.point
-    guarded = any(limit.guard is not None for limit in support.limits)
+    guarded = any(limit.guard is not None for limit in causes.limits)
     if guarded and prove(point, obligation.goal + 1):
         return True
     tests = [each for each in point.evaluator.function.instructions() if isinstance(each, Compare)]
     flow = point.evaluator.flow
     later = [test for test in tests if flow.number[test.block] >= flow.number[point.instruction.block]]
     tested = cone(symbols_in(point.evaluator.conditions.holds(test, True) for test in later))
-    examined = any(symbol in tested for symbol in support.free) or any(
+    examined = any(symbol in tested for symbol in causes.free) or any(
         map(provenance.is_hidden, tested_by(point.path))
     )
-    return bool(support.free) and all(map(provenance.is_real, support.free)) and not examined
+    return bool(causes.free) and all(map(provenance.is_real, causes.free)) and not examined
 
 
 def _is_field(symbol: Symbol, invariant: Invariant) -> bool:

@@ -27,7 +27,7 @@ SHORT_RUN = 8_000
 class Exploration:
     def __init__(self, runner: Runner, start: Start) -> None:
         self.start = start
-        self.words = Vocabulary(start.reach)
+        self.words = Vocabulary(start.reachable)
         self.spent = 0
         self._runner = runner
         self._random = Random(0)

@@ -55,7 +55,7 @@ def find_witnesses(program: Program, sites: Iterable[Site], fuel: int) -> dict[S
 def _explorations(runner: Runner, targets: Iterable[Instruction], allowance: int) -> list[Exploration]:
     explorations: list[Exploration] = []
     for start in runner.starts.towards(dict.fromkeys(each.block.function for each in targets)):
-        size = sum(map(runner.program.size_of, start.reach))
+        size = sum(map(runner.program.size_of, start.reachable))
         if size <= allowance:
             allowance -= size
             runner.fuel -= size

@@ -61,7 +61,7 @@ def _struct_behind(type: Node | None) -> Node | None:
 @dataclass(eq=False)
 class Start:
     function: Function
-    reach: list[Function]
+    reachable: list[Function]
     """All that it may run."""
     makers: list[Function]
     """Those that return a struct that it takes."""
@@ -93,8 +93,8 @@ class Starts:
             takes = self.signature(function).takes
             makers = [each for each in others if takes and self._makes(each, takes)]
             partners = [each for each in others if each not in makers and self._shares(each, function)]
-            reach = reachable([function, *makers, *partners[:MAX_PARTNERS]], calls.callees.__getitem__)
-            yield Start(function, list(reach), makers, partners[:MAX_PARTNERS])
+            called = reachable([function, *makers, *partners[:MAX_PARTNERS]], calls.callees.__getitem__)
+            yield Start(function, list(called), makers, partners[:MAX_PARTNERS])
 
     def _weights(self, functions: Collection[Function]) -> dict[Function, int]:
         """The size with the direct callees, as a cheap stand-in for the cost of a run."""

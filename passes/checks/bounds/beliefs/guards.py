@@ -9,10 +9,10 @@ from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import ORDINARY, Rules
+from passes.checks.bounds.causes import Limit
 from passes.checks.bounds.counterexamples import Counterexample
-from passes.checks.bounds.intent import bits_are_tested, tests_of_the_index, tests_that_may_suffice
-from passes.checks.bounds.outlook import BYTE_VALUES
-from passes.checks.bounds.support import Limit
+from passes.checks.bounds.index_tests import bits_are_tested, tests_of_the_index, tests_that_may_suffice
+from passes.checks.bounds.priority import BYTE_VALUES
 from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare, Predicate, Switch
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
@@ -40,19 +40,19 @@ class GuardRules(Rules):
         if found is None:
             return None
         example = search.tidied(found)
-        support = example.support
+        causes = example.causes
         slack = wide if self._is_up_to_callers(example) else narrow
-        if support.vague or (slack < wide and not search.misses_by_at_most(slack)):
+        if causes.vague or (slack < wide and not search.misses_by_at_most(slack)):
             return None
-        guarded = any(_sets_a_limit(each) and not self._skips_a_sentinel(each) for each in support.limits)
+        guarded = any(_sets_a_limit(each) and not self._skips_a_sentinel(each) for each in causes.limits)
         if self._goal.form.interval()[0] >= -slack and not guarded:
             excused = self._decodes_own_state(example) or bits_are_tested(search.question, self._goal)
-            return example if support.masks and not excused else None
-        loops = [each for each in support.free if isinstance(each, Variable)]
+            return example if causes.masks and not excused else None
+        loops = [each for each in causes.free if isinstance(each, Variable)]
         looped = any(not each.determined for each in loops) or (
             loops and all(map(self._provenance.is_real, loops))
         )
-        return example if guarded or looped or support.masks else None
+        return example if guarded or looped or causes.masks else None
 
     def _skips_a_sentinel(self, limit: Limit) -> bool:
         """`slot != 255` leaves a byte below 255, but says only that this one value means "none"."""
@@ -86,7 +86,7 @@ class GuardRules(Rules):
         # In `if (at + item->size > room) return;` a size of 0 is all that lets `at` reach the end.
         asked = closure([self._goal.form])
         beside = {
-            each for limit in example.support.limits for each in closure([limit.form]) if each not in asked
+            each for limit in example.causes.limits for each in closure([limit.form]) if each not in asked
         }
         unwrapped_size = is_zero(self._size - unwrapped(self._size))
         sizes = [each for each in self._sizing if each.high > 1 and not self._provenance.is_real(each)]
@@ -103,8 +103,8 @@ class GuardRules(Rules):
         """They pick the parameters, and can take a variable through the range that its writers keep it in."""
         foreign, contents = self._foreign(example), self._search.question.evaluator.contents
         state = [symbol for symbol in foreign if symbol.source is not Source.PARAMETER]
-        limited, asked = closure([each.form for each in example.support.limits]), closure([self._goal.form])
-        if not example.support.masks and any(
+        limited, asked = closure([each.form for each in example.causes.limits]), closure([self._goal.form])
+        if not example.causes.masks and any(
             s in asked and s not in limited for s in foreign if s not in state
         ):
             return False  # Only its narrow type keeps this parameter near, and that shows no intent.
@@ -136,7 +136,7 @@ class GuardRules(Rules):
             )
         else:
             counts = self._is_kept_count(counter)
-        tests = tests_of_the_index(search.question, first.support) if counts else []
+        tests = tests_of_the_index(search.question, first.causes) if counts else []
         by_constant = any(isinstance(side, ConstantInt) for test in tests for side in test.operands)
         near = by_constant and search.misses_by_at_most(8 * self._size.constant + BYTE_VALUES)
         return search.tidied(first) if near else None
@@ -161,7 +161,7 @@ class GuardRules(Rules):
         ]
         if (
             not picked
-            or first.support.vague
+            or first.causes.vague
             or any(s not in picked and s not in self._sizing for s in foreign)
         ):
             return None
@@ -192,7 +192,7 @@ class GuardRules(Rules):
         ):
             return None
         example = search.find(largest)
-        return search.tidied(example) if example and not example.support.vague else None
+        return search.tidied(example) if example and not example.causes.vague else None
 
     def one_sided_guard(self, first: Counterexample) -> Counterexample | None:
         """A parameter is checked against the end of the array, and not against zero."""
@@ -206,7 +206,7 @@ class GuardRules(Rules):
         exactly = proves(question.facts, upper) and not proves(
             question.facts, upper - self._search.element_size
         )
-        pinned = question.facts.range_of(index)[0] > index.low or first.support.limits
+        pinned = question.facts.range_of(index)[0] > index.low or first.causes.limits
         return self._search.tidied(first) if exactly and not pinned else None
 
 

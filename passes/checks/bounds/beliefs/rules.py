@@ -25,7 +25,7 @@ class Rules:
         self._sizing = [symbol for symbol in closure([size]) if isinstance(symbol, Unknown)]
 
     def _foreign(self, example: Counterexample) -> list[Unknown]:
-        return [symbol for symbol in example.support.free if not self._provenance.is_real(symbol)]
+        return [symbol for symbol in example.causes.free if not self._provenance.is_real(symbol)]
 
     def _no_wraps(self) -> Formula:
         wraps = [s for s in closure(self._search.shown) if isinstance(s, Modulo) and s.wraps]

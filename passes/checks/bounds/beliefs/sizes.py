@@ -47,7 +47,7 @@ class SizeRules(Rules):
         return example and (self._only_sizing(self._search.tidied(example)) or example)
 
     def _only_sizing(self, example: Counterexample | None) -> Counterexample | None:
-        if example is None or example.support.vague:
+        if example is None or example.causes.vague:
             return None
         foreign = self._foreign(example)
         # No contract orders the lengths of two strings.
@@ -65,7 +65,7 @@ class SizeRules(Rules):
         # A test against overflow speaks of the lengths too, but is far from holding the example back.
         near = (
             each.form
-            for each in example.support.limits
+            for each in example.causes.limits
             if (value_of(each.form, example.model) or 0) < GENEROUS
         )
         used = closure([reach, *(form for form in near if _relates(form, reach))])
@@ -108,14 +108,14 @@ class SizeRules(Rules):
         nearly_full = [is_zero(symbol.form - room[0].form + 1) for symbol in used]
         modest = [within(symbol.form, 0, ORDINARY[1] ** 2) for symbol in asked]
         example = self._search.find(self._no_wraps(), within(room[0].form, *ORDINARY), *nearly_full, *modest)
-        if example is None or example.support.vague:
+        if example is None or example.causes.vague:
             return None
         if any(
             symbol not in asked and symbol.source is not Source.STATE for symbol in self._foreign(example)
         ):
             return None
-        tests = [closure([limit.form]) for limit in example.support.limits if limit.guard]
-        tests += [closure(each.guard(way).forms()) for each, way in example.support.decisions.items()]
+        tests = [closure([limit.form]) for limit in example.causes.limits if limit.guard]
+        tests += [closure(each.guard(way).forms()) for each, way in example.causes.decisions.items()]
         weighed = any(
             all(s in test for s in asked) and any(s in test for s in self._sizing) for test in tests
         )

@@ -68,7 +68,7 @@ def _outside(
             return None
         # A callee's test speaks of all its callers, and a later guess may be what keeps the null out.
         is_own_test = any(frame.entered == known.frame for frame in (*state.callers, state.frame))
-        believed = is_own_test and state.path.doubts.latest < known.time and _acts_on(run, state, known.time)
+        believed = is_own_test and state.path.guesses.latest < known.time and _acts_on(run, state, known.time)
         run.report(Fault(FaultKind.NULL, use, state, Null(None, known.time if believed else -1), operand))
         raise PathEnds
     if not nullable:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from passes.analysis.addresses import root_of
-from passes.checks.heap.execution import doubts, stack
+from passes.checks.heap.execution import guesses, stack
 from passes.checks.heap.execution.ownership import collect
 from passes.checks.heap.execution.ranges import Ranges, narrowed
 from passes.checks.heap.execution.run import Run
@@ -39,7 +39,7 @@ def jump(run: Run, state: State, instruction: Terminator) -> list[Stop] | None:
 
 def branch(run: Run, state: State, instruction: Branch) -> list[Stop] | None:
     test = run.value(state, instruction.operands[0])
-    if type(test) is int and not state.path.doubts.inherited:
+    if type(test) is int and not state.path.guesses.inherited:
         return go(run, state, instruction.targets[1 - test])
     is_guess = _is_guess(run, state, test)
     return _take(run, [(each, 1 - holds) for each, holds in outcomes(run, state, test)], is_guess)
@@ -77,7 +77,7 @@ def select(run: Run, state: State, instruction: Select) -> list[Stop] | None:
         each.frame.registers[instruction] = arms[1 - holds]
         if len(ways) > 1 and run.symbolic and _is_lost(run, test):
             run.log.guessed_in[instruction.block.function] = None
-            each.path = each.path._replace(doubts=doubts.selected(each.path.doubts, run.log.tick()))
+            each.path = each.path._replace(guesses=guesses.selected(each.path.guesses, run.log.tick()))
     return [Forked(each) for each, _ in ways]
 
 
@@ -118,9 +118,9 @@ def go(run: Run, state: State, target: Block) -> list[Stop] | None:
     arriving: dict[Value, Datum] = {phi: run.value(state, phi.incoming(source)) for phi in target.phis()}
     if run.symbolic:
         path = state.path
-        if path.doubts.open:
+        if path.guesses.open:
             state.path = path._replace(
-                doubts=doubts.joined(path.doubts, outline, target, len(state.callers), run.log.tick())
+                guesses=guesses.joined(path.guesses, outline, target, len(state.callers), run.log.tick())
             )
         if target in outline.headers:
             arriving.update(list(_widened(run, state, outline, target, arriving)))
@@ -171,18 +171,18 @@ def _take(run: Run, ways: list[tuple[State, int]], is_guess: bool) -> list[Stop]
 
 def _count_choice(run: Run, state: State, target: Block, forked: bool, is_guess: bool) -> None:
     path, source = state.path, state.frame.block
-    current = path.doubts
+    current = path.guesses
     if current.inherited or (is_guess and not _rules_out_null_argument(state, target)):
         outline = run.world.outline(source.function)
         run.log.guessed_in[source.function] = None
         # Just before the test, which may itself be the cause of a null.
         time = path.last.time - 1 if path.last and forked else run.log.tick()
-        current = doubts.guessed(
+        current = guesses.guessed(
             current._replace(inherited=False), outline, source, target, len(state.callers), time
         )
     end = source.terminator
     choices = {**path.choices, end: path.choices.get(end, 0) + 1} if forked else path.choices
-    state.path = path._replace(doubts=current, choices=choices)
+    state.path = path._replace(guesses=current, choices=choices)
 
 
 def _rules_out_null_argument(state: State, target: Block) -> bool:
@@ -214,7 +214,7 @@ def _widened(
     returns = outline.flow.number[frame.block] >= outline.flow.number[header]
     laps = frame.laps.get(header, 0) + 1 if returns else 0
     frame.laps = {**frame.laps, header: laps}
-    most = MAX_SURE_LAPS if run.log.reserve and not doubts.is_doubtful(state.path.doubts) else MAX_LAPS
+    most = MAX_SURE_LAPS if run.log.reserve and not guesses.has_guessed(state.path.guesses) else MAX_LAPS
     if laps < MAX_QUIET_LAPS or (laps < most and not outline.is_quiet(header)):
         return
     for phi in header.phis():

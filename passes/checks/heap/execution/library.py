@@ -237,8 +237,8 @@ class LibraryCall:
             if question:
                 question.settle(run, each, int(each is state))
             path = each.path
-            doubts = path.doubts._replace(inherited=path.doubts.inherited or origin is LOST)
+            guesses = path.guesses._replace(inherited=path.guesses.inherited or origin is LOST)
             each.path = path._replace(
-                doubts=doubts, choices={**path.choices, call: path.choices.get(call, 0) + 1}
+                guesses=guesses, choices={**path.choices, call: path.choices.get(call, 0) + 1}
             )
         return [state, missing]

@@ -54,7 +54,7 @@ class Guess(NamedTuple):
     spoils: int
 
 
-class Doubts(NamedTuple):
+class Guesses(NamedTuple):
     """A fault is no evidence if its cause is as old as the time that is spoiled."""
 
     open: tuple[Guess, ...] = ()
@@ -71,7 +71,7 @@ class Path(NamedTuple):
     last: Event | None = None
     ranges: Mapping[Linear, Range] = MappingProxyType({})
     """By form without its constant."""
-    doubts: Doubts = Doubts()
+    guesses: Guesses = Guesses()
     choices: Mapping[Instruction, int] = MappingProxyType({})
 
     def events(self) -> Iterator[Event]:

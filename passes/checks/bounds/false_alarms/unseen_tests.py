@@ -8,8 +8,8 @@ from passes.analysis.markers import SideEffect
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.doubts.scene import Scene
-from passes.checks.bounds.intent import tests_of_the_index
+from passes.checks.bounds.false_alarms.filters import Filters
+from passes.checks.bounds.index_tests import tests_of_the_index
 from passes.checks.bounds.provenance import depended_on, tested_by
 from passes.ir.instructions import Branch, Call, Load
 from passes.ir.module import Block
@@ -20,17 +20,17 @@ from solver.formula import negation
 from solver.symbols import Operation
 
 
-class Tests(Scene):
+class UnseenTests(Filters):
     def index_was_examined(self, by_position: bool) -> bool:
         """A branch on the way tests something computed from the very values that the counterexample pushes."""
         for mixed in closure([form for guard in self._guards for form in guard.formula.forms()]):
             used = depended_on(mixed.parts()) if isinstance(mixed, Operation) else []
-            if any(map(self._support.pulls, used)) and any(
-                self._provenance.is_hidden(x) and not self._support.pulls(x) for x in used
+            if any(map(self._causes.pulls, used)) and any(
+                self._provenance.is_hidden(x) and not self._causes.pulls(x) for x in used
             ):
                 return True
         for symbol in tested_by(self._guards):
-            inputs = [each for each in depended_on(symbol.made_from) if self._support.pulls(each)]
+            inputs = [each for each in depended_on(symbol.made_from) if self._causes.pulls(each)]
             if symbol.source is Source.LIBRARY and isinstance(symbol.value, Call) and symbol.high > 1:
                 inputs = [each for each in inputs if each.is_length and not self._provenance.is_real(each)]
             elif symbol.source not in (Source.LOST, Source.STATE):
@@ -38,34 +38,34 @@ class Tests(Scene):
             elif self._is_in_same_object(symbol):
                 inputs = [each for each in inputs if isinstance(each, Variable)]
             inputs = [each for each in inputs if by_position or not isinstance(each, Variable)]
-            if not self._support.pulls(symbol) and any(map(self._is_specific, inputs)):
+            if not self._causes.pulls(symbol) and any(map(self._is_specific, inputs)):
                 return True
         return False
 
     def is_checked_after_a_search(self) -> bool:
         """Whoever tests the index once its loop is over believes that the loop can run that far."""
-        loops = [evolution.loop for evolution in self._support.loops]
-        tests = tests_of_the_index(self._question, self._support)
+        loops = [evolution.loop for evolution in self._causes.loops]
+        tests = tests_of_the_index(self._question, self._causes)
         return bool(loops) and any(all(test.block not in loop.blocks for loop in loops) for test in tests)
 
     def _is_specific(self, symbol: Unknown) -> bool:
         """Whether a test that involves it may be about it, and not merely about the data at that index."""
         return not isinstance(symbol, Variable) or (
-            symbol in self._support.free and not self._is_input_at_index(symbol)
+            symbol in self._causes.free and not self._is_input_at_index(symbol)
         )
 
     def _is_input_at_index(self, variable: Variable) -> bool:
         return (
             variable.determined
             and not variable.evolution.unexplained
-            and variable.evolution.counter in self._support.free
+            and variable.evolution.counter in self._causes.free
         )
 
     def input_was_examined(self) -> bool:
         """An earlier loop or call looked through the buffer that the offending input lies in, and could refuse it."""
         cells = [
             s.value.cell
-            for s in self._support.free
+            for s in self._causes.free
             if s.source is Source.INPUT and isinstance(s.value, Contents) and not s.is_length
         ]
         roots = {cell.place.root for cell in cells if cell.place.indices and not cell.unit}
@@ -103,7 +103,7 @@ class Tests(Scene):
             for target in source.terminator.targets
             if target not in loop.blocks
         ]
-        return any(each.source is Source.INPUT and each in self._support.free for each in tested_by(exits))
+        return any(each.source is Source.INPUT and each in self._causes.free for each in tested_by(exits))
 
     def _earlier_loops(self) -> list[Loop]:
         flow, block = self._evaluator.flow, self._question.check.block
@@ -115,7 +115,7 @@ class Tests(Scene):
         flow = evaluator.flow
         for call in evaluator.calls.that_may_stop:
             earlier = flow.dominates(call.block, block) and flow.number[call.block] <= flow.number[block]
-            if earlier and any(map(self._support.pulls, depended_on(evaluator.calls.inspected(call)))):
+            if earlier and any(map(self._causes.pulls, depended_on(evaluator.calls.inspected(call)))):
                 return True
         while block in flow.dominator:
             above = flow.dominator[block]
@@ -144,7 +144,7 @@ class Tests(Scene):
     def _is_taken(self, source: Block, target: Block) -> bool:
         """Whether going out of bounds takes this edge, for a reason to do with the offending values."""
         guard, question = self._evaluator.paths.edge(source, target), self._question
-        if not any(map(self._support.pulls, tested_by([guard]))):
+        if not any(map(self._causes.pulls, tested_by([guard]))):
             return False
         otherwise = [question.given, self._goal.violated, negation(guard.formula)]
         return self._evaluator.prover.solve(question.path, otherwise) is None

@@ -18,13 +18,13 @@ MAX_COUNTED_STEPS = 40
 """Where a count makes the step, as with `i % 3 == 0` or an inner loop, only the whole run tells."""
 
 
-def reached(search: Search, example: Counterexample) -> Counterexample | None:
+def feasible_in_loops(search: Search, example: Counterexample) -> Counterexample | None:
     """The example, or one like it, whose loop variables have values that some iteration leads to."""
     candidate: Counterexample | None = example
     for _ in range(MAX_RETRIES):
         if candidate is None:
             break
-        objections = (_objection(search, evolution, candidate) for evolution in candidate.support.loops)
+        objections = (_objection(search, evolution, candidate) for evolution in candidate.causes.loops)
         objection = next(filter(None, objections), None)
         if objection is None:
             return candidate
@@ -34,7 +34,7 @@ def reached(search: Search, example: Counterexample) -> Counterexample | None:
 
 def _objection(search: Search, evolution: Evolution, example: Counterexample) -> Formula | None:
     """If no run of the loop leads to the example's values, the formula that asks for others."""
-    evaluator, model, free = search.question.evaluator, example.model, example.support.free
+    evaluator, model, free = search.question.evaluator, example.model, example.causes.free
     moved = [each for each in evolution.variables if each in free and not each.determined]
     resting = _resting(search, evolution, example)
     if resting is TRUE and moved and all(map(_is_hash, moved)):
@@ -64,7 +64,7 @@ def _objection_to_count(search: Search, evolution: Evolution, example: Counterex
     """A count says nothing of guards on data, such as the test for a terminator."""
     evaluator, values = search.question.evaluator, example.model.values
     sizing = closure([search.goal.bounds.high])
-    steady = [x for x in example.support.free if x in sizing or not evaluator.loops.varies(x, evolution.loop)]
+    steady = [x for x in example.causes.free if x in sizing or not evaluator.loops.varies(x, evolution.loop)]
     given = [is_zero(each.form - values[each]) for each in steady if each is not evolution.counter]
     steps = count if (count := values[evolution.counter]) <= MAX_STEPS_BACK else 1
     if _leads_to(example.model, [evolution.counter], given, steps, evolution, evaluator):
@@ -115,7 +115,7 @@ def _resting(search: Search, evolution: Evolution, example: Counterexample) -> F
     question = search.question
     irregular = [each for each in evolution.variables if not each.determined and each in search.cone]
     sizing = closure([search.goal.bounds.high])
-    if not any(each in sizing and each in example.support.free for each in irregular):
+    if not any(each in sizing and each in example.causes.free for each in irregular):
         return TRUE
     index, moves = closure([question.pointer.offset, question.length]), question.evaluator.loops.moves
     return all_of(is_zero(each.form - each.start) for each in irregular if each not in index and moves(each))

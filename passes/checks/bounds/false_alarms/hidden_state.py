@@ -5,14 +5,14 @@ from __future__ import annotations
 from passes.analysis.symbolic.loops import Evolution, Variable
 from passes.analysis.symbolic.paths import Join
 from passes.analysis.symbolic.unknowns import Source, Unknown
-from passes.checks.bounds.doubts.scene import Scene, is_data
+from passes.checks.bounds.false_alarms.filters import Filters, is_data
 from passes.checks.bounds.provenance import decided_by, tested_by
 from passes.ir.instructions import Load
 from passes.ir.values import Value
 from solver.arithmetic import closure, unwrapped
 
 
-class Steering(Scene):
+class HiddenState(Filters):
     def decisions_may_be_related(self) -> bool:
         """The counterexample takes one way here and another there, on values that may go together."""
         flow, provenance = self._evaluator.flow, self._provenance
@@ -21,10 +21,10 @@ class Steering(Scene):
             telling = (
                 s for s in symbols if provenance.is_hidden(s) or provenance.source(s) is Source.PARAMETER
             )
-            return {symbol for symbol in telling if not self._support.pulls(symbol)}
+            return {symbol for symbol in telling if not self._causes.pulls(symbol)}
 
         seen: set[Unknown] = set()
-        for selector, way in self._support.decisions.items():
+        for selector, way in self._causes.decisions.items():
             deciders = foreign(decided_by(selector, way))
             if not deciders:
                 continue
@@ -48,7 +48,7 @@ class Steering(Scene):
         moving = (
             each for each in closure([self._goal.form]) if isinstance(each, Variable) and not each.determined
         )
-        later = {each.evolution for each in moving if self._support.pulls(each)}
+        later = {each.evolution for each in moving if self._causes.pulls(each)}
         later -= {each.evolution for each in counts}
         return any(not counted.isdisjoint(self._arrays_read(each)) for each in later)
 
@@ -60,19 +60,19 @@ class Steering(Scene):
     def loop_is_steered_by_state(self) -> bool:
         """How far a loop gets, or what it does first, is decided by values that we do not see."""
         block, provenance = self._question.check.block, self._provenance
-        for evolution in self._support.loops:
+        for evolution in self._causes.loops:
             loop = evolution.loop
-            irregular = any(self._support.pulls(each) and not each.determined for each in evolution.variables)
+            irregular = any(self._causes.pulls(each) and not each.determined for each in evolution.variables)
             if irregular and self._is_guarded_cursor(evolution):
                 continue
             if block in loop.blocks:
                 inside = [guard for guard in self._guards if guard.block in loop.blocks]
                 if irregular and self._hidden_in(inside):
                     return True
-            elif evolution.counter not in self._support.free and self._need_not_run(evolution):
+            elif evolution.counter not in self._causes.free and self._need_not_run(evolution):
                 continue
-            elif (irregular or evolution.counter not in self._support.free) and not all(
-                provenance.is_real(each) for each in evolution.variables if self._support.pulls(each)
+            elif (irregular or evolution.counter not in self._causes.free) and not all(
+                provenance.is_real(each) for each in evolution.variables if self._causes.pulls(each)
             ):
                 return True
         return False
@@ -94,7 +94,7 @@ class Steering(Scene):
 
     def _need_not_run(self, evolution: Evolution) -> bool:
         """The counterexample skips the loop, and running it would only take the access further out."""
-        pulled = [each for each in evolution.variables if self._support.pulls(each)]
+        pulled = [each for each in evolution.variables if self._causes.pulls(each)]
         return (
             pulled == [evolution.counter] and unwrapped(self._goal.form).terms.get(evolution.counter, 0) < 0
         )

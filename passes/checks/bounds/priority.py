@@ -31,7 +31,7 @@ WIDE = 1 << 15
 BYTE_VALUES = 256
 
 
-class Outlook(IntEnum):
+class Priority(IntEnum):
     HOPELESS = 0
     PROVABLE = 1
     DOUBTFUL = 2
@@ -40,10 +40,10 @@ class Outlook(IntEnum):
     """It fails outright, or its guards stop one element late. Correct code has few of these."""
 
 
-def outlook(question: Question, goal: Goal, provenance: Provenance) -> Outlook:
+def priority_of(question: Question, goal: Goal, provenance: Provenance) -> Priority:
     if suspicion := _suspicion(question, goal, provenance):
         return suspicion
-    return Outlook.HOPELESS if is_hopeless(question, goal.form) else Outlook.PROVABLE
+    return Priority.HOPELESS if is_hopeless(question, goal.form) else Priority.PROVABLE
 
 
 def is_hopeless(point: Point, form: Linear) -> bool:
@@ -93,42 +93,42 @@ def element_size(question: Question, goal: Goal) -> int:
     return max(row, offset.stride(), 1 if length.terms else length.constant, length.stride())
 
 
-def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Outlook | None:
+def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Priority | None:
     """A cheap sign of each kind of evidence: see `evidence` and `beliefs`."""
     facts, size, element = question.facts, goal.bounds.high - goal.bounds.low, element_size(question, goal)
     low, high = facts.interval(goal.form)
     if high < 0:
-        return Outlook.GLARING
+        return Priority.GLARING
     foreign = _Foreign(facts, provenance).of(-goal.form)
     if proves(facts, goal.form + element, NEAR_STEPS):
         guarded = goal.form.interval()[0] < -element or any(map(_is_mask, goal.form.terms))
-        return Outlook.GLARING if guarded or not foreign else None
+        return Priority.GLARING if guarded or not foreign else None
     if not foreign or lacking_entries(question, goal) or is_transposed(question, goal):
-        return Outlook.SUSPECT
+        return Priority.SUSPECT
     if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])
         if any(symbol in sizing for symbol in foreign):
             counts_other_units = unwrapped(size).stride() < _declared_stride(question.check.pointer)
-            return Outlook.SUSPECT if counts_other_units else Outlook.DOUBTFUL
+            return Priority.SUSPECT if counts_other_units else Priority.DOUBTFUL
     if any(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
         one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)
         if one_sided or low >= -8 * size.constant - BYTE_VALUES:
-            return Outlook.DOUBTFUL
+            return Priority.DOUBTFUL
     if all(symbol.source is Source.PARAMETER for symbol in foreign) and _is_tested(question, foreign):
-        return Outlook.DOUBTFUL
+        return Priority.DOUBTFUL
     if (
         len(goal.form.terms) == 1
         and not size.terms
         and low >= -8 * size.constant - BYTE_VALUES > goal.form.interval()[0]
     ):
-        return Outlook.DOUBTFUL
+        return Priority.DOUBTFUL
     inputs = (
         each for each in closure([goal.form]) if isinstance(each, Unknown) and each.source is Source.INPUT
     )
     if any(not each.is_length for each in inputs):
-        return Outlook.DOUBTFUL
+        return Priority.DOUBTFUL
     by_character = low == -128 * goal.form.stride()
-    return Outlook.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
+    return Priority.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
 
 
 def _declared_stride(pointer: Value) -> int:

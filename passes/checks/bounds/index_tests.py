@@ -8,9 +8,9 @@ from typing import cast
 from passes.analysis.addresses import fixed_address
 from passes.analysis.graph import reachable
 from passes.analysis.symbolic.unknowns import Unknown
+from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.question import Goal, Question, indexed_array
-from passes.checks.bounds.support import Support
 from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare, Load
 from passes.ir.values import ConstantInt, Value
 from solver.arithmetic import closure, unwrapped
@@ -20,7 +20,7 @@ MAX_TESTS = 6
 MAX_LIMITS = 3
 
 
-def tests_of_the_index(question: Question, support: Support) -> list[Compare]:
+def tests_of_the_index(question: Question, causes: Causes) -> list[Compare]:
     """The guards that hold a counterexample back and that compare the very index with something."""
     memory = question.evaluator.memory
 
@@ -29,7 +29,7 @@ def tests_of_the_index(question: Question, support: Support) -> list[Compare]:
         return bare(value.operands[0]) if isinstance(value, Cast) else value
 
     indices = [bare(index) for index in indices_of(question.check.pointer)]
-    branches = [limit.guard.branch for limit in support.limits if limit.guard]
+    branches = [limit.guard.branch for limit in causes.limits if limit.guard]
     tests = [branch.operands[0] for branch in branches if isinstance(branch, Branch)]
     return [
         test for test in tests if isinstance(test, Compare) and any(bare(x) in indices for x in test.operands)

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
-from passes.checks.bounds.doubts.steering import Steering
-from passes.checks.bounds.doubts.tags import Tags
-from passes.checks.bounds.doubts.terminators import Terminators
-from passes.checks.bounds.doubts.tests import Tests
+from passes.checks.bounds.causes import Causes
+from passes.checks.bounds.false_alarms.hidden_state import HiddenState
+from passes.checks.bounds.false_alarms.tags import Tags
+from passes.checks.bounds.false_alarms.terminators import Terminators
+from passes.checks.bounds.false_alarms.unseen_tests import UnseenTests
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Question
-from passes.checks.bounds.support import Support
 
 
-def is_doubtful(
-    question: Question, goal: Goal, support: Support, provenance: Provenance, plain_slip: bool, always: bool
+def may_be_false_alarm(
+    question: Question, goal: Goal, causes: Causes, provenance: Provenance, plain_slip: bool, always: bool
 ) -> bool:
     """A guard that plainly admits too much is a mistake whichever way the rest of the program steers.
 
     Where the access `always` fails, no test of its values can help.
     """
-    scene = question, goal, support, provenance
-    tests, steering, tags, terminators = Tests(*scene), Steering(*scene), Tags(*scene), Terminators(*scene)
+    subject = question, goal, causes, provenance
+    tests, state, tags, terminators = (
+        UnseenTests(*subject),
+        HiddenState(*subject),
+        Tags(*subject),
+        Terminators(*subject),
+    )
     by_position = not (plain_slip and (question.check.site.writes or tests.is_checked_after_a_search()))
     examined = not always and (
         tests.index_was_examined(by_position)
@@ -29,11 +34,11 @@ def is_doubtful(
     if examined or tests.a_call_may_not_return():
         return True
     return not plain_slip and (
-        steering.decisions_may_be_related()
+        state.decisions_may_be_related()
         or tags.callee_chose_by_state()
         or tags.first_element_may_differ()
-        or steering.data_was_counted_before()
-        or steering.loop_is_steered_by_state()
+        or state.data_was_counted_before()
+        or state.loop_is_steered_by_state()
         or terminators.terminator_is_lost()
         or terminators.printed_length_is_lost()
     )

@@ -7,7 +7,7 @@ from passes.analysis.markers import Site
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.unknowns import Source
 from passes.checks.bounds.counterexamples import indices_of
-from passes.checks.bounds.doubts.scene import Scene, is_data
+from passes.checks.bounds.false_alarms.filters import Filters, is_data
 from passes.checks.bounds.provenance import depended_on, tested_by
 from passes.ir.instructions import Call, Compare, Instruction, Phi, without_casts
 from passes.ir.module import Function
@@ -16,11 +16,11 @@ from passes.ir.values import Argument, Value
 from solver.formula import Literal, Relation, conjuncts
 
 
-class Tags(Scene):
+class Tags(Filters):
     def callee_chose_by_state(self) -> bool:
         made = self._question.pointer.base.value
         depth = len(made.frames) if isinstance(made, Instruction) else 0
-        if any(symbol.source is Source.INPUT for symbol in self._support.free):
+        if any(symbol.source is Source.INPUT for symbol in self._causes.free):
             return False
         calls = self._question.check.frames[depth:]
         targets = [self._bodies(call) for call in calls]
@@ -42,7 +42,7 @@ class Tags(Scene):
 
     def first_element_may_differ(self) -> bool:
         """The loop looks back only from elements of one kind, which the first need not be."""
-        if self._goal.upper or any(each.counter in self._support.free for each in self._support.loops):
+        if self._goal.upper or any(each.counter in self._causes.free for each in self._causes.loops):
             return False
         tests = (each for guard in self._guards for each in conjuncts(guard.formula))
         tags = (
@@ -55,7 +55,7 @@ class Tags(Scene):
             self._provenance.is_hidden(tag)
             and self._is_in_same_object(tag)
             and not is_data(tag)
-            and any(map(self._support.pulls, depended_on(tag.made_from)))
+            and any(map(self._causes.pulls, depended_on(tag.made_from)))
             for tag in tags
         )
 

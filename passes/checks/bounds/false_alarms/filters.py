@@ -6,22 +6,22 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.paths import Guard
 from passes.analysis.symbolic.unknowns import Unknown
+from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
-from passes.checks.bounds.support import Support
 
 
-class Scene:
-    def __init__(self, question: Question, goal: Goal, support: Support, provenance: Provenance) -> None:
+class Filters:
+    def __init__(self, question: Question, goal: Goal, causes: Causes, provenance: Provenance) -> None:
         self._question = question
         self._evaluator = question.evaluator
         self._goal = goal
-        self._support = support
+        self._causes = causes
         self._provenance = provenance
         self._guards = list(question.path)
 
     def _hidden_in(self, guards: list[Guard]) -> list[Unknown]:
-        return [s for s in tested_by(guards) if self._provenance.is_hidden(s) and not self._support.pulls(s)]
+        return [s for s in tested_by(guards) if self._provenance.is_hidden(s) and not self._causes.pulls(s)]
 
     def _is_in_same_object(self, symbol: Unknown) -> bool:
         root = self._evaluator.memory.place(self._question.check.pointer).root

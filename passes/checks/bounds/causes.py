@@ -27,7 +27,7 @@ class Limit(NamedTuple):
     guard: Guard | None
 
 
-class Support:
+class Causes:
     def __init__(
         self,
         model: Model,

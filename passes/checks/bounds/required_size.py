@@ -15,7 +15,7 @@ from solver.linear import Linear, Symbol, constant
 MAX_LAPS = 1 << 20
 
 
-class Reach(NamedTuple):
+class RequiredSize(NamedTuple):
     """An estimate, in bytes. It only says which callers to ask first."""
 
     pointer: int
@@ -33,14 +33,18 @@ class Reach(NamedTuple):
         return total
 
 
-def reach_of(question: Question) -> Reach | None:
+def required_size(question: Question) -> RequiredSize | None:
     parameter = question.pointer.base.value
     if not isinstance(parameter, Argument):
         return None
     end = unwrapped(question.pointer.offset + question.length)
     end = end.replaced(lambda symbol: _last_lap(symbol, question))
     weights = [(at, weight) for symbol, weight in end.terms.items() if (at := _position(symbol)) is not None]
-    return Reach(parameter.index, end.constant, tuple(weights)) if len(weights) == len(end.terms) else None
+    return (
+        RequiredSize(parameter.index, end.constant, tuple(weights))
+        if len(weights) == len(end.terms)
+        else None
+    )
 
 
 def _last_lap(symbol: Symbol, question: Question) -> Linear:
