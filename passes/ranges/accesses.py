@@ -13,7 +13,7 @@ from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument
 from passes.ranges.intervals.results import LARGEST_OBJECT
 from passes.ranges.members import Duty, Members, Pair
-from passes.ranges.relations.addresses import Address, Merge, Window
+from passes.ranges.relations.addresses import Address, Base, Merge, Window
 from passes.ranges.relations.calls import is_given
 from passes.ranges.relations.scope import Scope, Scopes
 from passes.ranges.relations.terms import Point
@@ -49,7 +49,7 @@ class Accesses:
     def is_inside(self, check: Check, whole: int) -> bool:
         """`whole` is the size of what the access takes its pointer to point at, if it uses one whole value."""
         scope, length = self._scopes.of(check.block.function), check.site.length
-        if length is None:
+        if length is None or not self._may_have_size(scope.addresses.base_of(check.pointer), scope):
             return False
         point = scope.points.at(check.block)
         if isinstance(length, int):
@@ -60,6 +60,18 @@ class Accesses:
         address = scope.addresses.of(check.pointer)
         return not address.is_null and self._covers(
             address, Reach(ZERO, size), point, scope, whole, MAX_LEVELS
+        )
+
+    def _may_have_size(self, base: Base, scope: Scope) -> bool:
+        """Whether `_covers` has anything to hold an offset against."""
+        value = base.value
+        if base.sizes or isinstance(value, Merge) or self._rooms.of(base) != NONE:
+            return True
+        if isinstance(value, Contents):
+            promised = self._members.promised(value, scope) if self._trusting else None
+            return promised is not None and self._is_kept_by_writers(promised[0])
+        return isinstance(value, Argument) and (
+            self._program.contracts.span_of(value) is not None or self._is_traced(value, MAX_LEVELS)
         )
 
     def _covers(
@@ -161,9 +173,8 @@ class Accesses:
         """Whether anything is known of the size of what each caller passes."""
 
         def is_sized(call: Call) -> bool:
-            address = self._scopes.of(call.block.function).addresses.of(call.arguments[parameter.index])
-            base = address.base
-            if address.is_null or base.sizes or self._rooms.of(base) != NONE:
+            base = self._scopes.of(call.block.function).addresses.base_of(call.arguments[parameter.index])
+            if base.is_null or base.sizes or self._rooms.of(base) != NONE:
                 return True
             return isinstance(base.value, Argument) and (
                 self._program.contracts.span_of(base.value) is not None

@@ -146,9 +146,20 @@ class Rooms:
         return self._at(vertex, scope.points.at(vertex.block), scope)
 
     def _at(self, pointer: Value, point: Point, scope: Scope) -> _Node:
-        address = scope.addresses.of(pointer)
-        if address.is_null:
+        base = scope.addresses.base_of(pointer)
+        if base.is_null:
             return _Node(ANY)
+        if base.sizes:
+            return self._placed(scope.addresses.of(pointer), point, scope)
+
+        def sources() -> Iterator[_Node]:
+            # The offset is worked out only if the base turns out to have any room.
+            yield _Node(ANY, lambda: [self._base(base)], lambda _: ANY)
+            yield self._placed(scope.addresses.of(pointer), point, scope)
+
+        return _Node(ANY, sources)
+
+    def _placed(self, address: Address, point: Point, scope: Scope) -> _Node:
         offset, least = address.offset, scope.prover.least
 
         def around(windows: Iterable[Window]) -> Room:

@@ -199,3 +199,9 @@ void negative_sides(int w, int h)
     if (w < h && w != 0)
         p[w] = 0;  // expect: undecided
 }
+
+int chosen_apart(float x, float y)
+{
+    int low = x > 0 ? 0 : 7, high = y > 0 ? 7 : 0;
+    return table[low + high];  // expect: undecided
+}

@@ -43,6 +43,7 @@ class Base:
     def __init__(self, value: Value, home: Home, find_size: Callable[[], Sequence[Linear]] = tuple) -> None:
         self.value = value
         self.home = home
+        self.is_null = isinstance(value, Zero | Undefined)
         self._find_size = find_size
 
     @cached_property
@@ -69,7 +70,7 @@ class Address:
 
     @property
     def is_null(self) -> bool:
-        return isinstance(self.base.value, Zero | Undefined)
+        return self.base.is_null
 
 
 class Addresses:
@@ -88,6 +89,14 @@ class Addresses:
             self._depth -= 1
             address = self._addresses.setdefault(value, address or self._start(value))
         return address
+
+    def base_of(self, pointer: Value) -> Base:
+        """Without working out the offset, which is most of the cost."""
+        resolve = self._scope.memory.resolve
+        value = resolve(pointer)
+        while value not in self._addresses and type(value) is GetElementPointer:
+            value = resolve(value.base)
+        return self.of(value).base
 
     def as_number(self, pointer: Value, point: Point) -> Linear:
         address, value = self.of(pointer), self._scope.memory.resolve(pointer)

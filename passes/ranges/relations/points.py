@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from passes.ir.instructions import Cast, Load, Predicate
+from passes.ir.instructions import Cast, Load, Predicate, Select
 from passes.ir.module import Block
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import ConstantInt, Value, Zero
@@ -22,30 +22,44 @@ if TYPE_CHECKING:
 class Points:
     def __init__(self, scope: Scope) -> None:
         self._scope = scope
-        entry = scope.flow.order[0]
-        self._points = {Place(entry): Point((Place(entry),), (Facts(None, ()),))}
+        self._facts: dict[Block, tuple[Facts, ...]] = {scope.flow.order[0]: (Facts(None, ()),)}
+        self._points: dict[Place, Point] = {}
+        self._choosing: dict[tuple[Block, Value, bool], Point] = {}
 
     def at(self, block: Block) -> Point:
-        points, flow = self._points, self._scope.flow
-        missing: list[Block] = []
-        above = block
-        while Place(above) not in points:
-            missing.append(above)
-            above = flow.dominator[above]
-        for each in reversed(missing):
-            source = self._scope.branches.only_way_into(each)
-            facts = self.on_edge(source, each).facts if source else points[Place(flow.dominator[each])].facts
-            points[Place(each)] = Point((Place(each),), facts)
-        return points[Place(block)]
+        place = Place(block)
+        if place not in self._points:
+            self._points[place] = Point((place,), lambda: self._facts_in(block))
+        return self._points[place]
 
     def on_edge(self, source: Block, target: Block) -> Point:
-        edge = Place(source, target)
+        edge, tests = Place(source, target), self._scope.branches.on_edge
         if edge not in self._points:
-            tested = self.after(self._scope.branches.on_edge(source, target), self.at(source))
-            self._points[edge] = Point((edge,), tested.facts)
+            self._points[edge] = Point((edge,), lambda: self._after(tests(source, target), source))
         return self._points[edge]
 
-    def after(self, tests: Iterable[Test], point: Point) -> Point:
+    def choosing(self, select: Select, holds: bool) -> Point:
+        """Two selects share these points only if they share their condition."""
+        block, condition, tests = select.block, select.operands[0], self._scope.branches.given
+        if (key := (block, condition, holds)) not in self._choosing:
+            self._choosing[key] = Point((Place(block),), lambda: self._after(tests(condition, holds), block))
+        return self._choosing[key]
+
+    def _facts_in(self, block: Block) -> tuple[Facts, ...]:
+        facts, dominator = self._facts, self._scope.flow.dominator
+        missing: list[Block] = []
+        above = block
+        while above not in facts:
+            missing.append(above)
+            above = dominator[above]
+        for each in reversed(missing):
+            source = self._scope.branches.only_way_into(each)
+            facts[each] = self.on_edge(source, each).facts if source else facts[dominator[each]]
+        return facts[block]
+
+    def _after(self, tests: Iterable[Test], block: Block) -> tuple[Facts, ...]:
+        point = self.at(block)
+        before = point.facts
         rules: list[Rule] = []
         live: dict[Value, bool] = {}
         resolve = self._scope.memory.resolve
@@ -57,7 +71,7 @@ class Points:
                 rules += self._short_of_terminator(test)
             elif test.predicate not in ORDERS:
                 live[resolve(test.left)] = test.predicate is Predicate.NE
-        return Point(point.places, (Facts(point.facts[0], rules, live),)) if rules or live else point
+        return (Facts(before[0], rules, live),) if rules or live else before
 
     def _rules(self, test: Test, point: Point) -> Iterator[Rule]:
         order = ORDERS.get(test.predicate)

@@ -43,6 +43,8 @@ class Prover:
         return Search(self._algebra, PLAIN_STEPS, inferring=False).reaches_zero(goal, point, PLAIN_STEPS)
 
     def least(self, form: Linear, point: Point) -> int:
+        if not form.terms:
+            return form.constant
         shape = form - form.constant
         if shape not in point.least:
             best = point.interval(shape)[0]
@@ -59,6 +61,8 @@ class Prover:
 
     def lower_bounds(self, form: Linear, point: Point, is_kept: Callable[[Term], bool]) -> list[Linear]:
         """Some that are not constant and have only such terms."""
+        if not form.terms:
+            return []
         key = form - form.constant, is_kept
         if key not in point.bounds:
             point.bounds[key] = self._lower_bounds(key[0], point, is_kept)

@@ -82,9 +82,7 @@ class Scope:
     def ways_into(self, merge: Merge) -> list[tuple[Value, Point]]:
         """At the head of a loop, the entries come first."""
         if isinstance(merge, Select):
-            here, (condition, *arms) = self.points.at(merge.block), merge.operands
-            tests = (self.branches.given(condition, holds) for holds in (True, False))
-            return [(arm, self.points.after(each, here)) for arm, each in zip(arms, tests, strict=True)]
+            return [(merge.operands[1 if x else 2], self.points.choosing(merge, x)) for x in (True, False)]
         loop = self.flow.loops.get(merge.block)
         sources = [*loop.entries, *loop.latches] if loop else self.flow.predecessors[merge.block]
         return [

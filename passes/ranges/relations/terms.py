@@ -103,9 +103,9 @@ class Facts:
 class Point:
     """What holds at one place. In a split into cases, also what held on the way that is being tried."""
 
-    def __init__(self, places: tuple[Place, ...], facts: tuple[Facts, ...]) -> None:
+    def __init__(self, places: tuple[Place, ...], find_facts: Callable[[], tuple[Facts, ...]]) -> None:
         self.places = places
-        self.facts = facts
+        self._find_facts = find_facts
         self.tried: dict[Linear, tuple[int | None, int | None]] = {}
         """For a goal less its constant: the greatest constant that it failed with, and the least that it held with."""
         self.least: dict[Linear, int] = {}
@@ -114,17 +114,22 @@ class Point:
         self._narrower: dict[tuple[Linear, ...], Point] = {}
         self._limits: dict[Term, Interval] = {}
 
+    @cached_property
+    def facts(self) -> tuple[Facts, ...]:
+        """Found on first need, since most questions are about constants."""
+        return self._find_facts()
+
     def assuming(self, forms: Iterable[Linear]) -> Point:
         """With each of the forms non-negative."""
         given = tuple(form for form in forms if form.terms and self.interval(form)[0] < 0)
         if given and given not in self._narrower:
-            self._narrower[given] = Point(self.places, (Facts(None, map(Rule, given)), *self.facts))
+            self._narrower[given] = Point(self.places, lambda: (Facts(None, map(Rule, given)), *self.facts))
         return self._narrower[given] if given else self
 
     def beside(self, other: Point) -> Point:
         return Point(
             tuple(dict.fromkeys((*other.places, *self.places))),
-            tuple(dict.fromkeys((*other.facts, *self.facts))),
+            lambda: tuple(dict.fromkeys((*other.facts, *self.facts))),
         )
 
     def is_live(self, pointer: Value) -> bool:
