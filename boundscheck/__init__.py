@@ -6,6 +6,8 @@ The names below load on first use, so that the compiler wrapper does not pay for
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from boundscheck.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from boundscheck.api import check
     from boundscheck.errors import BoundscheckError
@@ -13,7 +15,6 @@ if TYPE_CHECKING:
     from passes.findings import Access, Finding, Note, Verdict
     from passes.ir.source import Location
 
-__version__ = "0.1.0"
 __all__ = [
     "Access",
     "BoundscheckError",

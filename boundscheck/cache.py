@@ -14,9 +14,9 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from boundscheck import __version__
 from boundscheck.errors import BoundscheckError, UsageError
 from boundscheck.files import write_atomically
+from boundscheck.version import __version__
 
 FORMAT = 1
 DEFAULT_MEGABYTES = 1024

@@ -14,7 +14,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from boundscheck import __version__
 from boundscheck.cache import digest
 from boundscheck.driver.bounds import prepare_for_tasks
 from boundscheck.driver.failures import Failures
@@ -27,6 +26,7 @@ from boundscheck.driver.work import Judgement
 from boundscheck.driver.workers import Workers, in_chunks
 from boundscheck.errors import BoundscheckError, UsageError
 from boundscheck.files import read_bytes
+from boundscheck.version import __version__
 from passes.analysis.markers import Site
 from passes.ir.reader import read_module
 

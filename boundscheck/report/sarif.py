@@ -10,7 +10,6 @@ from json import dumps
 from pathlib import Path
 from urllib.parse import quote
 
-from boundscheck import __version__
 from boundscheck.files import is_file, read_bytes
 from boundscheck.project.fingerprints import fingerprints, project_name
 from boundscheck.report.kinds import LOST_PROOF, RULES
@@ -19,6 +18,7 @@ from boundscheck.report.model import Changes, Report
 from boundscheck.report.sources import Sources
 from boundscheck.report.terminal import printable
 from boundscheck.report.text import describe, remarks_on_changes
+from boundscheck.version import __version__
 from passes.findings import Access, Finding, Fix, Note, Verdict
 from passes.ir.source import Location
 
