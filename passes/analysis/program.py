@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from passes.analysis.alias.build import build_oracle
 from passes.analysis.alias.oracle import AliasOracle
@@ -17,23 +16,20 @@ from passes.analysis.effects import returns_by_assembly
 from passes.analysis.enumerations import Enumerations
 from passes.analysis.extents import Extent, Extents
 from passes.analysis.field_names import FieldNames
-from passes.analysis.fields import Field, Fields
+from passes.analysis.fields import Fields
 from passes.analysis.flow import Flow
 from passes.analysis.holdings import Holdings
 from passes.analysis.invariants import Invariants
 from passes.analysis.known_ranges import KnownRanges
 from passes.analysis.linkage import address_taken, entry_points
 from passes.analysis.naming import Names
+from passes.analysis.summary_cache import SummaryCache
 from passes.analysis.texts import Texts
 from passes.analysis.writers import Writers
 from passes.ir.instructions import Call
 from passes.ir.module import Function, Module
 from passes.ir.values import Value
 from passes.models.library import Library
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.recipes import Recipe
-    from passes.analysis.symbolic.wrappers import Wrapper
 
 
 @dataclass(eq=False)
@@ -50,11 +46,7 @@ class Program:
     extents: Extents
     invariants: Invariants = field(default_factory=Invariants)
     ranges: KnownRanges = field(default_factory=KnownRanges)
-    result_ranges: dict[Hashable, tuple[int, int] | None] = field(default_factory=dict)
-    passed_ranges: dict[Hashable, tuple[int, int]] = field(default_factory=dict)
-    recipes: dict[Field, Recipe | None] = field(default_factory=dict)
-    wrappers: dict[tuple[Function, int], Wrapper | None] = field(default_factory=dict)
-    """What `results`, `parameters`, `recipes` and `wrappers` in `symbolic` have worked out so far."""
+    summaries: SummaryCache = field(default_factory=SummaryCache)
     _sizes: dict[Function, int] = field(default_factory=dict)
 
     @classmethod

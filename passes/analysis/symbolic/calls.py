@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from passes.analysis.markers import Check
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.objects import Pointer
-from passes.analysis.symbolic.pointers import is_live, is_null
+from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.printing import printed_length
-from passes.analysis.symbolic.results import result_range
-from passes.analysis.symbolic.unknowns import HUGE, Number, Source, Unknown, type_range
+from passes.analysis.symbolic.summaries.results import result_range
+from passes.analysis.symbolic.terms.pointers import Pointer, is_live, is_null
+from passes.analysis.symbolic.terms.unknowns import HUGE, Number, Source, Unknown, type_range
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import Alloca, Call, Instruction
 from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType
@@ -24,9 +23,6 @@ from passes.models.model import RESULT, Expression, Model, Operation, Operator, 
 from solver.facts import Facts
 from solver.formula import FALSE, Formula, all_of, any_of, implies, is_zero, negation, non_negative
 from solver.linear import ONE, ZERO, Linear, constant
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,7 @@ class _Scope:
 
 
 class Calls:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._arithmetic = evaluator.arithmetic
         self._printed: dict[Instruction, Linear] = {}

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
-from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import (
     EQUALITY,
     AnyJump,
@@ -28,14 +28,11 @@ from solver.formula import TRUE, Formula, all_of, any_of, is_zero, negation, non
 from solver.linear import Linear
 from solver.symbols import Modulo
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 MAX_CASE_RANGES = 48
 
 
 class Conditions:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._formulas: dict[tuple[Value, bool], Formula] = {}
         self._jumps: dict[AnyJump, Linear] = {}

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.markers import DummyWrite, SideEffect
 from passes.analysis.memory.cells import Cell, Contents, MemoryPhi, Place, State
-from passes.analysis.symbolic.integers import bits_of
+from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.library_tables import library_result
-from passes.analysis.symbolic.pointers import is_null
 from passes.analysis.symbolic.tables import table_integer
-from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_range
+from passes.analysis.symbolic.terms.pointers import is_null
+from passes.analysis.symbolic.terms.unknowns import Number, Source, Unknown, type_range
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import Call, ExtractValue, Store
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, ConstantInt, Global, GlobalVariable, Value
@@ -20,14 +20,11 @@ from passes.models.model import WHOLE_ENTRY, FormatStyle
 from solver.formula import Formula, all_of, any_of, non_negative, within
 from solver.linear import Linear, constant
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 MAX_STATES = 12
 
 
 class ContentsOfMemory:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._memory = evaluator.memory
 

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
-from typing import TYPE_CHECKING
 
 from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.library_tables import owner_of
-from passes.analysis.symbolic.loops import Evolution, Variable
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.terms.loops import Evolution, Variable
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.ir.instructions import Branch
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Formula, Literal, literals
 from solver.linear import ONE, ZERO, Linear, Symbol, constant
 from solver.matcher import proves
 from solver.symbols import Choice, Modulo, Product, Quotient
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 MAX_BRANCHES = 24
 MAX_VARIABLES = 6
@@ -27,7 +24,7 @@ MAX_CONSTANT = 1 << 31
 
 
 class Guesses:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._tests: dict[Evolution, list[Linear]] = {}
 

@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
 
 from passes.analysis.symbolic.guesses import Guesses
+from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.iterations import describe_iterations
-from passes.analysis.symbolic.loops import Evolution, Variable
-from passes.analysis.symbolic.paths import Path
 from passes.analysis.symbolic.prover import cone, symbols_in
+from passes.analysis.symbolic.terms.guards import Path
+from passes.analysis.symbolic.terms.loops import Evolution, Variable
 from passes.ir.module import Block
 from solver.arithmetic import closure
 from solver.effort import meter
@@ -24,9 +24,6 @@ from solver.matcher import proves
 from solver.smt import Model
 from solver.symbols import as_formula
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 MAX_LATCHES = 12
 MAX_CANDIDATES = 48
 MAX_LOOPS_PER_QUESTION = 6
@@ -35,7 +32,7 @@ QUICK_STEPS = 12
 
 
 class Induction:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._guesses = Guesses(evaluator)
         self._described: set[Evolution] = set()

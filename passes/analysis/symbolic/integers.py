@@ -4,29 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from passes.analysis.markers import AnyIndex
 from passes.analysis.memory.cells import Contents, MemoryPhi
+from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.library_tables import library_result
 from passes.analysis.symbolic.signedness import guess_signedness
-from passes.analysis.symbolic.unknowns import Number, Source, Unknown, type_range
+from passes.analysis.symbolic.terms.unknowns import Number, Source, Unknown, type_range
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import Binary, BinaryOp, Call, Cast, CastOp, Compare, Instruction, Phi, Select
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, Undefined, Value
 from solver.effort import meter
 from solver.linear import Linear, constant
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
-
-def bits_of(value: Value) -> int:
-    return value.type.bits if isinstance(value.type, IntType) else max(8 * value.type.size, 1)
-
 
 class Integers:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._arithmetic = evaluator.arithmetic
         self._numbers: dict[Value, Number] = {}

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from passes.analysis.cfg import Loop
 from passes.analysis.markers import Fork
-from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.loops import Evolution, Variable
-from passes.analysis.symbolic.paths import Guard
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.guards import Guard
+from passes.analysis.symbolic.terms.loops import Evolution, Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
+from passes.ir.arithmetic import bits_of
 from passes.ir.module import Block
 from solver import recurrence
 from solver.arithmetic import unwrapped
@@ -31,11 +30,8 @@ from solver.formula import (
 from solver.linear import ZERO, Linear, Symbol
 from solver.symbols import Choice, Modulo, Product, Quotient
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
-
-def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
+def describe_iterations(evaluator: Evaluation, evolution: Evolution) -> None:
     loop, counter = evolution.loop, evolution.counter
     guards = _guards_for_going_round(evaluator, evolution)
     before: dict[Symbol, Linear] = {counter: counter.form - 1}
@@ -78,7 +74,7 @@ def describe_iterations(evaluator: Evaluator, evolution: Evolution) -> None:
     counter.learn(implies(non_negative(counter.form - 1), all_of(facts)))
 
 
-def _about_carried_values(evaluator: Evaluator, evolution: Evolution, guards: list[Guard]) -> list[Formula]:
+def _about_carried_values(evaluator: Evaluation, evolution: Evolution, guards: list[Guard]) -> list[Formula]:
     """A variable that keeps what the last iteration read has passed that iteration's tests."""
     latch, *others = evolution.loop.latches
     picked = evaluator.paths.along(latch, evolution.loop.header).facts.picked
@@ -95,14 +91,14 @@ def _about_carried_values(evaluator: Evaluator, evolution: Evolution, guards: li
 
 
 def _in_one_lap(
-    evaluator: Evaluator, test: Linear, first: dict[Symbol, Linear], last: dict[Symbol, Linear]
+    evaluator: Evaluation, test: Linear, first: dict[Symbol, Linear], last: dict[Symbol, Linear]
 ) -> Formula:
     """A test that held in the first iteration and in the last held in between, unless it wrapped on the way."""
     ends = [evaluator.arithmetic.substitute(test, values) or ZERO for values in (first, last)]
     return is_zero(ends[0] - unwrapped(ends[0]) - ends[1] + unwrapped(ends[1]))
 
 
-def _never_met(guard: Formula, evolution: Evolution, evaluator: Evaluator) -> Formula:
+def _never_met(guard: Formula, evolution: Evolution, evaluator: Evaluation) -> Formula:
     """`p != end` held in all earlier iterations, so `p` started past the end or has not passed it yet."""
     counter, parts = evolution.counter, guard.parts if isinstance(guard, AnyOf) else (guard,)
 
@@ -124,7 +120,7 @@ def _never_met(guard: Formula, evolution: Evolution, evaluator: Evaluator) -> Fo
     return any_of([*others, non_negative(first - 1), non_negative(-first - counter.form)])
 
 
-def _may_end_loop(evaluator: Evaluator, guard: Guard, loop: Loop) -> bool:
+def _may_end_loop(evaluator: Evaluation, guard: Guard, loop: Loop) -> bool:
     """The way out of an inner loop does not, if all its ways out stay in this one."""
     if guard.branch is None:
         return guard.join is not None and guard.join.informative
@@ -133,7 +129,7 @@ def _may_end_loop(evaluator: Evaluator, guard: Guard, loop: Loop) -> bool:
     return inner is loop or len(exits) > 1
 
 
-def _guards_for_going_round(evaluator: Evaluator, evolution: Evolution) -> list[Guard]:
+def _guards_for_going_round(evaluator: Evaluation, evolution: Evolution) -> list[Guard]:
     flow, loop, paths = evaluator.flow, evolution.loop, evaluator.paths
     if len(loop.latches) == 1:
         return [*paths.guards_between(loop.header, loop.latches[0]), paths.edge(loop.latches[0], loop.header)]
@@ -149,7 +145,7 @@ def _guards_for_going_round(evaluator: Evaluator, evolution: Evolution) -> list[
 
 
 def _can_restate(
-    evaluator: Evaluator, evolution: Evolution, formula: Formula, known: dict[Symbol, Linear]
+    evaluator: Evaluation, evolution: Evolution, formula: Formula, known: dict[Symbol, Linear]
 ) -> bool:
     def can(form: Linear) -> bool:
         return all(
@@ -162,7 +158,7 @@ def _can_restate(
     return all(can(literal.form) for literal in literals(formula))
 
 
-def _restated(evaluator: Evaluator, formula: Formula, values: dict[Symbol, Linear]) -> Formula:
+def _restated(evaluator: Evaluation, formula: Formula, values: dict[Symbol, Linear]) -> Formula:
     def restate(form: Linear) -> Linear:
         restated = evaluator.arithmetic.substitute(form, values)
         assert restated is not None

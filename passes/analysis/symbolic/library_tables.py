@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.unknowns import Source, Unknown, type_range
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown, type_range
 from passes.ir.instructions import Call
 from passes.ir.values import Value
 from passes.models.catalog import built_in
 from passes.models.model import WHOLE_ENTRY, Model
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
-
-def owner_of(entry: Value, evaluator: Evaluator) -> Model | None:
+def owner_of(entry: Value, evaluator: Evaluation) -> Model | None:
     """The model of the call that handed out the table."""
     root = entry.cell.place.root if isinstance(entry, Contents) else None
     holder = root.cell.place.root if isinstance(root, Contents) else None
@@ -23,7 +19,7 @@ def owner_of(entry: Value, evaluator: Evaluator) -> Model | None:
     return model if model and model.pointee_extent else None
 
 
-def library_result(entry: Value, mask: int, evaluator: Evaluator) -> Unknown | None:
+def library_result(entry: Value, mask: int, evaluator: Evaluation) -> Unknown | None:
     """These bits of the entry, if they stand for the result of a function."""
     owner = owner_of(entry, evaluator)
     if owner is None or not isinstance(entry, Contents) or not entry.cell.exact:

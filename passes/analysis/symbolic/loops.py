@@ -5,94 +5,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from passes.analysis.addresses import bounded_arrays
 from passes.analysis.cfg import Loop
 from passes.analysis.memory.cells import EVERYWHERE, MemoryPhi, varies
-from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
-from passes.analysis.symbolic.paths import Guard, Join
+from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.prover import symbols_in
-from passes.analysis.symbolic.steps import Step, Steps
-from passes.analysis.symbolic.unknowns import HUGE, Number, Source, Unknown, type_range
+from passes.analysis.symbolic.steps import Steps
+from passes.analysis.symbolic.terms.guards import Join
+from passes.analysis.symbolic.terms.loops import Evolution, Step, Variable
+from passes.analysis.symbolic.terms.pointers import Base, Bounds, Kind, Pointer
+from passes.analysis.symbolic.terms.unknowns import HUGE, Number, Source, Unknown, type_range
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Phi
 from passes.ir.module import Block
 from passes.ir.values import GlobalVariable, Undefined, Value
 from solver import recurrence
 from solver.arithmetic import closure
-from solver.formula import Formula, all_of, implies, is_zero, non_negative
+from solver.formula import implies, is_zero
 from solver.linear import ZERO, Linear, Rule, Symbol
-from solver.symbols import Choice, Modulo, Selector, as_formula
+from solver.symbols import Choice, Modulo, Selector
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
-MAX_ITERATIONS = 1 << 56
-"""No loop runs this often: it would take years."""
 ANYWHERE = (-HUGE, HUGE)
 
 
-class Variable(Unknown):
-    """A value at the start of the current iteration or, once the loop is over, of the last."""
-
-    closed: Linear | None = None
-    """What it would be if it never wrapped."""
-    step: Step | None = None
-    determined: bool = False
-    """Its definition gives its value for each iteration count."""
-
-    def __init__(
-        self,
-        evolution: Evolution,
-        value: Value,
-        limits: tuple[int, int],
-        start: Linear,
-        after: Callable[[Block], Linear],
-    ) -> None:
-        super().__init__(*limits, value, Source.LOST)
-        self.evolution = evolution
-        self.start = start
-        self.after = after
-        """Its next value, by latch."""
-        self._known: list[Rule] = []
-        self._facts: list[Formula] = []
-
-    def learn(self, fact: Rule | Formula) -> None:
-        """Record what holds at the start of every iteration."""
-        if isinstance(fact, Rule):
-            self._known.append(fact)
-        self._facts.append(as_formula(fact) if isinstance(fact, Rule) else fact)
-        self.forget_definition()
-
-    def rules(self) -> Sequence[Rule]:
-        return self._known
-
-    def _define(self) -> Formula:
-        return implies(self.evolution.is_reached, all_of(self._facts))
-
-
-class Evolution:
-    def __init__(self, loop: Loop) -> None:
-        self.loop = loop
-        self.is_reached = non_negative(Unknown(0, 1, loop.header.terminator, Source.LIBRARY).form - 1)
-        self.counter = Variable(
-            self, loop.header.terminator, (0, MAX_ITERATIONS), ZERO, lambda _: self.counter.form + 1
-        )
-        self.counter.determined = True
-        self.variables = [self.counter]
-        self.hurried = False
-        """The search for its invariants ran out of budget."""
-        self.explained: list[Guard] = []
-        """The guards of the iteration before, where they can be said in terms of this one."""
-        self.unexplained: list[Guard] = []
-        """The other conditions for going round."""
-
-
 class Loops:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._steps = Steps(evaluator)
         self._evolutions: dict[Loop, Evolution] = {}

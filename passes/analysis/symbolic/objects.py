@@ -2,113 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from enum import Enum, auto
-from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
-
-from passes.analysis.markers import module_value
-from passes.analysis.memory.cells import Contents, MemoryPhi
-from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.parameters import Parameter
-from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
-from passes.ir.instructions import Alloca, Call, GetElementPointer, Instruction, Phi, Store
+from passes.analysis.memory.cells import Contents
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.summaries.parameters import Parameter
+from passes.analysis.symbolic.terms.pointers import Base, Bounds, Kind, Pointer
+from passes.analysis.symbolic.terms.unknowns import HUGE, USUAL_STRING_LIMIT, Source, Unknown
+from passes.ir.arithmetic import bits_of
+from passes.ir.instructions import Alloca, Call, Store
 from passes.ir.module import Function
-from passes.ir.types import ArrayType, IntType, Type
-from passes.ir.values import Argument, GlobalVariable, Undefined, Value, Zero
+from passes.ir.types import ArrayType, IntType
+from passes.ir.values import Argument, GlobalVariable, Value, Zero
 from passes.models.model import RESULT, Extent
 from solver.formula import TRUE, Formula, all_of, any_of, implies, non_negative
 from solver.linear import ONE, ZERO, Linear, constant
-from solver.symbols import Selector
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 LARGEST_OBJECT = 1 << 56
 """No machine can address more."""
 SMALL_ADDRESS_BITS = 16
 """With more, no allocator gives half of the address space in one block."""
-USUAL_STRING_LIMIT = 1 << 17
-
-
-class Kind(Enum):
-    ALLOCATED = auto()
-    """Its bounds are known exactly."""
-    OPAQUE = auto()
-    """The pointer is its own base. Its bounds are symbols, of which something may be known."""
-    MERGED = auto()
-    """One of several, by the way taken."""
-    NULL = auto()
-
-
-class Bounds(NamedTuple):
-    """`low <= offset < high`."""
-
-    low: Linear
-    high: Linear
-
-
-@dataclass(eq=False)
-class Base:
-    value: Value
-    kind: Kind
-    find_bounds: Callable[[], Bounds]
-    witness: Value | None = None
-    """A value of the module that equals it, to ask the whole-program analyses about."""
-    selector: Selector | None = None
-    arms: Sequence[Pointer] = ()
-    text_length: Unknown | None = None
-    """For a string from outside the program, its length when it arrived."""
-    hopeful: bool = False
-    """Opaque, yet more is known of its bounds than a constant."""
-    allocation: Call | None = None
-    """Where it is made, if that is in another function."""
-
-    @cached_property
-    def bounds(self) -> Bounds:
-        return self.find_bounds()
-
-    @cached_property
-    def address(self) -> Linear:
-        """Of an opaque base it hides a distance from some object that we know."""
-        source = (
-            Source.LOST
-            if self.kind is Kind.OPAQUE and isinstance(self.value, Phi | MemoryPhi)
-            else Source.LIBRARY
-        )
-        return Unknown(1, (1 << 8 * self.value.type.size) - 1, self.value, source).form
-
-
-class Member(NamedTuple):
-    """An array inside the object that the pointer must stay in."""
-
-    bounds: Bounds
-    step: GetElementPointer
-
-    def can_hold(self, size: int) -> bool:
-        return (self.bounds.high - self.bounds.low).interval()[1] >= size
-
-    def is_made_of(self, element: Type) -> bool:
-        inner = self.step.source
-        while isinstance(inner, ArrayType):
-            inner = inner.element
-        return inner is element
-
-
-@dataclass(frozen=True, eq=False)
-class Pointer:
-    base: Base
-    offset: Linear = ZERO
-    live: Linear = ONE
-    """0 for a null pointer, else 1."""
-    members: tuple[Member, ...] = field(default=())
-    typed: int = 0
-    """The size of the struct or array that the code takes the base to point at."""
 
 
 class Objects:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         bits = evaluator.layout.address.bits
         self.half = min((1 << bits - 1) - 1, LARGEST_OBJECT)
@@ -292,13 +207,6 @@ class Objects:
         base = _allocated(value, length.form + 1)
         base.text_length = length
         return base
-
-
-def witness_for(value: Value) -> Value | None:
-    """The module's value that equals this one, if there is one."""
-    if isinstance(value, Instruction | Argument | GlobalVariable):
-        return module_value(value)
-    return value if isinstance(value, Undefined) else None
 
 
 def _allocated(value: Value, size: Linear) -> Base:

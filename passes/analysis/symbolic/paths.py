@@ -2,93 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from passes.ir.instructions import Terminator
+from passes.analysis.cfg import Loop
+from passes.analysis.memory.ssa import Memory
+from passes.analysis.symbolic.terms.guards import Guard, Join, Path
 from passes.ir.module import Block
-from solver.facts import Facts
-from solver.formula import TRUE, Formula, all_of
+from solver.arithmetic import Arithmetic
+from solver.formula import TRUE, Formula
 from solver.linear import Linear
-from solver.symbols import Selector
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 MAX_WAYS = 40
 
 
-@dataclass(eq=False)
-class Guard:
-    formula: Formula
-    branch: Terminator | None = None
-    """The branch that makes it hold. Without one it says that a join or a loop was reached."""
-    join: Join | None = None
-
-    @property
-    def block(self) -> Block | None:
-        """Where it is established."""
-        return self.branch.block if self.branch else self.join.block if self.join else None
-
-
-class Join(Selector):
-    """Which way led into a block. For a loop's header, which way led into the loop."""
-
-    def __init__(self, paths: Paths, block: Block, home: Block, complete: bool, acyclic: bool) -> None:
-        ways = len(paths.ways_into(block))
-        super().__init__(ways, lambda way: all_of(g.formula for g in self.guards(way)), complete and acyclic)
-        self.block = block
-        self.home = home
-        """The symbol changes only when this block runs."""
-        self.informative = not complete
-        """Some path from the dominator misses the block, so that being there says something."""
-        self._paths = paths
-
-    def guards(self, way: int) -> list[Guard]:
-        return self._paths.guards_on_way(self.block, way)
-
-
-class Path:
-    """A list of guards that shares its start with the paths of the dominators."""
-
-    def __init__(self, parent: Path | None, guard: Guard) -> None:
-        self.parent = parent
-        self.guard = guard
-        self._facts = None if parent else Facts()
-
-    def __iter__(self) -> Iterator[Guard]:
-        """Nearest first."""
-        path = self
-        while path.parent is not None:
-            yield path.guard
-            path = path.parent
-
-    def then(self, guard: Guard) -> Path:
-        return self if guard.formula is TRUE else Path(self, guard)
-
-    @property
-    def facts(self) -> Facts:
-        missing: list[Path] = []
-        path = self
-        while path._facts is None and path.parent is not None:
-            missing.append(path)
-            path = path.parent
-        facts = path._facts or Facts()
-        for path in reversed(missing):
-            join = path.guard.join
-            if join is None:
-                facts = facts.assuming(path.guard.formula)
-            elif join.informative:
-                facts = facts.joining(join)
-            path._facts = facts
-        return facts
-
-
 class Paths:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator = evaluator
-        self._flow = evaluator.flow
+    def __init__(
+        self,
+        memory: Memory,
+        arithmetic: Arithmetic,
+        on_edge: Callable[[Block, Block], Formula],
+        is_reached: Callable[[Loop], Formula],
+    ) -> None:
+        self._memory = memory
+        self._flow = memory.flow
+        self._arithmetic = arithmetic
+        self._on_edge = on_edge
+        self._is_reached = is_reached
         self._paths = {self._flow.order[0]: Path(None, Guard(TRUE))}
         self._steps: dict[Block, list[Guard]] = {}
         self._edges: dict[tuple[Block, Block], Guard] = {}
@@ -111,7 +51,7 @@ class Paths:
 
     def edge(self, source: Block, target: Block) -> Guard:
         if (source, target) not in self._edges:
-            formula = self._evaluator.conditions.on_edge(source, target)
+            formula = self._on_edge(source, target)
             self._edges[source, target] = Guard(formula, source.terminator)
         return self._edges[source, target]
 
@@ -128,22 +68,25 @@ class Paths:
             return forms[0]
         join = self.selector(block)
         # The definition of an exhaustive selector must hold even where its block does not run.
-        return self._evaluator.arithmetic.choose(join, forms, limits if join.high == join.ways else None)
+        return self._arithmetic.choose(join, forms, limits if join.high == join.ways else None)
 
     def selector(self, block: Block) -> Join:
         if block not in self._joins:
             flow = self._flow
-            dominator, region = flow.dominator[block], self._evaluator.memory.region(block)
+            dominator, region = flow.dominator[block], self._memory.region(block)
             edges = [
                 (source, target) for source in (dominator, *region) for target in flow.successors[source]
             ]
             heads_loop = block in flow.loops
             complete = not heads_loop and all(target is block or target in region for _, target in edges)
             acyclic = all(flow.number[source] < flow.number[target] for source, target in edges)
-            self._joins[block] = Join(self, block, dominator if heads_loop else block, complete, acyclic)
+            home, ways = dominator if heads_loop else block, len(self.ways_into(block))
+            self._joins[block] = Join(
+                block, home, ways, partial(self._guards_on_way, block), complete, acyclic
+            )
         return self._joins[block]
 
-    def guards_on_way(self, block: Block, way: int) -> list[Guard]:
+    def _guards_on_way(self, block: Block, way: int) -> list[Guard]:
         source = self.ways_into(block)[way]
         return [*self.guards_between(self._flow.dominator[block], source), self.edge(source, block)]
 
@@ -165,6 +108,6 @@ class Paths:
                 else:
                     guards.append(Guard(self.selector(block).taken(), join=self.selector(block)))
                 if loop := self._flow.loops.get(block):
-                    guards.append(Guard(self._evaluator.loops.evolution(loop).is_reached))
+                    guards.append(Guard(self._is_reached(loop)))
             self._steps[block] = guards
         return self._steps[block]

@@ -4,38 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from passes.analysis.addresses import bounded_arrays, offset_before, selected_member, typed_size, variable_row
 from passes.analysis.memory.cells import Contents, MemoryPhi
-from passes.analysis.symbolic.objects import Base, Bounds, Kind, Member, Pointer, witness_for
-from passes.analysis.symbolic.recipes import constructed
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.summaries.recipes import constructed
+from passes.analysis.symbolic.summaries.wrappers import allocated_through
 from passes.analysis.symbolic.tables import table_pointer
-from passes.analysis.symbolic.unknowns import HUGE
-from passes.analysis.symbolic.wrappers import allocated_through
+from passes.analysis.symbolic.terms.pointers import (
+    Base,
+    Bounds,
+    Kind,
+    Member,
+    Pointer,
+    is_live,
+    is_null,
+    witness_for,
+)
+from passes.analysis.symbolic.terms.unknowns import HUGE
 from passes.ir.instructions import Call, Cast, CastOp, GetElementPointer, Phi, Select
 from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType, StructType
 from passes.ir.values import GlobalOffset, Undefined, Value
 from solver.effort import meter
-from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero, non_negative
+from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero
 from solver.linear import ONE, ZERO, Linear, Symbol, constant
 from solver.symbols import Selector
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
-
-def is_live(pointer: Pointer) -> Formula:
-    return non_negative(pointer.live - 1)
-
-
-def is_null(pointer: Pointer) -> Formula:
-    return non_negative(-pointer.live)
-
 
 class Pointers:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._arithmetic = evaluator.arithmetic
         self._pointers: dict[Value, Pointer] = {}

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from passes.analysis.effects import constant_string
-from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.unknowns import HUGE, Source, Unknown
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import Instruction
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Value
@@ -18,12 +18,9 @@ from solver.formula import Formula, all_of, implies, is_zero, within
 from solver.linear import ZERO, Linear, constant
 from solver.symbols import Operation
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 
 def printed_length(
-    evaluator: Evaluator, point: Instruction, arguments: Sequence[Value], model: Model | None
+    evaluator: Evaluation, point: Instruction, arguments: Sequence[Value], model: Model | None
 ) -> Linear:
     assert model and model.format
     module, format = evaluator.program.module, model.format
@@ -50,7 +47,7 @@ def printed_length(
 
 
 def _converted(
-    evaluator: Evaluator, point: Instruction, conversion: Conversion, values: Sequence[Value], wide: bool
+    evaluator: Evaluation, point: Instruction, conversion: Conversion, values: Sequence[Value], wide: bool
 ) -> Linear | None:
     """The exact length, where the argument decides it."""
     if (

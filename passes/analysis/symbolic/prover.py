@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from passes.analysis.symbolic.paths import Guard, Path
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.terms.guards import Guard, Path
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from solver.effort import meter
 from solver.formula import Formula, literals
 from solver.linear import Linear, Symbol

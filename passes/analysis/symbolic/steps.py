@@ -2,64 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from math import gcd
-from typing import TYPE_CHECKING
 
 from passes.analysis.cfg import Loop
 from passes.analysis.memory.cells import MemoryPhi, varies
-from passes.analysis.symbolic.integers import bits_of
-from passes.analysis.symbolic.unknowns import HUGE
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.loops import Step
+from passes.analysis.symbolic.terms.unknowns import HUGE
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp, GetElementPointer, Instruction, Phi, Select
 from passes.ir.types import IntType, StructType
 from passes.ir.values import Value
 from solver.linear import ZERO, Linear
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 MAX_VISITS = 150
 MAX_OPERAND_DEPTH = 6
-
-
-@dataclass(frozen=True)
-class Step:
-    form: Linear | None
-    """The amount, if it is the same on every way round."""
-    low: int
-    high: int
-    """`HUGE` for no limit, as is `-HUGE` for `low`."""
-    stride: int
-    """Divides every amount."""
-    exact: bool = True
-    """No addition wraps."""
-
-    def plus(self, other: Step) -> Step:
-        form = None if self.form is None or other.form is None else self.form + other.form
-        low = -HUGE if -HUGE in (self.low, other.low) else max(self.low + other.low, -HUGE)
-        high = HUGE if HUGE in (self.high, other.high) else min(self.high + other.high, HUGE)
-        return Step(form, low, high, gcd(self.stride, other.stride), self.exact and other.exact)
-
-    def either(self, other: Step) -> Step:
-        form = self.form if self.form == other.form else None
-        low, high = min(self.low, other.low), max(self.high, other.high)
-        return Step(form, low, high, gcd(self.stride, other.stride), self.exact and other.exact)
-
-    def times(self, factor: int) -> Step:
-        ends = [end if abs(end) < HUGE else end * 2 for end in (self.low, self.high)]
-        low, high = sorted(max(-HUGE, min(end * factor, HUGE)) for end in ends)
-        return Step(
-            None if self.form is None else self.form * factor,
-            low,
-            high,
-            self.stride * abs(factor),
-            self.exact,
-        )
-
-    def repeated(self) -> Step:
-        return Step(
-            None, 0 if self.low >= 0 else -HUGE, 0 if self.high <= 0 else HUGE, self.stride, self.exact
-        )
 
 
 def _known(form: Linear) -> Step:
@@ -72,7 +29,7 @@ _WRAPPING = Step(ZERO, 0, 0, 0, exact=False)
 
 
 class Steps:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._steps: dict[Value, Step | None] = {}
 
@@ -89,7 +46,7 @@ class Steps:
 
 
 class _Walk:
-    def __init__(self, evaluator: Evaluator, steps: Steps, phi: Phi | MemoryPhi, loop: Loop) -> None:
+    def __init__(self, evaluator: Evaluation, steps: Steps, phi: Phi | MemoryPhi, loop: Loop) -> None:
         self._evaluator = evaluator
         self._memory = evaluator.memory
         self._steps = steps

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from passes.analysis.effects import constant_string
 from passes.analysis.memory.cells import Cell, MemoryPhi
-from passes.analysis.symbolic.objects import Pointer
-from passes.analysis.symbolic.pointers import is_live
-from passes.analysis.symbolic.unknowns import Source
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.pointers import Pointer, is_live
+from passes.analysis.symbolic.terms.unknowns import Source
 from passes.ir.instructions import Call, Instruction, Phi, Select, Store
 from passes.ir.types import IntType
 from passes.ir.values import GlobalVariable, Value, Zero
@@ -17,13 +17,16 @@ from passes.models.model import RESULT, Format, FormatStyle, Model
 from solver.formula import FALSE, TRUE, Formula, all_of, is_zero, non_negative, non_zero
 from solver.linear import ONE, ZERO, Linear, constant
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 
 class Anchor(NamedTuple):
     cell: Cell
     pointer: Pointer
+
+    def position(self, pointer: Pointer) -> Linear | None:
+        """In characters from here, if it points into the same object."""
+        if pointer.base is not self.pointer.base:
+            return None
+        return in_units(pointer.offset - self.pointer.offset, self.cell.unit)
 
 
 class Write(NamedTuple):
@@ -36,7 +39,7 @@ class Write(NamedTuple):
 
 
 class StringWrites:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._memory = evaluator.memory
         self._arithmetic = evaluator.arithmetic
@@ -56,7 +59,7 @@ class StringWrites:
 
     def _stored(self, anchor: Anchor, store: Store) -> Write | None:
         evaluator = self._evaluator
-        start = self._evaluator.strings.position(anchor, evaluator.pointers.of(store.pointer))
+        start = anchor.position(evaluator.pointers.of(store.pointer))
         count = in_units(constant(store.accessed.store_size), anchor.cell.unit)
         if start is None or count is None:
             return None
@@ -94,9 +97,7 @@ class StringWrites:
             if len(ranges) != 1 or ranges[0].length is None:
                 return None
             target, length = ranges[0].position, ranges[0].length
-        start = self._evaluator.strings.position(
-            anchor, evaluator.pointers.of(call if target == RESULT else arguments[target])
-        )
+        start = anchor.position(evaluator.pointers.of(call if target == RESULT else arguments[target]))
         count = in_units(evaluator.calls.amount(length, call, arguments, model), unit)
         if start is None or count is None:
             return None
@@ -120,7 +121,7 @@ class StringWrites:
         evaluator, format = self._evaluator, model.format
         module, start = (
             evaluator.program.module,
-            self._evaluator.strings.position(anchor, evaluator.pointers.of(target)),
+            anchor.position(evaluator.pointers.of(target)),
         )
         if format is None or format.style is not FormatStyle.SCAN or format.wide or start is None:
             return None

@@ -5,23 +5,19 @@ Each write moves that position by what it is known to put down. Positions count 
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from passes.analysis.addresses import selected_member
 from passes.analysis.constants import first_terminator
 from passes.analysis.memory.cells import EVERYWHERE, FAR, Cell, Contents, MemoryPhi, State, Window
-from passes.analysis.symbolic.objects import USUAL_STRING_LIMIT, Kind, Pointer
-from passes.analysis.symbolic.string_writes import Anchor, StringWrites, in_units
-from passes.analysis.symbolic.unknowns import HUGE, Source, Unknown
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.string_writes import Anchor, StringWrites
+from passes.analysis.symbolic.terms.pointers import Kind, Pointer
+from passes.analysis.symbolic.terms.unknowns import HUGE, USUAL_STRING_LIMIT, Source, Unknown
 from passes.ir.instructions import GetElementPointer, Instruction, Phi
 from passes.ir.module import Block
 from passes.ir.types import ArrayType
 from passes.ir.values import Argument, GlobalVariable, Value
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, implies, is_zero, non_negative, non_zero
 from solver.linear import ZERO, Linear, constant
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 MAX_WRITES_BACK = 6
 MAX_ARMS = 6
@@ -30,7 +26,7 @@ _NATURAL = (0, HUGE**4)
 
 
 class Strings:
-    def __init__(self, evaluator: Evaluator) -> None:
+    def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._memory = evaluator.memory
         self._arithmetic = evaluator.arithmetic
@@ -62,7 +58,7 @@ class Strings:
                 return self._arithmetic.choose(pointer.base.selector, lengths)
         anchor = self._anchor(string, unit)
         self._measured.add(anchor.cell)
-        start = self.position(anchor, pointer)
+        start = anchor.position(pointer)
         if start is None:
             return self.unknown(point, Source.LOST).form
         return self._from(
@@ -91,7 +87,7 @@ class Strings:
         if is_choice and (end := self._as_obtained(Pointer(pointer.base), contents.state)) is not None:
             return pointer.offset, end
         anchor = self._anchor(cell.pointer, unit)
-        position = self.position(anchor, pointer)
+        position = anchor.position(pointer)
         sized = unit == 1 and (pointer.base.kind is Kind.ALLOCATED or pointer.members)
         if position is None or not (sized or anchor.cell in self._measured):
             return None
@@ -171,11 +167,6 @@ class Strings:
             place._replace(window=window), self._evaluator.layout.integer(8 * unit), string, False, None, unit
         )
         return Anchor(cell, pointers.of(start))
-
-    def position(self, anchor: Anchor, pointer: Pointer) -> Linear | None:
-        if pointer.base is not anchor.pointer.base:
-            return None
-        return in_units(pointer.offset - anchor.pointer.offset, anchor.cell.unit)
 
     def _from(self, start: Linear, end: Linear, point: Instruction) -> Linear:
         """The length of the string at `start`. Past the first terminator lies another string."""

@@ -6,20 +6,18 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
 from math import gcd
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from passes.analysis.constants import constant_at, value_range
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.objects import Pointer
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.pointers import Pointer
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.types import IntType
 from passes.ir.values import Bytes, ConstantInt, Global, GlobalOffset, GlobalVariable, Zero
 from solver.formula import TRUE, Formula, all_of, implies, is_zero, non_zero, within
 from solver.linear import Linear
 from solver.symbols import Selector
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 MAX_RUNS = 40
 MAX_ENTRIES = 512
@@ -49,7 +47,7 @@ class _Row(Selector):
         return all_of([super()._define(), *(implies(self.guard(n), self.takes(n)) for n in range(self.ways))])
 
 
-def table_integer(contents: Contents, signed: bool, evaluator: Evaluator) -> TableEntry | None:
+def table_integer(contents: Contents, signed: bool, evaluator: Evaluation) -> TableEntry | None:
     lookup, type_ = _lookup(contents, evaluator), contents.type
     if lookup is None or not isinstance(type_, IntType):
         return None
@@ -92,7 +90,7 @@ def _at_the_end(lookup: _Lookup, entry: TableEntry, signed: bool) -> Formula:
     )
 
 
-def table_pointer(contents: Contents, evaluator: Evaluator) -> Pointer | None:
+def table_pointer(contents: Contents, evaluator: Evaluation) -> Pointer | None:
     lookup = _lookup(contents, evaluator)
     if lookup is None or not 0 < len(lookup.offsets) <= MAX_POINTERS:
         return None
@@ -105,7 +103,7 @@ def table_pointer(contents: Contents, evaluator: Evaluator) -> Pointer | None:
     return evaluator.pointers.merge(contents, None, row, arms)
 
 
-def _lookup(contents: Contents, evaluator: Evaluator) -> _Lookup | None:
+def _lookup(contents: Contents, evaluator: Evaluation) -> _Lookup | None:
     cell = contents.cell
     table = cell.place.root
     if not isinstance(table, GlobalVariable) or not table.constant or table.replaceable or not cell.exact:
@@ -118,7 +116,7 @@ def _lookup(contents: Contents, evaluator: Evaluator) -> _Lookup | None:
     return _Lookup(table, pointer.offset, range(pointer.offset.constant % stride, last + 1, stride))
 
 
-def _values(lookup: _Lookup, type_: IntType, signed: bool, evaluator: Evaluator) -> list[int]:
+def _values(lookup: _Lookup, type_: IntType, signed: bool, evaluator: Evaluation) -> list[int]:
     """Empty for a large table."""
     offsets = lookup.offsets if len(lookup.offsets) <= MAX_ENTRIES else ()
     entries = [constant_at(lookup.table, offset, type_, evaluator.layout) for offset in offsets]

@@ -6,10 +6,10 @@ import operator
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from passes.analysis.symbolic.loops import Evolution, Variable
-from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.tables import TableEntry
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.guards import Guard, Join
+from passes.analysis.symbolic.terms.loops import Evolution, Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from solver.arithmetic import closure
 from solver.formula import TRUE, AllOf, Formula, Literal, Relation
 from solver.linear import ZERO, Linear, Symbol

@@ -9,9 +9,9 @@ from passes.analysis.invariants import Breach
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.analysis.symbolic.evaluator import Evaluator
-from passes.analysis.symbolic.objects import Bounds, Kind
 from passes.analysis.symbolic.prover import cone
-from passes.analysis.symbolic.unknowns import HUGE, Unknown
+from passes.analysis.symbolic.terms.pointers import Bounds, Kind
+from passes.analysis.symbolic.terms.unknowns import HUGE, Unknown
 from passes.checks.bounds.evidence import Evidence, find_evidence
 from passes.checks.bounds.needs import Needs, needs_of_goal, needs_of_size
 from passes.checks.bounds.priority import Priority, is_hopeless, priority_of

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from passes.analysis.addresses import root_of
-from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.prover import cone, symbols_in
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.priority import element_size
 from passes.checks.bounds.question import Goal, Question

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from passes.analysis.enumerations import Enumeration
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.checks.bounds.question import Goal, Question
 from solver.arithmetic import unwrapped
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief, believed, slips
 from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.false_alarms import may_be_false_alarm

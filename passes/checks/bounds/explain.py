@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from functools import reduce
 
 from passes.analysis.memory.cells import Contents, MemoryPhi
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.objects import Kind
-from passes.analysis.symbolic.unknowns import HUGE, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.pointers import Kind
+from passes.analysis.symbolic.terms.unknowns import HUGE, Unknown
 from passes.checks.bounds.question import Question
 from passes.ir.instructions import Branch, Compare
 from passes.ir.types import IntType, PointerType

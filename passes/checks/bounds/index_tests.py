@@ -7,7 +7,7 @@ from typing import cast
 
 from passes.analysis.addresses import fixed_address
 from passes.analysis.graph import reachable
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.question import Goal, Question, indexed_array

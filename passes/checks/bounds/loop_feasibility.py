@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from passes.analysis.symbolic.evaluator import Evaluator
-from passes.analysis.symbolic.loops import Evolution, Variable
+from passes.analysis.symbolic.terms.loops import Evolution, Variable
 from passes.checks.bounds.counterexamples import Counterexample, Search, value_of
 from passes.checks.bounds.provenance import free_values
 from solver.arithmetic import closure, unwrapped

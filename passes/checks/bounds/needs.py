@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.prover import cone, symbols_in
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.provenance import depended_on
 from passes.checks.bounds.question import Point, Question
 from passes.checks.bounds.required_size import RequiredSize, required_size

@@ -9,10 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from enum import IntEnum
 
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.tables import TableEntry
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.pointers import Kind
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question, indexed_array

@@ -9,8 +9,8 @@ from passes.analysis.addresses import selected_member
 from passes.analysis.declared import MemberBound
 from passes.analysis.extents import FROM_OUTSIDE
 from passes.analysis.memory.cells import Contents, MemoryPhi
-from passes.analysis.symbolic.objects import Bounds
-from passes.analysis.symbolic.unknowns import Source
+from passes.analysis.symbolic.terms.pointers import Bounds
+from passes.analysis.symbolic.terms.unknowns import Source
 from passes.checks.bounds.provenance import depended_on, tested_by
 from passes.checks.bounds.question import Question
 from passes.ir.instructions import GetElementPointer, Phi, Select, Store

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from enum import IntEnum
 
-from passes.analysis.symbolic.loops import Variable
 from passes.analysis.symbolic.prover import cone, symbols_in
+from passes.analysis.symbolic.terms.loops import Variable
 from passes.checks.bounds.priority import is_hopeless
 from passes.checks.bounds.question import Point
 from solver.effort import meter

@@ -8,11 +8,11 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.library_tables import owner_of
-from passes.analysis.symbolic.loops import Evolution, Variable
-from passes.analysis.symbolic.paths import Guard, Join
 from passes.analysis.symbolic.prover import symbols_in
 from passes.analysis.symbolic.tables import TableEntry
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.guards import Guard, Join
+from passes.analysis.symbolic.terms.loops import Evolution, Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.instructions import Branch, Switch
 from solver.arithmetic import unwrapped
 from solver.linear import Linear, Symbol

@@ -10,10 +10,9 @@ from itertools import islice
 from passes.analysis.addresses import pointee_type
 from passes.analysis.markers import Check
 from passes.analysis.symbolic.evaluator import Evaluator
-from passes.analysis.symbolic.objects import Bounds, Kind, Member, Pointer
-from passes.analysis.symbolic.paths import Path
-from passes.analysis.symbolic.pointers import is_live
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.guards import Path
+from passes.analysis.symbolic.terms.pointers import Bounds, Kind, Member, Pointer, is_live
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.instructions import GetElementPointer, Instruction
 from passes.ir.types import ArrayType, StructType
 from passes.ir.values import Value

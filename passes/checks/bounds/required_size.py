@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.checks.bounds.question import Question
 from passes.ir.instructions import Call
 from passes.ir.values import Argument, ConstantInt

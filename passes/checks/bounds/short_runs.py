@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from passes.analysis.symbolic.loops import Variable
+from passes.analysis.symbolic.terms.loops import Variable
 from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.provenance import Provenance

@@ -9,10 +9,10 @@ from passes.analysis.markers import AnyIndex, module_value
 from passes.analysis.memory.cells import Contents
 from passes.analysis.naming import function_name
 from passes.analysis.source_types import is_signed
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.objects import Kind
-from passes.analysis.symbolic.paths import Guard
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.guards import Guard
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.pointers import Kind
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief
 from passes.checks.bounds.counterexamples import indices_of, value_of
 from passes.checks.bounds.enumerated import lacking_entries

@@ -6,9 +6,9 @@ from passes.analysis.invariants import Breach, Invariant, Quantity
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.guesses import leaves
-from passes.analysis.symbolic.objects import Kind
 from passes.analysis.symbolic.prover import cone, symbols_in
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.pointers import Kind
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.proof import prove
 from passes.checks.bounds.provenance import Provenance, tested_by

@@ -11,7 +11,7 @@ from passes.analysis.invariants import Invariant, Quantity
 from passes.analysis.markers import module_value
 from passes.analysis.memory.cells import Cell, Contents, address_varies
 from passes.analysis.symbolic.evaluator import Evaluator
-from passes.analysis.symbolic.objects import Kind
+from passes.analysis.symbolic.terms.pointers import Kind
 from passes.checks.bounds.question import Point
 from passes.ir.instructions import Call, Instruction, Return, Store
 from passes.ir.module import Block

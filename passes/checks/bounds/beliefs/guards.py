@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.guesses import leaves
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import ORDINARY, Rules
 from passes.checks.bounds.causes import Limit
 from passes.checks.bounds.counterexamples import Counterexample

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.provenance import Provenance
 from solver.arithmetic import closure

@@ -5,9 +5,9 @@ from __future__ import annotations
 from itertools import pairwise
 
 from passes.analysis.symbolic.guesses import leaves
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.objects import Kind
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.pointers import Kind
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import GENEROUS, ORDINARY, Rules
 from passes.checks.bounds.counterexamples import Counterexample, value_of
 from passes.checks.bounds.provenance import free_values

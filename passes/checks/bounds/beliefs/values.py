@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import product
 
 from passes.analysis.symbolic.guesses import leaves
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs.rules import GENEROUS, Rules
 from passes.checks.bounds.causes import UP
 from passes.checks.bounds.counterexamples import Counterexample

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.paths import Guard
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.symbolic.terms.guards import Guard
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question

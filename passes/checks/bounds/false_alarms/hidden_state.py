@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from passes.analysis.symbolic.loops import Evolution, Variable
-from passes.analysis.symbolic.paths import Join
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.guards import Join
+from passes.analysis.symbolic.terms.loops import Evolution, Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.false_alarms.filters import Filters, is_data
 from passes.checks.bounds.provenance import decided_by, tested_by
 from passes.ir.instructions import Load

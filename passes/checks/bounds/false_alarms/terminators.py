@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.false_alarms.filters import Filters
 from passes.checks.bounds.provenance import decided_by, depended_on, tested_by
 from passes.ir.instructions import Call

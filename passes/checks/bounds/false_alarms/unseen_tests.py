@@ -6,8 +6,8 @@ from passes.analysis.addresses import root_of
 from passes.analysis.cfg import Loop
 from passes.analysis.markers import SideEffect
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.loops import Variable
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.symbolic.terms.loops import Variable
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.false_alarms.filters import Filters
 from passes.checks.bounds.index_tests import tests_of_the_index
 from passes.checks.bounds.provenance import depended_on, tested_by

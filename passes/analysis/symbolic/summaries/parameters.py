@@ -7,25 +7,22 @@ a value outside it blames a caller that nobody has written.
 from __future__ import annotations
 
 from functools import cached_property, partial
-from typing import TYPE_CHECKING
 
-from passes.analysis.symbolic.results import MAX_JOINS, MAX_NESTING, hull, interval_of
-from passes.analysis.symbolic.unknowns import Source, Unknown, type_range
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.summaries.results import MAX_JOINS, MAX_NESTING, hull, interval_of
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown, type_range
 from passes.ir.instructions import Call
 from passes.ir.types import IntType
 from passes.ir.values import Argument
 from solver.effort import meter
 from solver.formula import Formula, all_of, within
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 MAX_CALLS = 64
 MAX_CALLER = 3000
 
 
 class Parameter(Unknown):
-    def __init__(self, argument: Argument, signed: bool, evaluator: Evaluator) -> None:
+    def __init__(self, argument: Argument, signed: bool, evaluator: Evaluation) -> None:
         super().__init__(*_whole_range(argument, signed), argument, Source.PARAMETER)
         self._known = evaluator.program.ranges.of(argument, signed) or (self.low, self.high)
         self._passed = partial(_passed_range, argument, signed, evaluator, 0)
@@ -41,9 +38,9 @@ def _whole_range(parameter: Argument, signed: bool) -> tuple[int, int]:
     )
 
 
-def _passed_range(parameter: Argument, signed: bool, evaluator: Evaluator, depth: int) -> tuple[int, int]:
+def _passed_range(parameter: Argument, signed: bool, evaluator: Evaluation, depth: int) -> tuple[int, int]:
     program, function, key = evaluator.program, parameter.function, (parameter, signed, depth)
-    if key not in program.passed_ranges:
+    if key not in program.summaries.passed_ranges:
         calls = [*program.calls.callers[function], *program.calls.possible_callers(function)]
         is_private = not function.exported or not program.oracle.has_unseen_callers(function)
         found = least, most = _whole_range(parameter, signed)
@@ -51,12 +48,12 @@ def _passed_range(parameter: Argument, signed: bool, evaluator: Evaluator, depth
             with meter.free_of_charge():
                 low, high = hull([_passed_by(call, parameter, signed, evaluator, depth) for call in calls])
             found = (max(low, least), min(high, most)) if low <= high else found
-        program.passed_ranges[key] = found
-    return program.passed_ranges[key]
+        program.summaries.passed_ranges[key] = found
+    return program.summaries.passed_ranges[key]
 
 
 def _passed_by(
-    call: Call, parameter: Argument, signed: bool, outer: Evaluator, depth: int
+    call: Call, parameter: Argument, signed: bool, outer: Evaluation, depth: int
 ) -> tuple[int, int]:
     program, caller = outer.program, call.block.function
     value = next(iter(call.arguments[parameter.index :]), None)

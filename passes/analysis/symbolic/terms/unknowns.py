@@ -15,6 +15,7 @@ from solver.symbols import as_rules
 
 HUGE = 1 << 63
 """No object, string or offset reaches this."""
+USUAL_STRING_LIMIT = 1 << 17
 
 
 class Source(Enum):

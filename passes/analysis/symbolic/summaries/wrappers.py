@@ -2,45 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
 from passes.analysis.allocations import returned_values
-from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
-from passes.analysis.symbolic.results import MAX_NESTING
-from passes.analysis.symbolic.unknowns import Unknown
+from passes.analysis.summary_cache import WrapperSize
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.summaries.results import MAX_NESTING
+from passes.analysis.symbolic.terms.pointers import Base, Bounds, Kind, Pointer
+from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.ir.instructions import Call, Store
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import Argument
 from solver.arithmetic import closure
 from solver.effort import meter
-from solver.linear import ZERO, Linear, Symbol
+from solver.linear import ZERO, Symbol
 from solver.symbols import Modulo, Product, Quotient
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 MAX_WRAPPER = 60
 
 
-@dataclass(frozen=True)
-class Wrapper:
-    size: Linear
-    parameters: dict[Symbol, int]
-    """The position of each one that the size is made of."""
-
-
-def allocated_through(call: Call, evaluator: Evaluator) -> Pointer | None:
+def allocated_through(call: Call, evaluator: Evaluation) -> Pointer | None:
     program = evaluator.program
     callee = program.body_called_by(call)
     if callee is None or evaluator.nesting == MAX_NESTING or program.size_of(callee) > MAX_WRAPPER:
         return None
     key = callee, evaluator.nesting
-    if key not in program.wrappers:
+    if key not in program.summaries.wrappers:
         with meter.free_of_charge():
-            program.wrappers[key] = _wrapper(callee, evaluator)
-    if (wrapper := program.wrappers[key]) is None:
+            program.summaries.wrappers[key] = _wrapper(callee, evaluator)
+    if (wrapper := program.summaries.wrappers[key]) is None:
         return None
     given = {
         symbol: evaluator.integers.view(call.arguments[position], symbol.low < 0)
@@ -51,7 +40,7 @@ def allocated_through(call: Call, evaluator: Evaluator) -> Pointer | None:
     return evaluator.objects.if_it_fits(Base(call, Kind.ALLOCATED, lambda: Bounds(ZERO, size)), call)
 
 
-def _wrapper(callee: Function, outer: Evaluator) -> Wrapper | None:
+def _wrapper(callee: Function, outer: Evaluation) -> WrapperSize | None:
     """One that fills the block or tests its parameters first is left to inlining, which keeps all of that."""
     made = next((each for each in callee.blocks[0].instructions if isinstance(each, Call)), None)
     if made is None or [*returned_values(callee)] != [made]:
@@ -74,4 +63,4 @@ def _wrapper(callee: Function, outer: Evaluator) -> Wrapper | None:
             parameters[symbol] = value.index
         elif not isinstance(symbol, Modulo | Quotient | Product):
             return None
-    return Wrapper(base.bounds.high, parameters)
+    return WrapperSize(base.bounds.high, parameters)

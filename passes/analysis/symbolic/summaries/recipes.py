@@ -6,15 +6,14 @@ goes by types, and so supports `assumed` verdicts and reports, never a `safe`.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
 from passes.analysis.fields import Field
 from passes.analysis.graph import reachable
 from passes.analysis.invariants import Quantity
 from passes.analysis.memory.cells import Contents
-from passes.analysis.symbolic.objects import Base, Bounds, Kind, Pointer
-from passes.analysis.symbolic.unknowns import Source, Unknown
+from passes.analysis.summary_cache import Recipe
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.pointers import Base, Bounds, Kind, Pointer
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.instructions import Call, Compare, Return, Store, Terminator
 from passes.ir.module import Function
 from passes.ir.types import IntType, StructType
@@ -25,31 +24,18 @@ from solver.formula import Formula, Literal, all_of, conjuncts, implies, non_neg
 from solver.linear import ZERO, Linear, Symbol
 from solver.symbols import Modulo, Product, Quotient
 
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
-
 MAX_CONSTRUCTOR = 400
 
 
-@dataclass(frozen=True)
-class Recipe:
-    allocation: Call
-    size: Linear
-    fields: dict[Symbol, tuple[Quantity, int]]
-    """Where the constructor keeps each value that the size is made of, and what it adds first."""
-    guards: list[Literal]
-    """What it has checked about them."""
-
-
-def constructed(contents: Contents, evaluator: Evaluator) -> Pointer | None:
+def constructed(contents: Contents, evaluator: Evaluation) -> Pointer | None:
     """The pointer that a field holds, if there is a recipe for its size."""
     field, program = contents.cell.field, evaluator.program
     if field is None or not evaluator.trusting or isinstance(contents.state, Store):
         return None
-    if field not in program.recipes:
+    if field not in program.summaries.recipes:
         with meter.free_of_charge():
-            program.recipes[field] = _recipe(field, evaluator)
-    recipe = program.recipes[field]
+            program.summaries.recipes[field] = _recipe(field, evaluator)
+    recipe = program.summaries.recipes[field]
     if recipe is None or recipe.allocation.block.function.name == evaluator.function.name:
         return None
     evaluator.rely()
@@ -74,7 +60,7 @@ def constructed(contents: Contents, evaluator: Evaluator) -> Pointer | None:
     return Pointer(base, live=live.form)
 
 
-def _recipe(field: Field, outer: Evaluator) -> Recipe | None:
+def _recipe(field: Field, outer: Evaluation) -> Recipe | None:
     program = outer.program
     stores = _settings(field, outer)
     if stores is None or len(stores) != 1 or program.size_of(stores[0].block.function) > MAX_CONSTRUCTOR:
@@ -111,7 +97,7 @@ def _recipe(field: Field, outer: Evaluator) -> Recipe | None:
 
 
 def _kept_values(
-    store: Store, field: Field, function: Function, inner: Evaluator
+    store: Store, field: Field, function: Function, inner: Evaluation
 ) -> dict[Symbol, tuple[Quantity, int]]:
     """The values that go, give or take a constant, into fields of the same struct that nothing else sets."""
     kept: dict[Symbol, tuple[Quantity, int]] = {}
@@ -132,7 +118,7 @@ def _kept_values(
     return kept
 
 
-def _go_together(pointer: Store, count: Store, field: Field, inner: Evaluator) -> bool:
+def _go_together(pointer: Store, count: Store, field: Field, inner: Evaluation) -> bool:
     """Whether a struct that is set up again gets both or neither, and nothing uses its buffer in between."""
     flow, program = inner.flow, inner.program
     first, second = sorted(
@@ -160,7 +146,7 @@ def _tests_for_null(branch: Terminator) -> bool:
     return isinstance(test, Compare) and isinstance(test.operands[1], Zero)
 
 
-def _settings(field: Field, evaluator: Evaluator) -> list[Store] | None:
+def _settings(field: Field, evaluator: Evaluation) -> list[Store] | None:
     """The stores of anything but zero, if nothing else gives the field a value."""
     stores = evaluator.program.fields.only_stores(field)
     return stores and [each for each in stores if not _is_zero(each)]

@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from passes.analysis.memory.cells import MemoryPhi
-from passes.analysis.symbolic.paths import Path
-from passes.analysis.symbolic.unknowns import type_range
+from passes.analysis.symbolic.interfaces import Evaluation
+from passes.analysis.symbolic.terms.guards import Path
+from passes.analysis.symbolic.terms.unknowns import type_range
 from passes.ir.instructions import Call, Phi, Return
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import ConstantInt, Value
 from solver.effort import meter
-
-if TYPE_CHECKING:
-    from passes.analysis.symbolic.evaluator import Evaluator
 
 MAX_CALLEE = 200
 MAX_NESTING = 3
@@ -22,7 +18,7 @@ MAX_JOINS = 2
 _NOTHING = (1, 0)
 
 
-def result_range(call: Call, signed: bool, evaluator: Evaluator) -> tuple[int, int] | None:
+def result_range(call: Call, signed: bool, evaluator: Evaluation) -> tuple[int, int] | None:
     program = evaluator.program
     callee = program.body_called_by(call)
     if callee is None or callee.return_type is not call.type or not isinstance(call.type, IntType):
@@ -31,14 +27,14 @@ def result_range(call: Call, signed: bool, evaluator: Evaluator) -> tuple[int, i
         return None
     given = tuple(each if isinstance(each, ConstantInt) else None for each in call.arguments)
     key = callee, given, signed, evaluator.nesting
-    if key not in program.result_ranges:
+    if key not in program.summaries.result_ranges:
         with meter.free_of_charge():
-            program.result_ranges[key] = _range(callee, given, signed, call.type, evaluator)
-    return program.result_ranges[key]
+            program.summaries.result_ranges[key] = _range(callee, given, signed, call.type, evaluator)
+    return program.summaries.result_ranges[key]
 
 
 def _range(
-    callee: Function, given: tuple[ConstantInt | None, ...], signed: bool, type_: IntType, outer: Evaluator
+    callee: Function, given: tuple[ConstantInt | None, ...], signed: bool, type_: IntType, outer: Evaluation
 ) -> tuple[int, int] | None:
     inner = outer.for_summary(callee, outer.nesting + 1)
     for parameter, constant in zip(callee.arguments, given, strict=False):
@@ -56,7 +52,7 @@ def _range(
     return (low, high) if low <= high else None
 
 
-def interval_of(value: Value, path: Path, signed: bool, evaluator: Evaluator, joins: int) -> tuple[int, int]:
+def interval_of(value: Value, path: Path, signed: bool, evaluator: Evaluation, joins: int) -> tuple[int, int]:
     value, flow = evaluator.memory.resolve(value), evaluator.flow
     if path.facts.impossible:
         return _NOTHING
