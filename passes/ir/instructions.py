@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Callable
 from enum import Enum
 from typing import TYPE_CHECKING, Self
 
@@ -166,8 +168,26 @@ class Predicate(Enum):
     SGT = "sgt"
     SGE = "sge"
 
+    def __init__(self, text: str) -> None:
+        self.is_signed, self.is_unsigned = text[0] == "s", text[0] == "u"
+        self.is_greater, self.is_strict = text[-2] == "g", text[-1] == "t"
+        self.holds: Callable[[int, int], bool] = getattr(operator, text[-2:])
+        """Of operands that are already read as signed or unsigned."""
+
+    def spelled(self, holds: bool = True) -> str:
+        """The C operator that says so, or that it fails."""
+        return _SPELLINGS[self.value[-2:]][not holds]
+
 
 EQUALITY = (Predicate.EQ, Predicate.NE)
+_SPELLINGS = {
+    "eq": ("==", "!="),
+    "ne": ("!=", "=="),
+    "lt": ("<", ">="),
+    "le": ("<=", ">"),
+    "gt": (">", "<="),
+    "ge": (">=", "<"),
+}
 
 
 class Compare(Instruction):

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
-
 from passes.analysis.addresses import fixed_address
 from passes.analysis.constants import constant_at
+from passes.ir.arithmetic import compute
 from passes.ir.instructions import (
     EQUALITY,
     Binary,
@@ -26,38 +24,6 @@ from passes.ir.layout import DataLayout
 from passes.ir.module import Function
 from passes.ir.types import BOOL, IntType
 from passes.ir.values import ConstantInt, Global, GlobalVariable, Value, Zero
-
-
-def _toward_zero(top: int, bottom: int) -> int:
-    return abs(top) // abs(bottom) * (1 if (top < 0) == (bottom < 0) else -1)
-
-
-ARITHMETIC: dict[BinaryOp, Callable[[int, int], int]] = {
-    BinaryOp.ADD: operator.add,
-    BinaryOp.SUB: operator.sub,
-    BinaryOp.MUL: operator.mul,
-    BinaryOp.UDIV: operator.floordiv,
-    BinaryOp.SDIV: _toward_zero,
-    BinaryOp.UREM: operator.mod,
-    BinaryOp.SREM: lambda top, bottom: top - _toward_zero(top, bottom) * bottom,
-    BinaryOp.SHL: operator.lshift,
-    BinaryOp.LSHR: operator.rshift,
-    BinaryOp.ASHR: operator.rshift,
-    BinaryOp.AND: operator.and_,
-    BinaryOp.OR: operator.or_,
-    BinaryOp.XOR: operator.xor,
-}
-SIGNED_OPERATIONS = (BinaryOp.SDIV, BinaryOp.SREM, BinaryOp.ASHR)
-DIVISIONS = (BinaryOp.UDIV, BinaryOp.SDIV, BinaryOp.UREM, BinaryOp.SREM)
-SHIFTS = (BinaryOp.SHL, BinaryOp.LSHR, BinaryOp.ASHR)
-_ORDER: dict[str, Callable[[int, int], bool]] = {
-    "eq": operator.eq,
-    "ne": operator.ne,
-    "lt": operator.lt,
-    "le": operator.le,
-    "gt": operator.gt,
-    "ge": operator.ge,
-}
 
 
 def fold(instruction: Instruction, layout: DataLayout) -> Value | None:
@@ -98,10 +64,8 @@ def _inserted(aggregate: Value, path: tuple[int, ...]) -> Value | None:
 def _fold_binary(op: BinaryOp, left: Value, right: Value, layout: DataLayout) -> Value | None:
     if not isinstance(left, ConstantInt) or not isinstance(right, ConstantInt):
         return None
-    if (op in DIVISIONS and not right.unsigned) or (op in SHIFTS and right.unsigned >= left.type.bits):
-        return None
-    values = (left.signed, right.signed) if op in SIGNED_OPERATIONS else (left.unsigned, right.unsigned)
-    return layout.constant(left.type, ARITHMETIC[op](*values))
+    result = compute(op, left.unsigned, right.unsigned, left.type.bits)
+    return None if result is None else layout.constant(left.type, result)
 
 
 def _fold_cast(cast: Cast, layout: DataLayout) -> Value | None:
@@ -118,9 +82,9 @@ def _fold_cast(cast: Cast, layout: DataLayout) -> Value | None:
 
 
 def _compare(predicate: Predicate, left: Value, right: Value) -> bool | None:
-    holds = _ORDER[predicate.value[-2:]]
+    holds = predicate.holds
     if isinstance(left, ConstantInt) and isinstance(right, ConstantInt):
-        signed = predicate.value[0] == "s"
+        signed = predicate.is_signed
         return holds(left.signed, right.signed) if signed else holds(left.unsigned, right.unsigned)
     if predicate in EQUALITY and _has_fixed_address(left) and _has_fixed_address(right):
         return holds(left is right or (isinstance(left, Zero) and isinstance(right, Zero)), True)

@@ -12,8 +12,8 @@ from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.printing import printed_length
 from passes.analysis.symbolic.summaries.results import result_range
 from passes.analysis.symbolic.terms.pointers import Pointer, is_live, is_null
-from passes.analysis.symbolic.terms.unknowns import HUGE, Number, Source, Unknown, type_range
-from passes.ir.arithmetic import bits_of
+from passes.analysis.symbolic.terms.unknowns import HUGE, Number, Source, Unknown
+from passes.ir.arithmetic import bits_of, type_range
 from passes.ir.instructions import Alloca, Call, Instruction
 from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
+from passes.analysis.forms import compared
 from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.arithmetic import bits_of
@@ -24,7 +25,7 @@ from passes.ir.instructions import (
 from passes.ir.module import Block
 from passes.ir.types import IntType
 from passes.ir.values import Value
-from solver.formula import TRUE, Formula, all_of, any_of, is_zero, negation, non_negative, non_zero, within
+from solver.formula import TRUE, Formula, all_of, any_of, is_zero, negation, non_zero, within
 from solver.linear import Linear
 from solver.symbols import Modulo
 
@@ -103,21 +104,17 @@ class Conditions:
     def _compare(self, compare: Compare) -> Formula:
         left, right = compare.operands
         predicate = compare.predicate
-        equality = predicate in EQUALITY
         if isinstance(left.type, IntType):
             view = self._evaluator.integers.view
-            signed = self._cheaper_reading(left, right) if equality else predicate.value[0] == "s"
-            difference = view(left, signed) - view(right, signed)
-            equal = is_zero(difference) if equality else TRUE
-        else:
-            pointers = self._evaluator.pointers
-            first, second = pointers.of(left), pointers.of(right)
-            difference = pointers.distance(first, second)
-            equal = pointers.equal(first, second) if equality else TRUE
-        if equality:
-            return equal if predicate is Predicate.EQ else negation(equal)
-        order = predicate.value[1:]
-        return non_negative((difference if order[0] == "g" else -difference) - (order[1] == "t"))
+            signed = self._cheaper_reading(left, right) if predicate in EQUALITY else predicate.is_signed
+            return compared(predicate, view(left, signed) - view(right, signed))
+        pointers = self._evaluator.pointers
+        first, second = pointers.of(left), pointers.of(right)
+        distance = pointers.distance(first, second)
+        if predicate not in EQUALITY:
+            return compared(predicate, distance)
+        equal = pointers.equal(first, second)
+        return equal if predicate is Predicate.EQ else negation(equal)
 
     def _cheaper_reading(self, *values: Value) -> bool:
         """Both readings tell equal from unequal; one may need fewer wraps."""

@@ -11,8 +11,8 @@ from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.library_tables import library_result
 from passes.analysis.symbolic.tables import table_integer
 from passes.analysis.symbolic.terms.pointers import is_null
-from passes.analysis.symbolic.terms.unknowns import Number, Source, Unknown, type_range
-from passes.ir.arithmetic import bits_of
+from passes.analysis.symbolic.terms.unknowns import Number, Source, Unknown
+from passes.ir.arithmetic import bits_of, type_range
 from passes.ir.instructions import Call, ExtractValue, Store
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, ConstantInt, Global, GlobalVariable, Value

@@ -10,8 +10,16 @@ from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.library_tables import library_result
 from passes.analysis.symbolic.signedness import guess_signedness
-from passes.analysis.symbolic.terms.unknowns import Number, Source, Unknown, type_range
-from passes.ir.arithmetic import bits_of
+from passes.analysis.symbolic.terms.unknowns import Number, Source, Unknown
+from passes.ir.arithmetic import (
+    BITWISE,
+    DIVISIONS,
+    REMAINDERS,
+    RING_OPERATIONS,
+    SIGNED_OPERATIONS,
+    bits_of,
+    type_range,
+)
 from passes.ir.instructions import Binary, BinaryOp, Call, Cast, CastOp, Compare, Instruction, Phi, Select
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, Undefined, Value
@@ -86,7 +94,7 @@ class Integers:
         if isinstance(value, ConstantInt):
             return Number(constant(value.signed), True)
         if isinstance(value, Compare) or (
-            isinstance(value, Binary) and bits_of(value) == 1 and value.op in _LOGIC
+            isinstance(value, Binary) and bits_of(value) == 1 and value.op in BITWISE
         ):
             return Number(self._arithmetic.flag(evaluator.conditions.holds(value, True)), False)
         if isinstance(value, Binary):
@@ -149,19 +157,19 @@ class Integers:
             objects = self._evaluator.objects
             fits = objects.largest == objects.half or max(map(abs, distance.interval())) <= objects.half
             return Number(distance, True if fits else None)
-        if op in _RING or (op is BinaryOp.OR and binary.exact):
+        if op in RING_OPERATIONS or (op is BinaryOp.OR and binary.exact):
             signed = True if binary.no_signed_wrap else False if binary.no_unsigned_wrap else None
             first, second = (self.raw(x) if signed is None else self.view(x, signed) for x in binary.operands)
             if op is BinaryOp.MUL:
                 return Number(arithmetic.multiply(first, second), signed)
             return Number(first.plus(second, -1 if op is BinaryOp.SUB else 1), signed)
-        if op in _DIVISIONS:
-            signed = op in (BinaryOp.SDIV, BinaryOp.SREM)
+        if op in DIVISIONS:
+            signed = op in SIGNED_OPERATIONS
             top, bottom = self.view(left, signed), self.view(right, signed)
             if binary.exact and not bottom.terms and bottom.constant > 0:
                 return Number(arithmetic.floor_divide(top, bottom.constant), signed)
-            return Number(arithmetic.divide(top, bottom, op in (BinaryOp.UREM, BinaryOp.SREM)), signed)
-        return self._bitwise(op, left, right) if op in _LOGIC else self._shift(op, left, right)
+            return Number(arithmetic.divide(top, bottom, op in REMAINDERS), signed)
+        return self._bitwise(op, left, right) if op in BITWISE else self._shift(op, left, right)
 
     def _pointer_distance(self, left: Value, right: Value) -> Linear | None:
         ends = [self._evaluator.memory.resolve(side) for side in (left, right)]
@@ -176,7 +184,7 @@ class Integers:
         count = self.natural(right)
         if op is BinaryOp.SHL:
             return Number(arithmetic.multiply(self.raw(left), arithmetic.power_of_two(count, bits)), None)
-        signed = op is BinaryOp.ASHR
+        signed = op in SIGNED_OPERATIONS
         return Number(arithmetic.shift_right(self.view(left, signed), count, bits), signed)
 
     def _bitwise(self, op: BinaryOp, left: Value, right: Value) -> Number:
@@ -201,9 +209,4 @@ class Integers:
                 return Number(arithmetic.clear(whole, ~mask.constant), bool(signed))
         if op is BinaryOp.XOR and mask == constant(-1):
             return Number(-self.raw(left) - 1, None)
-        return Number(arithmetic.bitwise(_LOGIC[op], self.view(left, False), self.view(right, False)), False)
-
-
-_RING = (BinaryOp.ADD, BinaryOp.SUB, BinaryOp.MUL)
-_DIVISIONS = (BinaryOp.UDIV, BinaryOp.SDIV, BinaryOp.UREM, BinaryOp.SREM)
-_LOGIC = {BinaryOp.AND: "&", BinaryOp.OR: "|", BinaryOp.XOR: "^"}
+        return Number(arithmetic.bitwise(BITWISE[op], self.view(left, False), self.view(right, False)), False)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.interfaces import Evaluation
-from passes.analysis.symbolic.terms.unknowns import Source, Unknown, type_range
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
+from passes.ir.arithmetic import type_range
 from passes.ir.instructions import Call
 from passes.ir.values import Value
 from passes.models.catalog import built_in

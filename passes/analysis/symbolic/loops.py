@@ -17,8 +17,8 @@ from passes.analysis.symbolic.steps import Steps
 from passes.analysis.symbolic.terms.guards import Join
 from passes.analysis.symbolic.terms.loops import Evolution, Step, Variable
 from passes.analysis.symbolic.terms.pointers import Base, Bounds, Kind, Pointer
-from passes.analysis.symbolic.terms.unknowns import HUGE, Number, Source, Unknown, type_range
-from passes.ir.arithmetic import bits_of
+from passes.analysis.symbolic.terms.unknowns import HUGE, Number, Source, Unknown
+from passes.ir.arithmetic import bits_of, type_range
 from passes.ir.instructions import Alloca, Call, GetElementPointer, Phi
 from passes.ir.module import Block
 from passes.ir.values import GlobalVariable, Undefined, Value

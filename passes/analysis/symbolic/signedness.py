@@ -2,21 +2,13 @@
 
 from __future__ import annotations
 
-from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp, Compare, Phi, Select
+from passes.ir.arithmetic import RING_OPERATIONS, SIGNED_OPERATIONS, UNSIGNED_OPERATIONS
+from passes.ir.instructions import EQUALITY, Binary, Cast, CastOp, Compare, Phi, Select
 from passes.ir.module import Function
 from passes.ir.values import Value
 
-_BY_OPERATOR = {
-    BinaryOp.SDIV: True,
-    BinaryOp.SREM: True,
-    BinaryOp.ASHR: True,
-    BinaryOp.UDIV: False,
-    BinaryOp.UREM: False,
-    BinaryOp.LSHR: False,
-}
+_BY_OPERATOR = dict.fromkeys(SIGNED_OPERATIONS, True) | dict.fromkeys(UNSIGNED_OPERATIONS, False)
 _BY_CAST = {CastOp.SEXT: True, CastOp.ZEXT: False}
-_BY_PREDICATE = {"s": True, "u": False}
-_ARITHMETIC = (BinaryOp.ADD, BinaryOp.SUB, BinaryOp.MUL)
 
 
 def guess_signedness(function: Function) -> dict[Value, bool]:
@@ -24,11 +16,11 @@ def guess_signedness(function: Function) -> dict[Value, bool]:
     for block in reversed(function.blocks):
         for user in reversed(block.instructions):
             if type(user) is Binary:
-                signed = user.no_signed_wrap if user.op in _ARITHMETIC else _BY_OPERATOR.get(user.op)
+                signed = user.no_signed_wrap if user.op in RING_OPERATIONS else _BY_OPERATOR.get(user.op)
             elif type(user) is Cast:
                 signed = _BY_CAST.get(user.op)
             elif type(user) is Compare:
-                signed = _BY_PREDICATE.get(user.predicate.value[0])
+                signed = None if user.predicate in EQUALITY else user.predicate.is_signed
             elif type(user) in (Phi, Select):
                 signed = guesses.get(user)
             else:

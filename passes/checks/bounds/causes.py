@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.terms.guards import Guard, Join
 from passes.analysis.symbolic.terms.loops import Evolution, Variable
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
+from passes.ir.arithmetic import ARITHMETIC, BITWISE
 from solver.arithmetic import closure
 from solver.formula import TRUE, AllOf, Formula, Literal, Relation
 from solver.linear import ZERO, Linear, Symbol
@@ -17,7 +17,7 @@ from solver.smt import Model
 from solver.symbols import Choice, Modulo, Operation, Product, Quotient, Selector
 
 UP, DOWN = 1, -1
-_BITWISE: dict[str, Callable[[int, int], int]] = {"&": operator.and_, "|": operator.or_, "^": operator.xor}
+_BITWISE = {text: ARITHMETIC[op] for op, text in BITWISE.items()}
 
 
 class Limit(NamedTuple):

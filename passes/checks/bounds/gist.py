@@ -28,11 +28,6 @@ from solver.symbols import Modulo
 MAX_FACTS = 3
 MAX_FORMULA = 60
 _OF_THE_PROVER = re.compile(r"\bor\b|\.\.\.|unknown|offset\(|is_set\(|iteration<|the way taken")
-_RELATIONS = {
-    **{"lt": ("<", ">="), "le": ("<=", ">"), "gt": (">", "<="), "ge": (">=", "<")},
-    **{"eq": ("==", "!="), "ne": ("!=", "==")},
-}
-"""What a comparison says when it holds, and when it fails."""
 _TYPE_LIMIT = (1 << 31) - 2
 
 
@@ -119,7 +114,7 @@ class _Summariser:
             ]
             left, right = map(self._names.expression, (test.original or test).operands)
             if left and right and taken[0] != taken[1]:
-                relation = _RELATIONS[test.predicate.value[-2:]][taken[1]]
+                relation = test.predicate.spelled(taken[0])
                 yield f"{left} {relation} {right}, from line {self._debug.location(test).line}"
 
     def _missing(self, index: str | None) -> str:

@@ -261,7 +261,7 @@ class _Wording:
             return "this check does not keep the pointer inside"
         left, right = map(self._names.expression, (test.original or test).operands)
         values = [
-            value_of(self._evaluator.integers.view(side, test.predicate.value[0] != "u"), self._model)
+            value_of(self._evaluator.integers.view(side, not test.predicate.is_unsigned), self._model)
             for side in test.operands
         ]
         if left is None or right is None or None in values:

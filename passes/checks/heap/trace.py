@@ -17,8 +17,6 @@ from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, Value
 
 MAX_TURNS = 5
-_RELATIONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-_OPPOSITES = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 
 _Step = tuple[int, Note]
 """With its time."""
@@ -144,12 +142,10 @@ class Trace:
             test = next((arm for arm in test.operands if type(arm) is Compare), test)
         if type(test) is Compare:
             left, right = map(self._operand, test.operands)
-            relation = _RELATIONS[test.predicate.value[-2:]]
+            relation = test.predicate.spelled(not event.detail)
             if left and right:
                 at = test if test.location >= 0 else event.at
-                return self._note(
-                    at, f"when '{left} {_OPPOSITES[relation] if event.detail else relation} {right}'"
-                )
+                return self._note(at, f"when '{left} {relation} {right}'")
         return self._note(event.at, f"when this is {'false' if event.detail else 'true'}")
 
     def _operand(self, value: Value) -> str | None:

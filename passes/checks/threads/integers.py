@@ -7,7 +7,8 @@ signed limits, which keeps the formulas linear and still lets an unsigned count 
 from __future__ import annotations
 
 from passes.checks.threads.objects import UNKNOWN_NULL
-from passes.ir.instructions import BinaryOp, CastOp, Predicate
+from passes.ir.arithmetic import BITWISE
+from passes.ir.instructions import EQUALITY, BinaryOp, CastOp, Predicate
 from passes.ir.types import BOOL, IntType, PointerType, Type
 from solver import terms
 from solver.terms import ONE, ZERO, Op, Term, add, choice, equal, less, negation, number, subtract
@@ -15,9 +16,6 @@ from solver.terms import ONE, ZERO, Op, Term, add, choice, equal, less, negation
 MAX_MASK_RUNS = 4
 
 _SUMS = {BinaryOp.ADD: add, BinaryOp.SUB: subtract, BinaryOp.MUL: terms.multiply}
-_SWAPPED = (Predicate.UGT, Predicate.SGT, Predicate.ULE, Predicate.SLE)
-_NEGATED = (Predicate.UGE, Predicate.SGE, Predicate.ULE, Predicate.SLE, Predicate.NE)
-_UNSIGNED = (Predicate.ULT, Predicate.ULE, Predicate.UGT, Predicate.UGE)
 
 
 def unsigned(term: Term, type: Type) -> Term:
@@ -42,18 +40,20 @@ def is_null(pointer: Term) -> Term:
 def compare(predicate: Predicate, left: Term, right: Term, type: Type) -> Term:
     if type is BOOL:
         left, right = choice(left, ONE, ZERO), choice(right, ONE, ZERO)
-    if predicate in _SWAPPED:
+    # Every order is `<`, with its sides swapped or its result negated.
+    negated = predicate is Predicate.NE if predicate in EQUALITY else not predicate.is_strict
+    if predicate not in EQUALITY and predicate.is_greater != negated:
         left, right = right, left
-    if predicate is Predicate.EQ or predicate is Predicate.NE:
+    if predicate in EQUALITY:
         with_null = isinstance(type, PointerType) and (left is ZERO or right is ZERO)
         holds = is_null(right if left is ZERO else left) if with_null else equal(left, right)
-    elif predicate in _UNSIGNED and isinstance(type, IntType):
+    elif predicate.is_unsigned and isinstance(type, IntType):
         negative = less(left, ZERO)
         both = terms.all_of(less(right, ZERO), less(left, right))
         holds = terms.either(negative, both, terms.any_of(less(right, ZERO), less(left, right)))
     else:
         holds = less(left, right)
-    return negation(holds) if predicate in _NEGATED else holds
+    return negation(holds) if negated else holds
 
 
 def cast(op: CastOp, term: Term, source: Type, target: Type) -> Term:
@@ -74,21 +74,20 @@ def binary(op: BinaryOp, left: Term, right: Term, type: IntType) -> Term | None:
         if op is BinaryOp.XOR:
             return terms.either(left, negation(right), right)
         return (
-            {BinaryOp.AND: terms.all_of, BinaryOp.OR: terms.any_of}[op](left, right) if op in _BITS else None
+            {BinaryOp.AND: terms.all_of, BinaryOp.OR: terms.any_of}[op](left, right)
+            if op in BITWISE
+            else None
         )
     constant = left.op is Op.NUMBER and right.op is Op.NUMBER
     result = _operate(op, left, right, type)
     return wrapped(result, type.bits) if result and constant else result
 
 
-_BITS = (BinaryOp.AND, BinaryOp.OR, BinaryOp.XOR)
-
-
 def _operate(op: BinaryOp, left: Term, right: Term, type: IntType) -> Term | None:
     if op in _SUMS:
         linear = op is not BinaryOp.MUL or left.op is Op.NUMBER or right.op is Op.NUMBER
         return _SUMS[op](left, right) if linear else None
-    if op in _BITS:
+    if op in BITWISE:
         return _bitwise(op, *((left, right) if right.op is Op.NUMBER else (right, left)))
     if op is BinaryOp.UDIV or op is BinaryOp.UREM:
         operate = terms.divide if op is BinaryOp.UDIV else terms.modulo

@@ -8,7 +8,7 @@ from random import Random
 
 from passes.analysis.addresses import globals_in
 from passes.analysis.naming import function_name
-from passes.checks.witness.machine.data import signed
+from passes.ir.arithmetic import signed
 from passes.ir.instructions import Alloca, Binary, Call, Compare, GetElementPointer, Switch
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, IntType

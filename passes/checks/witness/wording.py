@@ -11,13 +11,13 @@ from passes.analysis.markers import Site
 from passes.analysis.naming import function_name
 from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.phrases import array_member_of, capacity, quoted, too_long
-from passes.checks.witness.machine.arithmetic import bits_of
-from passes.checks.witness.machine.data import INPUT, Overflow, Owner, signed
+from passes.checks.witness.machine.data import INPUT, Overflow, Owner
 from passes.checks.witness.machine.ledger import Ledger
 from passes.checks.witness.plans import Choice, Role, Step
 from passes.checks.witness.runs import Run
 from passes.checks.witness.starts import Starts
 from passes.findings import Finding, Note, Overrun, Verdict
+from passes.ir.arithmetic import bits_of, signed
 from passes.ir.instructions import Call, GetElementPointer
 from passes.ir.types import ArrayType
 from passes.ir.values import Value
@@ -105,7 +105,7 @@ class _Wording:
         subject = f"this is index {position}"
         for index in indices_of(self._pointer)[:1]:
             if name := self._names.expression(index):
-                value = signed(self._frame[index].number, bits_of(index.type))
+                value = signed(self._frame[index].number, bits_of(index))
                 subject = f"{name} = {value}" if value == position else f"with {name} = {value} {subject}"
         if offset < 0:
             return f"{subject}, but the first valid index is 0"
@@ -116,7 +116,7 @@ class _Wording:
         for test, (limited, *sides) in reversed(guards):
             left, right = map(self._names.expression, test.operands)
             if limited & self._overflow.offset_taint & ~INPUT and left and right and not sides[0].region:
-                values = [signed(each.number, bits_of(test.operands[0].type)) for each in sides]
+                values = [signed(each.number, bits_of(test.operands[0])) for each in sides]
                 pairs = zip((left, right), values, strict=True)
                 shown = " and ".join(f"{name} = {value}" for name, value in pairs if name != str(value))
                 yield Note(self._debug.location(test), f"this check lets {shown} through")

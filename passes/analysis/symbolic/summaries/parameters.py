@@ -10,9 +10,9 @@ from functools import cached_property, partial
 
 from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.summaries.results import MAX_JOINS, MAX_NESTING, hull, interval_of
-from passes.analysis.symbolic.terms.unknowns import Source, Unknown, type_range
+from passes.analysis.symbolic.terms.unknowns import Source, Unknown
+from passes.ir.arithmetic import bits_of, type_range
 from passes.ir.instructions import Call
-from passes.ir.types import IntType
 from passes.ir.values import Argument
 from solver.effort import meter
 from solver.formula import Formula, all_of, within
@@ -23,7 +23,7 @@ MAX_CALLER = 3000
 
 class Parameter(Unknown):
     def __init__(self, argument: Argument, signed: bool, evaluator: Evaluation) -> None:
-        super().__init__(*_whole_range(argument, signed), argument, Source.PARAMETER)
+        super().__init__(*type_range(bits_of(argument), signed), argument, Source.PARAMETER)
         self._known = evaluator.program.ranges.of(argument, signed) or (self.low, self.high)
         self._passed = partial(_passed_range, argument, signed, evaluator, 0)
 
@@ -32,18 +32,12 @@ class Parameter(Unknown):
         return all_of(within(self.form, *each) for each in (self._known, self._passed()))
 
 
-def _whole_range(parameter: Argument, signed: bool) -> tuple[int, int]:
-    return type_range(
-        parameter.type.bits if isinstance(parameter.type, IntType) else 8 * parameter.type.size, signed
-    )
-
-
 def _passed_range(parameter: Argument, signed: bool, evaluator: Evaluation, depth: int) -> tuple[int, int]:
     program, function, key = evaluator.program, parameter.function, (parameter, signed, depth)
     if key not in program.summaries.passed_ranges:
         calls = [*program.calls.callers[function], *program.calls.possible_callers(function)]
         is_private = not function.exported or not program.oracle.has_unseen_callers(function)
-        found = least, most = _whole_range(parameter, signed)
+        found = least, most = type_range(bits_of(parameter), signed)
         if is_private and 0 < len(calls) <= MAX_CALLS and depth < MAX_NESTING:
             with meter.free_of_charge():
                 low, high = hull([_passed_by(call, parameter, signed, evaluator, depth) for call in calls])
@@ -58,9 +52,9 @@ def _passed_by(
     program, caller = outer.program, call.block.function
     value = next(iter(call.arguments[parameter.index :]), None)
     if value is None or value.type is not parameter.type or program.library.lookup(call):
-        return _whole_range(parameter, signed)
+        return type_range(bits_of(parameter), signed)
     if program.size_of(caller) > MAX_CALLER:
-        return _whole_range(parameter, signed)
+        return type_range(bits_of(parameter), signed)
     inner = outer.for_summary(caller)
     low, high = interval_of(value, inner.paths.at(call.block), signed, inner, MAX_JOINS)
     if isinstance(value, Argument):

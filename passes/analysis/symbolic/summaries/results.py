@@ -5,7 +5,7 @@ from __future__ import annotations
 from passes.analysis.memory.cells import MemoryPhi
 from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.terms.guards import Path
-from passes.analysis.symbolic.terms.unknowns import type_range
+from passes.ir.arithmetic import type_range
 from passes.ir.instructions import Call, Phi, Return
 from passes.ir.module import Function
 from passes.ir.types import IntType

@@ -84,7 +84,3 @@ class Unknown(Symbol):
 
     def __repr__(self) -> str:
         return f"{self.source.name.lower()}{self.order}({self.value.name})"
-
-
-def type_range(bits: int, signed: bool) -> tuple[int, int]:
-    return (-(1 << bits - 1), (1 << bits - 1) - 1) if signed else (0, (1 << bits) - 1)

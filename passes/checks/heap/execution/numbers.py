@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from passes.checks.heap.shapes.data import LOST, Datum, Null, Unknown
 from passes.checks.heap.shapes.state import State
-from passes.ir.instructions import Binary, BinaryOp, Cast, Compare, Instruction, Opaque, Predicate
+from passes.ir.arithmetic import BITWISE
+from passes.ir.instructions import Binary, Cast, Compare, Instruction, Opaque, Predicate
 from passes.ir.layout import DataLayout
 from passes.ir.types import IntType, Type
 from passes.ir.values import ConstantInt
 from passes.transform.fold import fold
-
-_BITWISE = (BinaryOp.AND, BinaryOp.OR, BinaryOp.XOR)
 
 
 class Numbers:
@@ -22,7 +21,7 @@ class Numbers:
 
     def binary(self, state: State, instruction: Binary, left: Datum, right: Datum) -> Datum:
         """Flags are kept; counting gives up at once."""
-        return self._folded_binary(instruction, left, right) if instruction.op in _BITWISE else LOST
+        return self._folded_binary(instruction, left, right) if instruction.op in BITWISE else LOST
 
     def cast(self, state: State, instruction: Cast, value: Datum) -> Datum:
         if type(value) is not int:

@@ -9,6 +9,7 @@ from passes.checks.heap.faults import Fault, FaultKind, Use
 from passes.checks.heap.shapes.data import ENDLESS, LOST, Datum, Null, Pointer, Uninitialised, Unknown
 from passes.checks.heap.shapes.nodes import Life, Node, Storage
 from passes.checks.heap.shapes.state import State
+from passes.ir.arithmetic import tests_alignment
 from passes.ir.instructions import Binary, BinaryOp, Compare, GetElementPointer, Predicate
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, IntType
@@ -16,7 +17,6 @@ from passes.ir.values import ConstantInt
 from solver.formula import is_zero, non_zero
 
 ADDRESSES = (Pointer, Null, Uninitialised, Function)
-MAX_ALIGNMENT = 4096
 
 
 def step(run: Run, state: State, instruction: GetElementPointer) -> Datum:
@@ -48,9 +48,7 @@ def compute(run: Run, state: State, instruction: Binary, left: Datum, right: Dat
     if instruction.op is BinaryOp.SUB and type(right) is Pointer:
         if type(left) is Pointer and left.node == right.node and not left.spread and not right.spread:
             return (left.offset - right.offset) % (1 << 8 * instruction.type.size) if run.symbolic else LOST
-    elif not (
-        instruction.op in (BinaryOp.AND, BinaryOp.UREM) and type(right) is int and right <= MAX_ALIGNMENT
-    ):
+    elif not (type(right) is int and tests_alignment(instruction.op, right)):
         lose(run, state, [left, right])
     return run.unknown(state, LOST, instruction.type)
 

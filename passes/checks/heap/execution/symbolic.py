@@ -4,23 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
+from passes.analysis.forms import compared
 from passes.checks.heap.execution.numbers import Numbers
 from passes.checks.heap.execution.ranges import interval
 from passes.checks.heap.shapes.data import INPUT, LOST, Condition, Datum, Unknown
 from passes.checks.heap.shapes.state import State
-from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp, Instruction, Opaque, Predicate
+from passes.ir.arithmetic import BITWISE, REMAINDERS, RING_OPERATIONS, SHIFTS, SIGNED_OPERATIONS
+from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Cast, CastOp, Instruction, Opaque, Predicate
 from passes.ir.layout import DataLayout
 from passes.ir.types import IntType, Type
 from passes.ir.values import OpaqueConstant
 from solver.arithmetic import Arithmetic
-from solver.formula import FALSE, TRUE, Formula, is_zero, negation, non_negative, non_zero
+from solver.formula import FALSE, TRUE, Formula, negation
 from solver.linear import Linear, Symbol, constant
 from solver.symbols import Choice
 
 MAX_TERMS = 4
 MAX_ROOTS = 6
-_SIGNED = (BinaryOp.SDIV, BinaryOp.SREM, BinaryOp.ASHR)
-_BITWISE = {BinaryOp.AND: "&", BinaryOp.OR: "|", BinaryOp.XOR: "^"}
 
 
 class Input(Symbol):
@@ -86,7 +86,7 @@ class Symbolic(Numbers):
         if op is BinaryOp.XOR and type(left) is Condition and right == 1:
             return Condition(negation(left.formula))
         assert isinstance(of, IntType)
-        signed = op in _SIGNED or op in (BinaryOp.ADD, BinaryOp.SUB, BinaryOp.MUL)
+        signed = op in SIGNED_OPERATIONS or op in RING_OPERATIONS
         result = self._computed(op, self._view(state, left, of, signed), self._view(state, right, of, signed))
         if result is None or len(result.terms) > MAX_TERMS or len(self.roots(result)) > MAX_ROOTS:
             # What it says about its operands is gone, so no choice of it is known to be real.
@@ -106,23 +106,20 @@ class Symbolic(Numbers):
     def compare(self, state: State, predicate: Predicate, of: Type, left: Datum, right: Datum) -> Datum:
         if (type(left) is int and type(right) is int) or not isinstance(of, IntType):
             return super().compare(state, predicate, of, left, right)
-        relation = predicate.value[-2:]
         if predicate is Predicate.UGT and right == 0:
-            relation = "ne"
-        if relation in ("eq", "ne"):
+            predicate = Predicate.NE
+        if predicate in EQUALITY:
             if type(left) is Condition and right in (0, 1):
-                return left if (relation == "eq") == (right == 1) else Condition(negation(left.formula))
+                return (
+                    left if (predicate is Predicate.EQ) == (right == 1) else Condition(negation(left.formula))
+                )
             signed = of.bits > 1 and not any(
                 self._fits(state, v, of, False) for v in (left, right) if type(v) is not int
             )
         else:
-            signed = predicate.value[0] == "s"
+            signed = predicate.is_signed
         difference = self._view(state, left, of, signed) - self._view(state, right, of, signed)
-        if relation in ("eq", "ne"):
-            return condition(is_zero(difference) if relation == "eq" else non_zero(difference))
-        return condition(
-            non_negative((difference if relation[0] == "g" else -difference) - (relation[1] == "t"))
-        )
+        return condition(compared(predicate, difference))
 
     def opaque(self, instruction: Opaque, operands: list[Datum]) -> Datum:
         """Floating point. How two comparisons of one value relate is not known, so only the first is free."""
@@ -161,19 +158,19 @@ class Symbolic(Numbers):
         """None for what is not linear, or is too costly to be worth it."""
         if op in (BinaryOp.ADD, BinaryOp.SUB):
             return left.plus(right, 1 if op is BinaryOp.ADD else -1)
-        if op in (BinaryOp.MUL, *_BITWISE) and not left.terms:
+        if op in (BinaryOp.MUL, *BITWISE) and not left.terms:
             left, right = right, left
         by = right.constant
         if right.terms or (op is not BinaryOp.MUL and by <= 0):
             return None
         if op is BinaryOp.MUL:
             return left * by
-        if op in _BITWISE:
+        if op in BITWISE:
             return self._arithmetic.mask(left, by) if op is BinaryOp.AND else None
-        if op in (BinaryOp.SHL, BinaryOp.LSHR, BinaryOp.ASHR):
+        if op in SHIFTS:
             power = 1 << min(by, 128)
             return left * power if op is BinaryOp.SHL else self._arithmetic.floor_divide(left, power)
-        return self._arithmetic.divide(left, right, op in (BinaryOp.UREM, BinaryOp.SREM))
+        return self._arithmetic.divide(left, right, op in REMAINDERS)
 
 
 def condition(formula: Formula) -> Datum:

@@ -9,9 +9,9 @@ from functools import lru_cache
 from passes.checks.paths.domain.state import DeadEnd, State
 from passes.checks.paths.domain.tables import Table, table_of
 from passes.checks.paths.domain.variables import Origin, Variable, any_integer, flag, tabulated, terms_of
+from passes.ir.arithmetic import ARITHMETIC, DIVISIONS, SHIFTS, SIGNED_OPERATIONS
 from passes.ir.instructions import EQUALITY, BinaryOp, Instruction, Predicate
 from passes.ir.types import IntType, Type
-from passes.transform.fold import ARITHMETIC, DIVISIONS, SHIFTS, SIGNED_OPERATIONS
 from solver.effort import meter
 from solver.formula import (
     FALSE,

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from passes.checks.witness.chooser import Chooser
-from passes.checks.witness.machine.arithmetic import bits_of
-from passes.checks.witness.machine.data import ZERO, Datum, Ending, Overflow, Owner, Stop, Tank, signed
+from passes.checks.witness.machine.data import ZERO, Datum, Ending, Overflow, Owner, Stop, Tank
 from passes.checks.witness.machine.interpreter import Machine
+from passes.ir.arithmetic import bits_of, signed
 from passes.ir.instructions import Call
 
 
@@ -49,10 +49,10 @@ class Invocation:
         """Of all the text that it has read."""
 
     def integer(self, position: int) -> int:
-        return signed(self.arguments[position].exact(), bits_of(self.call.arguments[position].type))
+        return signed(self.arguments[position].exact(), bits_of(self.call.arguments[position]))
 
     def result(self, number: int, taint: int = 0) -> Datum:
-        return Datum(number % (1 << bits_of(self.call.type)), self.taint | taint)
+        return Datum(number % (1 << bits_of(self.call)), self.taint | taint)
 
     def string(self, pointer: Datum, limit: int | None = None, until: int = 0) -> bytes:
         """Without the byte that ends it."""

@@ -7,7 +7,8 @@ from functools import cache, cmp_to_key
 from passes.checks.witness.libc import printing, reading, strings
 from passes.checks.witness.libc.call import Invocation, Process, by_name, give_up
 from passes.checks.witness.libc.modelled import by_model
-from passes.checks.witness.machine.data import NOTHING, Datum, Ending, Owner, Stop, signed
+from passes.checks.witness.machine.data import NOTHING, Datum, Ending, Owner, Stop
+from passes.ir.arithmetic import signed
 from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.models.model import Model

@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 
 from passes.checks.witness.libc.call import Invocation, by_name
-from passes.checks.witness.machine.data import NOTHING, UNKNOWN, Datum, Ending, Real, Stop, signed
+from passes.checks.witness.machine.data import NOTHING, UNKNOWN, Datum, Ending, Real, Stop
+from passes.ir.arithmetic import signed
 from passes.models.formats import Conversion, Sizes, Star, ValueKind, parse_print
 
 MAX_WIDTH = 4096

@@ -6,8 +6,8 @@ import re
 import string
 
 from passes.checks.witness.libc.call import Invocation, by_name
-from passes.checks.witness.machine.arithmetic import bits_of
 from passes.checks.witness.machine.data import NOTHING, ZERO, Datum, Ending, Owner, Stop
+from passes.ir.arithmetic import bits_of
 
 _GRAPHIC = string.ascii_letters + string.digits + string.punctuation
 _CLASSES = {
@@ -55,7 +55,7 @@ def _to_integer(call: Invocation) -> Datum:
         call.memory.store(
             call.arguments[1], call.memory.layout.pointer.size, call.found(call.arguments[0], used)
         )
-    if abs(value) >> bits_of(call.call.type) - 1:
+    if abs(value) >> bits_of(call.call) - 1:
         raise Stop(Ending.LOST)
     return call.result(value)
 

@@ -2,72 +2,42 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
-from typing import NamedTuple
 
-from passes.checks.witness.machine.data import NOTHING, UNKNOWN, Datum, Ending, Owner, Stop, signed
-from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp, Compare
-from passes.ir.types import IntType, Type
-
-MAX_ALIGNMENT = 4096
-
-
-def _divide(left: int, right: int) -> int:
-    if not right:
-        raise Stop(Ending.LOST)
-    return abs(left) // abs(right) * (1 if (left < 0) == (right < 0) else -1)
-
-
-def _remainder(left: int, right: int) -> int:
-    return left - right * _divide(left, right)
-
-
-class _Rule(NamedTuple):
-    apply: Callable[[int, int], int]
-    is_signed: bool = False
-    shifts: bool = False
-
-
-_RULES = {
-    BinaryOp.ADD: _Rule(operator.add),
-    BinaryOp.SUB: _Rule(operator.sub),
-    BinaryOp.MUL: _Rule(operator.mul),
-    BinaryOp.UDIV: _Rule(_divide),
-    BinaryOp.SDIV: _Rule(_divide, is_signed=True),
-    BinaryOp.UREM: _Rule(_remainder),
-    BinaryOp.SREM: _Rule(_remainder, is_signed=True),
-    BinaryOp.SHL: _Rule(operator.lshift, shifts=True),
-    BinaryOp.LSHR: _Rule(operator.rshift, shifts=True),
-    BinaryOp.ASHR: _Rule(operator.rshift, is_signed=True, shifts=True),
-    BinaryOp.AND: _Rule(operator.and_),
-    BinaryOp.OR: _Rule(operator.or_),
-    BinaryOp.XOR: _Rule(operator.xor),
-}
+from passes.checks.witness.machine.data import NOTHING, UNKNOWN, Datum, Ending, Owner, Stop
+from passes.ir.arithmetic import (
+    ARITHMETIC,
+    DIVISIONS,
+    SHIFTS,
+    SIGNED_OPERATIONS,
+    bits_of,
+    signed,
+    tests_alignment,
+)
+from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Cast, CastOp, Compare
 
 Operation = Callable[[Datum, Datum], Datum]
 
 
-def bits_of(type: Type) -> int:
-    return type.bits if isinstance(type, IntType) else 8 * type.size
-
-
 def binary(instruction: Binary) -> Operation:
-    apply, is_signed, shifts = _RULES[instruction.op]
-    bits = bits_of(instruction.type)
+    op = instruction.op
+    apply, divides, shifts = ARITHMETIC[op], op in DIVISIONS, op in SHIFTS
+    bits = bits_of(instruction)
     mask, half = (1 << bits) - 1, 1 << bits - 1
     no_wrap = instruction.no_signed_wrap
-    flip = half if is_signed or no_wrap else 0
+    flip = half if op in SIGNED_OPERATIONS or no_wrap else 0
 
     def operation(left: Datum, right: Datum) -> Datum:
         taint = left.taint | right.taint
         if taint & UNKNOWN or (shifts and right.number >= bits):
             return NOTHING
+        if divides and not right.number:
+            raise Stop(Ending.LOST)
         number = apply((left.number ^ flip) - flip, (right.number ^ flip) - flip)
         if no_wrap and not -half <= number < half:
             return NOTHING
         if left.region or right.region:
-            return _on_addresses(instruction.op, left, right, Datum(number & mask, taint))
+            return _on_addresses(op, left, right, Datum(number & mask, taint))
         return Datum(number & mask, taint)
 
     return operation
@@ -77,7 +47,7 @@ def _on_addresses(op: BinaryOp, left: Datum, right: Datum, result: Datum) -> Dat
     """Our addresses are made up, so only distances and alignment mean anything."""
     if left.region and right.region:
         return result if op is BinaryOp.SUB and left.region is right.region else NOTHING
-    if op in (BinaryOp.AND, BinaryOp.UREM) and not right.region and right.number <= MAX_ALIGNMENT:
+    if not right.region and tests_alignment(op, right.number):
         return result
     if op not in (BinaryOp.ADD, BinaryOp.AND, BinaryOp.OR) and (op is not BinaryOp.SUB or right.region):
         return NOTHING
@@ -86,10 +56,9 @@ def _on_addresses(op: BinaryOp, left: Datum, right: Datum, result: Datum) -> Dat
 
 
 def comparison(instruction: Compare) -> Operation:
-    name = instruction.predicate.value
-    holds: Callable[[int, int], bool] = getattr(operator, name[-2:])
-    flip = 1 << bits_of(instruction.operands[0].type) - 1 if name[0] == "s" else 0
-    ordered = len(name) > 2
+    predicate = instruction.predicate
+    holds, ordered = predicate.holds, predicate not in EQUALITY
+    flip = 1 << bits_of(instruction.operands[0]) - 1 if predicate.is_signed else 0
 
     def operation(left: Datum, right: Datum) -> Datum:
         first, second = left.region, right.region
@@ -104,7 +73,7 @@ def comparison(instruction: Compare) -> Operation:
 
 
 def conversion(instruction: Cast) -> Callable[[Datum], Datum]:
-    before, after = bits_of(instruction.operands[0].type), bits_of(instruction.type)
+    before, after = bits_of(instruction.operands[0]), bits_of(instruction)
     mask = (1 << after) - 1
     if instruction.op is CastOp.COPY:
         return lambda value: value

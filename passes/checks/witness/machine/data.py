@@ -173,7 +173,3 @@ class Tank:
         if units > self.left:
             raise Stop(Ending.SPENT)
         self.left -= units
-
-
-def signed(number: int, bits: int) -> int:
-    return number - (1 << bits) if number >> (bits - 1) else number

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from passes.analysis.cfg import control_flow
-from passes.checks.witness.machine.arithmetic import bits_of
-from passes.checks.witness.machine.data import FIRST_FREE_TAINT, WRAPPED, Datum, Region, signed
+from passes.checks.witness.machine.data import FIRST_FREE_TAINT, WRAPPED, Datum, Region
+from passes.ir.arithmetic import REMAINDERS, bits_of, signed
 from passes.ir.instructions import (
     EQUALITY,
     Binary,
@@ -127,12 +127,12 @@ class Ledger:
     def reduced(self, instruction: Binary, left: Datum, right: Datum, result: Datum) -> None:
         """A remainder or a mask is a guard on the state that goes through it."""
         masks = instruction.op is BinaryOp.AND and not right.number & right.number + 1
-        divides = instruction.op in (BinaryOp.UREM, BinaryOp.SREM) and result.number < right.number
+        divides = instruction.op in REMAINDERS and result.number < right.number
         if (masks or divides) and left.taint & self.state:
             result.taint = result.taint & ~self.state | WRAPPED
 
     def compared(self, test: Compare, values: Mapping[Value, Datum], holds: bool) -> None:
-        conduct, bits = self.calls[-1], bits_of(test.operands[0].type)
+        conduct, bits = self.calls[-1], bits_of(test.operands[0])
         if _is_ordering(test):
             conduct.ordered |= values[test.operands[0]].taint | values[test.operands[1]].taint
         for side in (0, 1):
@@ -143,7 +143,7 @@ class Ledger:
             room = signed((values[limit].number - values[subject].number) % (1 << bits), bits)
             varies = bool(values[limit].taint)
             if _is_ordering(test):
-                sides = [((test.predicate.value[1] == "l") == holds) != bool(side)]
+                sides = [(test.predicate.is_greater != holds) != bool(side)]
             elif room == 0:
                 conduct.named |= rising if isinstance(limit, Constant) and values[limit].number else 0
                 sides = [True, False] if varies else []

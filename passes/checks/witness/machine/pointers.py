@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from passes.analysis.addresses import bounded_arrays, offset_before, selected_member, typed_size
-from passes.checks.witness.machine.arithmetic import bits_of
 from passes.checks.witness.machine.data import Datum, Member
+from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import GetElementPointer
 from passes.ir.types import ArrayType
 from passes.ir.values import GlobalVariable, Value
 
 
 def stepping(step: GetElementPointer) -> Callable[[Mapping[Value, Datum]], Datum]:
-    origin, fixed, mask = step.base, step.offset, (1 << bits_of(step.type)) - 1
+    origin, fixed, mask = step.base, step.offset, (1 << bits_of(step)) - 1
     indices = [
-        (step.operands[position], stride, 1 << bits_of(step.operands[position].type) - 1)
+        (step.operands[position], stride, 1 << bits_of(step.operands[position]) - 1)
         for position, stride in step.strides
     ]
     typed = typed_size(step)
