@@ -6,7 +6,8 @@ import operator
 from collections.abc import Sequence
 
 from passes.ir.values import ConstantInt, Value, Zero
-from passes.models.model import ARITHMETIC, Expression, Kind, Number, Operation, Operator, Parameter
+from passes.models.evaluation import evaluate
+from passes.models.model import ARITHMETIC, Expression, Kind, Operation, Operator, Parameter
 
 _COMPARISONS = {
     Operator.LT: operator.lt,
@@ -27,14 +28,12 @@ def certainly_holds(condition: Expression, kinds: Sequence[Kind], arguments: Seq
 
 
 def _value(expression: Expression, kinds: Sequence[Kind], arguments: Sequence[Value]) -> int | None:
-    match expression:
-        case Number(value):
-            return value
-        case Parameter(position) if isinstance(argument := arguments[position], ConstantInt):
-            return argument.signed if kinds[position] is Kind.SIGNED else argument.unsigned
-        case Parameter(position) if isinstance(arguments[position], Zero):
-            return 0
-        case Operation(kind, first, second):
-            left, right = _value(first, kinds, arguments), _value(second, kinds, arguments)
-            return None if left is None or right is None else ARITHMETIC[kind](left, right)
-    return None
+    def given(part: Expression) -> int | None:
+        match part:
+            case Parameter(position) if isinstance(argument := arguments[position], ConstantInt):
+                return argument.signed if kinds[position] is Kind.SIGNED else argument.unsigned
+            case Parameter(position) if isinstance(arguments[position], Zero):
+                return 0
+        return None
+
+    return evaluate(expression, int, given, ARITHMETIC)

@@ -323,3 +323,6 @@ class Model:
     """It uses `stdin`, `stdout` or `stderr` without being handed them."""
     hooks: tuple[str, ...] = ()
     """Functions by which a program may have the call run code of its own."""
+
+    def kind_of(self, position: int) -> Kind:
+        return self.result if position == RESULT else self.parameters[position]

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from passes.analysis.forms import operators_on_forms
 from passes.analysis.markers import Check
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.interfaces import Evaluation
@@ -19,6 +20,7 @@ from passes.ir.module import Function
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Value
 from passes.models import model as spec
+from passes.models.evaluation import evaluate
 from passes.models.model import RESULT, Expression, Model, Operation, Operator, Parameter, PointerStore
 from solver.facts import Facts
 from solver.formula import FALSE, Formula, all_of, any_of, implies, is_zero, negation, non_negative
@@ -40,6 +42,7 @@ class Calls:
     def __init__(self, evaluator: Evaluation) -> None:
         self._evaluator = evaluator
         self._arithmetic = evaluator.arithmetic
+        self._operators = operators_on_forms(evaluator.arithmetic)
         self._printed: dict[Instruction, Linear] = {}
         self.model = evaluator.program.library.lookup
 
@@ -176,16 +179,20 @@ class Calls:
         return forms
 
     def _amount(self, expression: Expression, scope: _Scope) -> Linear:
-        evaluator, arithmetic = self._evaluator, self._arithmetic
+        layout = self._evaluator.layout
+        amount = evaluate(
+            expression, constant, lambda part: self._given(part, scope), self._operators, layout
+        )
+        assert amount is not None
+        return amount
+
+    def _given(self, expression: Expression, scope: _Scope) -> Linear | None:
+        evaluator = self._evaluator
         match expression:
-            case spec.Number(value):
-                return constant(value)
             case Parameter(position):
                 return self._parameter(position, scope)
             case spec.StringLength(position, wide):
                 return evaluator.strings.length(scope.arguments[position], scope.point, wide)
-            case spec.SizeOf():
-                return constant(expression.on(evaluator.layout))
             case spec.Held():
                 if isinstance(scope.point, Check):
                     return evaluator.integers.view(scope.point.holding(expression), False)
@@ -196,18 +203,10 @@ class Calls:
                         evaluator, scope.point, scope.arguments, scope.model
                     )
                 return self._printed[scope.point]
-        first, second = self._pointer(expression.left, scope), self._pointer(expression.right, scope)
-        if first and second:
-            return evaluator.pointers.distance(first, second)
-        left, right = self._amount(expression.left, scope), self._amount(expression.right, scope)
-        if expression.operator in (Operator.ADD, Operator.SUB):
-            return left.plus(right, 1 if expression.operator is Operator.ADD else -1)
-        combine = {
-            Operator.MUL: arithmetic.multiply,
-            Operator.MIN: arithmetic.minimum,
-            Operator.MAX: arithmetic.maximum,
-        }
-        return combine[expression.operator](left, right)
+            case Operation(_, left, right):
+                first, second = self._pointer(left, scope), self._pointer(right, scope)
+                return first and second and evaluator.pointers.distance(first, second)
+        return None
 
     def _parameter(self, position: int, scope: _Scope) -> Linear:
         if scope.only_argument is not None and position != RESULT:
@@ -216,8 +215,7 @@ class Calls:
             return self._evaluator.pointers.address(pointer)
         if position == RESULT and isinstance(scope.result, Linear):
             return scope.result
-        model = scope.model
-        kind = None if model is None else model.result if position == RESULT else model.parameters[position]
+        kind = scope.model and scope.model.kind_of(position)
         value = scope.point if position == RESULT else scope.arguments[position]
         return self._evaluator.integers.view(value, kind is spec.Kind.SIGNED)
 

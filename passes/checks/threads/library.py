@@ -16,6 +16,7 @@ from passes.ir.instructions import Call, GetElementPointer
 from passes.ir.types import BOOL, ArrayType, PointerType, StructType, Type
 from passes.ir.values import GlobalVariable, Value
 from passes.models import model as models
+from passes.models.evaluation import evaluate
 from passes.models.model import RESULT, Expression, Kind, Model, Operator
 from solver import terms
 from solver.terms import ONE, ZERO, Op, Term, add, choice, less, number
@@ -64,20 +65,18 @@ class LibraryCall:
 
     def evaluate(self, expression: Expression | None, result: Term | None = None) -> Term | None:
         """None for what depends on the text of a string."""
-        match expression:
-            case models.Number(amount):
-                return number(amount)
-            case models.SizeOf():
-                return number(expression.on(self.frame.world.layout))
-            case models.Parameter(position):
-                value = self.call if position == RESULT else self.call.arguments[position]
-                term = result if position == RESULT else self.argument(position)
-                kind = self.model.result if position == RESULT else self.model.parameters[position]
-                return unsigned(term, value.type) if term and kind is Kind.UNSIGNED else term
-            case models.Operation(operator, left, right):
-                first, second = self.evaluate(left, result), self.evaluate(right, result)
-                return first and second and _OPERATORS[operator](first, second)
-        return None
+
+        def given(part: Expression) -> Term | None:
+            if not isinstance(part, models.Parameter):
+                return None
+            position = part.position
+            value = self.call if position == RESULT else self.call.arguments[position]
+            term = result if position == RESULT else self.argument(position)
+            return (
+                unsigned(term, value.type) if term and self.model.kind_of(position) is Kind.UNSIGNED else term
+            )
+
+        return expression and evaluate(expression, number, given, _OPERATORS, self.frame.world.layout)
 
     def use(self, pointer: Value, length: Term | None, writes: bool) -> None:
         nullable = any(self.call.arguments[position] is pointer for position in self.model.nullable)

@@ -12,6 +12,7 @@ from passes.checks.heap.shapes.data import INPUT, LOST, Datum, Pointer, Unknown
 from passes.checks.heap.shapes.state import State
 from passes.ir.instructions import Call
 from passes.ir.types import IntType
+from passes.models import evaluation
 from passes.models.model import (
     ARITHMETIC,
     RESULT,
@@ -22,7 +23,6 @@ from passes.models.model import (
     Operation,
     Operator,
     Parameter,
-    SizeOf,
     StringLength,
 )
 
@@ -72,16 +72,12 @@ def question_of(run: Run, state: State, call: Call, model: Model) -> Question | 
 
 
 def evaluate(run: Run, state: State, call: Call, expression: Expression | None) -> int | None:
-    if isinstance(expression, Number):
-        return expression.value
-    if isinstance(expression, Parameter) and expression.position != RESULT:
-        return run.numbers.known(state, run.value(state, call.arguments[expression.position]))
-    if isinstance(expression, SizeOf):
-        return expression.on(run.world.module.layout)
-    if isinstance(expression, Operation) and expression.operator in ARITHMETIC:
-        left, right = (evaluate(run, state, call, each) for each in (expression.left, expression.right))
-        return None if left is None or right is None else ARITHMETIC[expression.operator](left, right)
-    return None
+    def given(part: Expression) -> int | None:
+        if isinstance(part, Parameter) and part.position != RESULT:
+            return run.numbers.known(state, run.value(state, call.arguments[part.position]))
+        return None
+
+    return expression and evaluation.evaluate(expression, int, given, ARITHMETIC, run.world.module.layout)
 
 
 def never_null(model: Model) -> bool:

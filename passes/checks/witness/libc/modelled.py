@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from passes.checks.witness.libc.call import Invocation
 from passes.checks.witness.machine.data import NOTHING, ZERO, Datum, Ending, Owner, Region, Stop
+from passes.models.evaluation import evaluate
 from passes.models.model import (
     ARITHMETIC,
     RESULT,
@@ -11,10 +14,8 @@ from passes.models.model import (
     FormatStyle,
     Kind,
     Model,
-    Number,
     Operation,
     Parameter,
-    SizeOf,
     StringLength,
 )
 
@@ -81,17 +82,24 @@ def _forget(call: Invocation, model: Model, pointer: Datum, length: Expression |
 
 
 def _amount(call: Invocation, model: Model, expression: Expression) -> Datum:
-    match expression:
-        case Number(value):
-            return Datum(value)
-        case Parameter(position) if position != RESULT:
-            value_, is_signed = call.arguments[position], model.parameters[position] is Kind.SIGNED
-            return Datum(call.integer(position), value_.taint) if is_signed else value_
-        case StringLength(position, wide=False):
-            return Datum(len(call.text(position)), call.taint)
-        case SizeOf():
-            return Datum(expression.on(call.memory.layout))
-        case Operation(op, left, right) if op in ARITHMETIC:
-            first, second = _amount(call, model, left), _amount(call, model, right)
-            return Datum(ARITHMETIC[op](first.number, second.number), first.taint | second.taint)
-    raise Stop(Ending.LOST)
+    def given(part: Expression) -> Datum | None:
+        match part:
+            case Parameter(position) if position != RESULT:
+                value, is_signed = call.arguments[position], model.kind_of(position) is Kind.SIGNED
+                return Datum(call.integer(position), value.taint) if is_signed else value
+            case StringLength(position, wide=False):
+                return Datum(len(call.text(position)), call.taint)
+            case Operation():
+                return None
+        raise Stop(Ending.LOST)
+
+    if (amount := evaluate(expression, Datum, given, _OPERATORS, call.memory.layout)) is None:
+        raise Stop(Ending.LOST)
+    return amount
+
+
+def _keeping_taint(apply: Callable[[int, int], int]) -> Callable[[Datum, Datum], Datum]:
+    return lambda left, right: Datum(apply(left.number, right.number), left.taint | right.taint)
+
+
+_OPERATORS = {operator: _keeping_taint(apply) for operator, apply in ARITHMETIC.items()}
