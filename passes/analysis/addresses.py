@@ -224,6 +224,24 @@ def is_absolute(pointer: Value) -> bool:
     return is_made and isinstance(pointer, Cast) and isinstance(pointer.operands[0], ConstantInt)
 
 
+def steps_to(pointer: Value) -> Iterator[GetElementPointer]:
+    """Those that lead from its root to the pointer, the last one first."""
+    while isinstance(pointer, GetElementPointer):
+        yield pointer
+        pointer = pointer.base
+
+
+def indices_of(pointer: Value) -> list[Value]:
+    """The variable indices in the address, innermost first."""
+    return [step.operands[at] for step in steps_to(pointer) for at, _ in reversed(step.strides)]
+
+
+def outermost_stride(pointer: Value) -> int:
+    """The size of the elements that the outermost variable index counts; 0 without one."""
+    strides = [step.strides[0][1] for step in steps_to(pointer) if step.strides]
+    return strides[-1] if strides else 0
+
+
 def root_of(pointer: Value) -> Value:
     while isinstance(pointer, GetElementPointer):
         pointer = pointer.base
@@ -249,10 +267,9 @@ def _same_address(first: Value, second: Value) -> bool:
 
 def is_indexed(pointer: Value, cursors: set[Value]) -> bool:
     """Whether the offset from the pointer that the address starts from is not a compile-time constant."""
-    while isinstance(pointer, GetElementPointer):
-        if pointer.strides:
-            return True
-        pointer = pointer.base
+    if any(step.strides for step in steps_to(pointer)):
+        return True
+    pointer = root_of(pointer)
     if not isinstance(pointer, Phi | Select):
         return pointer in cursors
     web: list[Value] = [pointer]

@@ -10,13 +10,13 @@ from collections.abc import Hashable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from passes.analysis.addresses import element_type
+from passes.analysis.addresses import element_type, steps_to
 from passes.analysis.alias.oracle import AliasOracle, Span
 from passes.analysis.constants import pointers_in
 from passes.analysis.field_names import FieldNames, named_member
 from passes.analysis.flow import Flow, Gathering, Inflow, Vertex
 from passes.analysis.writers import Write, Writers
-from passes.ir.instructions import AtomicUpdate, Call, Cast, CastOp, GetElementPointer, Load, Store
+from passes.ir.instructions import AtomicUpdate, Call, Cast, CastOp, Load, Store
 from passes.ir.module import Module
 from passes.ir.types import PointerType, StructType
 from passes.ir.values import Value
@@ -124,10 +124,10 @@ class Holdings:
 def _member_of(address: Vertex) -> Hashable | None:
     """The innermost member that the address names; but all the parts of a union are one."""
     member: Hashable | None = None
-    while isinstance(address, GetElementPointer):
-        if isinstance(part := element_type(address), StructType) and part.is_union:
+    for step in steps_to(address):
+        if isinstance(part := element_type(step), StructType) and part.is_union:
             return part
-        member, address = member or named_member(address), address.base
+        member = member or named_member(step)
     return member
 
 

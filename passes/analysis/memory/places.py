@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING
 
 from passes.analysis.addresses import is_by_byte_distance, is_trailing, selected_member
+from passes.analysis.displacements import displacement
 from passes.analysis.memory.cells import (
     EVERYWHERE,
     FAR,
@@ -99,8 +100,8 @@ class Places:
             if member is not None and not member[0].is_union and member[0].fields[member[1]] is step.source:
                 window = Window(base.offset, FAR if is_trailing(*member) else base.offset + step.source.size)
         offset, indices = base.offset + step.offset, base.indices
-        for position, stride in step.strides:
-            index = self._number(step.operands[position])
+        for value, stride, _ in displacement(step).indices:
+            index = self._number(value)
             if isinstance(index, ConstantInt):
                 offset += index.signed * stride
             else:

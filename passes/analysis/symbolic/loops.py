@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
-from passes.analysis.addresses import bounded_arrays
+from passes.analysis.addresses import bounded_arrays, steps_to
 from passes.analysis.cfg import Loop
 from passes.analysis.memory.cells import EVERYWHERE, MemoryPhi, varies
 from passes.analysis.symbolic.interfaces import Evaluation
@@ -19,7 +19,7 @@ from passes.analysis.symbolic.terms.loops import Evolution, Step, Variable
 from passes.analysis.symbolic.terms.pointers import Base, Bounds, Kind, Pointer
 from passes.analysis.symbolic.terms.unknowns import HUGE, Number, Source, Unknown
 from passes.ir.arithmetic import bits_of, type_range
-from passes.ir.instructions import Alloca, Call, GetElementPointer, Phi
+from passes.ir.instructions import Alloca, Call, Phi
 from passes.ir.module import Block
 from passes.ir.values import GlobalVariable, Undefined, Value
 from solver import recurrence
@@ -207,11 +207,7 @@ class Loops:
 
 
 def _is_in_an_array_of_its_own(pointer: Value) -> bool:
-    while isinstance(pointer, GetElementPointer):
-        if any(bounded_arrays(pointer)):
-            return True
-        pointer = pointer.base
-    return False
+    return any(any(bounded_arrays(step)) for step in steps_to(pointer))
 
 
 def _congruent_step(step: Linear, bits: int) -> Linear:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from passes.analysis.addresses import bounded_arrays, offset_before, selected_member, typed_size, variable_row
+from passes.analysis.addresses import selected_member, typed_size, variable_row
+from passes.analysis.displacements import displacement, entered_arrays
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.summaries.recipes import constructed
@@ -161,21 +162,18 @@ class Pointers:
     def _step(self, pointer: Pointer, step: GetElementPointer) -> Pointer:
         view = self._evaluator.integers.view
         large = self._evaluator.objects.may_be_large(pointer.base)
-        scaled = {
-            position: self._index(step.operands[position], large) * stride
-            for position, stride in step.strides
-        }
+        move = displacement(step)
+        indices = [self._index(each.value, large) for each in move.indices]
         members = pointer.members
         if members and isinstance(step.source, StructType):
             members = tuple(member for member in members if _could_hold(member, pointer.offset, step.source))
-        for position, array in bounded_arrays(step):
-            start = sum((form for place, form in scaled.items() if place < position), pointer.offset)
-            start += offset_before(step, position)
-            members += (Member(Bounds(start, start + array.size), step),)
+        for array in entered_arrays(step):
+            start = array.start.added_to(pointer.offset, indices)
+            members += (Member(Bounds(start, start + array.type.size), step),)
         if row := variable_row(step):
             members += (Member(Bounds(pointer.offset, pointer.offset + view(row[0], False) * row[1]), step),)
         typed = max(pointer.typed, typed_size(step)) if pointer.offset == ZERO else pointer.typed
-        offset = sum(scaled.values(), pointer.offset + step.offset)
+        offset = move.added_to(pointer.offset, indices)
         if large and step.offset < 0 and offset.interval()[1] < 0:
             # Clang spells a constant index into the upper half as a negative one.
             wrapped = offset + (1 << 8 * step.type.size)

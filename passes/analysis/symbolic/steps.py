@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import gcd
 
 from passes.analysis.cfg import Loop
+from passes.analysis.displacements import displacement
 from passes.analysis.memory.cells import MemoryPhi, varies
 from passes.analysis.symbolic.interfaces import Evaluation
 from passes.analysis.symbolic.terms.loops import Step
@@ -84,8 +85,8 @@ class _Walk:
                 if len(value.operands) == 2 or not isinstance(value.source, StructType)
                 else None
             )
-            for position, stride in value.strides:
-                step = step and step.plus(self._amount(value.operands[position]).times(stride))
+            for index in displacement(value).indices:
+                step = step and step.plus(self._amount(index.value).times(index.stride))
             return step and step.plus(_known(ZERO + value.offset))
         elif isinstance(value, Cast) and value.op in (CastOp.SEXT, CastOp.ZEXT, CastOp.TRUNC):
             step = self._to(value.operands[0]) if bits_of(value) >= bits_of(self._phi) else None

@@ -6,15 +6,14 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
-from passes.analysis.addresses import root_of
+from passes.analysis.addresses import indices_of
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.priority import element_size
 from passes.checks.bounds.question import Goal, Question
-from passes.ir.instructions import Compare, GetElementPointer
-from passes.ir.values import Value
+from passes.ir.instructions import Compare
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, all_of, non_negative, within
 from solver.linear import Linear
@@ -108,15 +107,6 @@ class Search:
             if smaller := self.find(*example.restrictions, same_ways, small):
                 return smaller
         return example
-
-
-def indices_of(pointer: Value) -> list[Value]:
-    """The variable indices in the address, innermost first."""
-    found: list[Value] = []
-    while pointer is not root_of(pointer) and isinstance(pointer, GetElementPointer):
-        found += [pointer.operands[position] for position, _ in reversed(pointer.strides)]
-        pointer = pointer.base
-    return found
 
 
 def value_of(form: Linear, model: Model) -> int | None:

@@ -8,11 +8,10 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from passes.analysis.addresses import element_type
+from passes.analysis.addresses import element_type, indices_of
 from passes.analysis.markers import module_value
 from passes.analysis.source_types import is_signed
 from passes.analysis.symbolic.terms.pointers import Bounds, Kind
-from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.explain import Speller
 from passes.checks.bounds.phrases import array_member_of, capacity, counted, quoted
 from passes.checks.bounds.proof import prove

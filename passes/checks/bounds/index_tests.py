@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import cast
 
-from passes.analysis.addresses import fixed_address
+from passes.analysis.addresses import fixed_address, indices_of
 from passes.analysis.graph import reachable
 from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.checks.bounds.causes import Causes
-from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.question import Goal, Question, indexed_array
 from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare, Load
 from passes.ir.values import ConstantInt, Value

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from enum import IntEnum
 
+from passes.analysis.addresses import outermost_stride
 from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.pointers import Kind
@@ -17,8 +18,7 @@ from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Point, Question, indexed_array
 from passes.checks.bounds.transposed import is_transposed
-from passes.ir.instructions import Call, GetElementPointer
-from passes.ir.values import Value
+from passes.ir.instructions import Call
 from solver.arithmetic import closure, unwrapped
 from solver.facts import Facts
 from solver.linear import Linear, Symbol
@@ -108,7 +108,7 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Priori
     if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
         sizing = closure([size])
         if any(symbol in sizing for symbol in foreign):
-            counts_other_units = unwrapped(size).stride() < _declared_stride(question.check.pointer)
+            counts_other_units = unwrapped(size).stride() < outermost_stride(question.check.pointer)
             return Priority.SUSPECT if counts_other_units else Priority.DOUBTFUL
     if any(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
         one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)
@@ -129,14 +129,6 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Priori
         return Priority.DOUBTFUL
     by_character = low == -128 * goal.form.stride()
     return Priority.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
-
-
-def _declared_stride(pointer: Value) -> int:
-    """The size of the elements that the outermost index counts."""
-    stride = 0
-    while isinstance(pointer, GetElementPointer):
-        stride, pointer = pointer.strides[0][1] if pointer.strides else stride, pointer.base
-    return stride
 
 
 def _is_tested(question: Question, symbols: list[Unknown]) -> bool:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from passes.analysis.addresses import pointee_type
+from passes.analysis.addresses import pointee_type, steps_to
 from passes.analysis.markers import Check
 from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.terms.guards import Path
 from passes.analysis.symbolic.terms.pointers import Bounds, Kind, Member, Pointer, is_live
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
-from passes.ir.instructions import GetElementPointer, Instruction
+from passes.ir.instructions import Instruction
 from passes.ir.types import ArrayType, StructType
 from passes.ir.values import Value
 from solver.facts import Facts
@@ -104,11 +104,7 @@ def _length(check: Check, evaluator: Evaluator) -> Linear:
 
 def _is_taken_for_a_struct(pointer: Value) -> bool:
     """Only then can a step back lead to a member's container."""
-    while isinstance(pointer, GetElementPointer):
-        if isinstance(pointer.source, StructType):
-            return True
-        pointer = pointer.base
-    return False
+    return any(isinstance(step.source, StructType) for step in steps_to(pointer))
 
 
 def _cases(pointer: Pointer, way: Formula, as_struct: bool) -> Iterator[tuple[Pointer, Formula]]:

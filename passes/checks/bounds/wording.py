@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from passes.analysis.addresses import element_type, root_of
+from passes.analysis.addresses import element_type, indices_of, root_of
 from passes.analysis.markers import AnyIndex, module_value
 from passes.analysis.memory.cells import Contents
 from passes.analysis.naming import function_name
@@ -14,7 +14,7 @@ from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.pointers import Kind
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import Belief
-from passes.checks.bounds.counterexamples import indices_of, value_of
+from passes.checks.bounds.counterexamples import value_of
 from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.evidence import Evidence
 from passes.checks.bounds.phrases import array_member_of, capacity, counted, quoted, too_long

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from passes.analysis.addresses import root_of
+from passes.analysis.addresses import root_of, steps_to
+from passes.analysis.displacements import displacement
 from passes.analysis.fields import Field, set_of
 from passes.analysis.graph import reachable
 from passes.analysis.invariants import Invariant, Quantity
@@ -100,8 +101,8 @@ class Candidates:
         compares = [each for each in function.instructions() if type(each) is Compare]
         for site in sites:
             assert site.check is not None
-            steps = list(_steps(site.check.pointer))
-            indices = [step.operands[position] for step in steps for position, _ in step.strides]
+            steps = list(steps_to(site.check.pointer))
+            indices = [index.value for step in steps for index in displacement(step).indices]
             lengths = [] if isinstance(site.length, int) else site.check.operands[1:]
             parts = _parts([value for value in indices + lengths if isinstance(value.type, IntType)])
             for compare in compares:
@@ -185,12 +186,6 @@ def _belong_together(first: Field, second: Field) -> bool:
     return first.owner is second.owner or not (
         isinstance(first.owner, StructType) or isinstance(second.owner, StructType)
     )
-
-
-def _steps(pointer: Value) -> Iterator[GetElementPointer]:
-    while isinstance(pointer, GetElementPointer):
-        yield pointer
-        pointer = pointer.base
 
 
 def _parts(values: list[Value]) -> dict[Value, None]:

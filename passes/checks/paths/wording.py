@@ -6,10 +6,10 @@ import json
 from collections.abc import Iterator
 
 from passes import findings
+from passes.analysis.addresses import indices_of
 from passes.analysis.contracts.spans import Holder, Limit, Source
 from passes.analysis.naming import function_name
 from passes.analysis.program import Program
-from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.phrases import capacity, counted, quoted, too_long
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable

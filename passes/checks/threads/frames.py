@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import cast
 
-from passes.analysis.addresses import member_arrays, root_of
+from passes.analysis.addresses import member_arrays, root_of, steps_to
+from passes.analysis.displacements import displacement
 from passes.checks.threads import integers
 from passes.checks.threads.events import Use, Write
 from passes.checks.threads.memory import Cursor
@@ -49,11 +50,10 @@ class Frame:
                 return address
         use = self.cursor.emit(Use(address, self.value(root_of(pointer)), length, pointer, writes))
         use.nullable = nullable
-        while isinstance(pointer, GetElementPointer):
-            use.is_indexed |= bool(pointer.strides)
-            for position, count in _arrays(pointer).items():
-                use.indices += ((self.value(pointer.operands[position]), count),)
-            pointer = pointer.base
+        for step in steps_to(pointer):
+            use.is_indexed |= bool(step.strides)
+            for position, count in _arrays(step).items():
+                use.indices += ((self.value(step.operands[position]), count),)
         return address
 
     def allocate_local(self, site: Value, size: Term) -> Term:
@@ -115,8 +115,8 @@ class Frame:
 
     def _step(self, step: GetElementPointer) -> Term:
         address = self.value(step.base)
-        for position, stride in step.strides:
-            distance = multiply(self.value(step.operands[position]), number(stride))
+        for index, stride, position in displacement(step).indices:
+            distance = multiply(self.value(index), number(stride))
             if distance.op is not Op.NUMBER:
                 length = min(_arrays(step).get(position, REACH) * stride, REACH)
                 lengths = self.world.space.array_lengths

@@ -8,14 +8,13 @@ from __future__ import annotations
 
 from collections import Counter
 
-from passes.analysis.addresses import typed_size
+from passes.analysis.addresses import steps_to, typed_size
 from passes.analysis.markers import Site
 from passes.checks.witness.machine.data import INPUT, WRAPPED, Ending, Overflow, Owner
 from passes.checks.witness.machine.ledger import Conduct, Ledger, Sides
 from passes.checks.witness.plans import Step
 from passes.checks.witness.starts import Start
 from passes.checks.witness.trial import Trial
-from passes.ir.instructions import GetElementPointer
 from passes.ir.types import StructType
 
 
@@ -47,11 +46,9 @@ def follows_protocol(overflow: Overflow, ledger: Ledger, site: Site) -> bool:
 
 def _is_downcast(overflow: Overflow, site: Site) -> bool:
     """The code takes the object for a larger struct, so it expects one from another constructor."""
-    pointer = site.check.pointer if site.check else None
-    while isinstance(pointer, GetElementPointer):
-        if isinstance(pointer.source, StructType) and typed_size(pointer) > overflow.region.size.number:
+    for step in steps_to(site.check.pointer) if site.check else ():
+        if isinstance(step.source, StructType) and typed_size(step) > overflow.region.size.number:
             return overflow.region.owner is not Owner.CALLER
-        pointer = pointer.base
     return False
 
 

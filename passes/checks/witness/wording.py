@@ -6,10 +6,9 @@ import json
 from collections.abc import Iterator
 from itertools import groupby
 
-from passes.analysis.addresses import pointee_type
+from passes.analysis.addresses import indices_of, pointee_type
 from passes.analysis.markers import Site
 from passes.analysis.naming import function_name
-from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.phrases import array_member_of, capacity, quoted, too_long
 from passes.checks.witness.machine.data import INPUT, Overflow, Owner
 from passes.checks.witness.machine.ledger import Ledger

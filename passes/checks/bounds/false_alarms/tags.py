@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from passes.analysis.addresses import root_of
+from passes.analysis.addresses import indices_of, root_of
 from passes.analysis.markers import Site
 from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.terms.unknowns import Source
-from passes.checks.bounds.counterexamples import indices_of
 from passes.checks.bounds.false_alarms.filters import Filters, is_data
 from passes.checks.bounds.provenance import depended_on, tested_by
 from passes.ir.instructions import Call, Compare, Instruction, Phi, without_casts

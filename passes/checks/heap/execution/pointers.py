@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from passes.analysis.displacements import displacement
 from passes.checks.heap.execution.ownership import lose
 from passes.checks.heap.execution.run import Refine, Run
 from passes.checks.heap.execution.symbolic import condition
@@ -28,8 +29,7 @@ def step(run: Run, state: State, instruction: GetElementPointer) -> Datum:
     if base.spread:
         return base if selects or instruction.offset >= 0 else base.anywhere()
     offset = base.offset + instruction.offset
-    for position, stride in instruction.strides:
-        index = instruction.operands[position]
+    for index, stride, _ in displacement(instruction).indices:
         known = run.numbers.known(state, run.value(state, index))
         if known is None or not isinstance(index.type, IntType):
             array = instruction.source

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
-from passes.analysis.addresses import bounded_arrays, offset_before, selected_member, typed_size
+from passes.analysis.addresses import selected_member, typed_size
+from passes.analysis.displacements import displacement, entered_arrays
 from passes.checks.witness.machine.data import Datum, Member
 from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import GetElementPointer
@@ -14,16 +15,13 @@ from passes.ir.values import GlobalVariable, Value
 
 def stepping(step: GetElementPointer) -> Callable[[Mapping[Value, Datum]], Datum]:
     origin, fixed, mask = step.base, step.offset, (1 << bits_of(step)) - 1
-    indices = [
-        (step.operands[position], stride, 1 << bits_of(step.operands[position]) - 1)
-        for position, stride in step.strides
-    ]
+    indices = [(value, stride, 1 << bits_of(value) - 1) for value, stride, _ in displacement(step).indices]
     typed = typed_size(step)
     # An array that comes after a varying index of the same step is left to the allocation.
     arrays = [
-        (offset_before(step, position), array)
-        for position, array in bounded_arrays(step)
-        if not step.tentative and all(place >= position for place, _ in step.strides)
+        (start.constant, array)
+        for start, array in entered_arrays(step)
+        if not (step.tentative or start.indices)
     ]
     is_row = not selected_member(origin) and (
         not isinstance(origin, GlobalVariable) or isinstance(origin.content_type, ArrayType)
