@@ -1,8 +1,15 @@
-"""The constant size of what a call returns, through any wrappers around the allocator."""
+"""Sees through wrappers around allocators: which library call makes the block that a call returns, and how large.
+
+    void *xmalloc(size_t n) { void *p = malloc(n); if (!p) abort(); return p; }
+
+`allocations_behind` is the one walk through such functions. `extents` takes a constant size from it, the symbolic
+evaluator a formula, and `flow` the fact that the block is fresh.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
 
 from passes.analysis.graph import reachable
 from passes.ir.instructions import (
@@ -13,7 +20,6 @@ from passes.ir.instructions import (
     Cast,
     CastOp,
     Compare,
-    Instruction,
     Phi,
     Return,
     Select,
@@ -21,11 +27,57 @@ from passes.ir.instructions import (
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, Undefined, Value, Zero
+from passes.models.evaluation import evaluate
 from passes.models.library import Library
-from passes.models.model import Expression, Number, Operation, Operator, Parameter
+from passes.models.model import ARITHMETIC, Expression, Model, Operator, Parameter
 
 MAX_WRAPPERS = 4
 MAX_OPERATIONS = 6
+
+
+_GROWING = {each: ARITHMETIC[each] for each in (Operator.ADD, Operator.MUL)}
+
+
+class Allocation(NamedTuple):
+    calls: tuple[Call, ...]
+    """Outermost first. Each lies in the wrapper that the one before it runs, and the last is the library's."""
+    size: Expression
+    """In terms of the last call's arguments."""
+    model: Model | None
+
+    @property
+    def wrappers(self) -> list[Function]:
+        return [call.block.function for call in self.calls[1:]]
+
+
+def allocations_behind(
+    call: Call,
+    library: Library,
+    excused: Callable[[Value], bool] = lambda _: False,
+    pointed_to: Callable[[Call], list[Function]] = lambda _: [],
+    levels: int = MAX_WRAPPERS,
+) -> list[Allocation]:
+    """All that the result may be the start of. Empty unless it is always one of them, null or `excused`.
+
+    `pointed_to` gives the functions that a call through a pointer is taken to reach.
+    """
+    if (size := library.allocated_size(call)) is not None:
+        return [Allocation((call,), size, library.lookup(call))]
+    found: list[Allocation] = []
+    for callee in [call.callee] if isinstance(call.callee, Function) else pointed_to(call):
+        if (model := library.for_function(callee, call)) and model.allocates is not None:
+            found.append(Allocation((call,), model.allocates, model))
+            continue
+        blocks = [each for each in returned_values(callee) if not excused(each)] if levels else []
+        if not blocks:
+            return []
+        for block in blocks:
+            if not isinstance(block, Call):
+                return []
+            if not (inner := allocations_behind(block, library, excused, pointed_to, levels - 1)):
+                return []
+            found += [each._replace(calls=(call, *each.calls)) for each in inner]
+    return found
 
 
 def constant_size(
@@ -34,51 +86,44 @@ def constant_size(
     excused: Callable[[Value], bool] = lambda _: False,
     pointed_to: Callable[[Call], list[Function]] = lambda _: [],
 ) -> int | None:
-    """The least size, if the result is always null, `excused`, or the start of an allocation of constant size.
+    """The least size of the allocations behind the call, if each has a constant one."""
+    # A function that is given no constant returns the same sizes to all, and the flow of values finds those.
+    is_told = any(_integer(each, {}, MAX_OPERATIONS) is not None for each in call.arguments)
+    allocations = allocations_behind(call, library, excused, pointed_to, MAX_WRAPPERS if is_told else 0)
+    sizes = [size for each in allocations if (size := _size_of(each)) is not None]
+    return min(sizes) if sizes and len(sizes) == len(allocations) else None
 
-    `pointed_to` gives the functions that a call through a pointer is taken to reach.
-    """
 
-    def least(sizes: list[int | None]) -> int | None:
-        return None if None in sizes else min((each for each in sizes if each is not None), default=None)
-
-    def of_call(call: Call, known: Mapping[Value, int], depth: int) -> int | None:
-        arguments = [_integer(argument, known, MAX_OPERATIONS) for argument in call.arguments]
-        if (size := library.allocated_size(call)) is not None:
-            return _amount(size, arguments)
-        callees = [call.callee] if isinstance(call.callee, Function) else pointed_to(call)
-        return least([of_callee(each, call, arguments, depth) for each in callees])
-
-    def of_callee(callee: Function, call: Call, arguments: list[int | None], depth: int) -> int | None:
-        if (model := library.for_function(callee, call)) and model.allocates is not None:
-            return _amount(model.allocates, arguments)
-        if callee.replaceable or depth == MAX_WRAPPERS:
+def _size_of(allocation: Allocation) -> int | None:
+    given = [_integer(each, {}, MAX_OPERATIONS) for each in allocation.calls[0].arguments]
+    for wrapper, call in zip(allocation.wrappers, allocation.calls[1:], strict=True):
+        if wrapper.replaceable:
             return None
-        pairs = zip(callee.arguments, arguments, strict=False)
-        passed: dict[Value, int] = {parameter: value for parameter, value in pairs if value is not None}
-        sources = [each for each in returned_values(callee) if not excused(each)] if passed or depth else []
-        return least([of_call(x, passed, depth + 1) if isinstance(x, Call) else None for x in sources])
+        pairs = zip(wrapper.arguments, given, strict=False)
+        known: dict[Value, int] = {parameter: value for parameter, value in pairs if value is not None}
+        given = [_integer(each, known, MAX_OPERATIONS) for each in call.arguments]
 
-    return of_call(call, {}, 0)
+    def argument(part: Expression) -> int | None:
+        return given[part.position] if isinstance(part, Parameter) and part.position >= 0 else None
+
+    return evaluate(allocation.size, int, argument, _GROWING)
 
 
-def is_allocator(function: Function, library: Library, depth: int = 0) -> bool:
+def gives_fresh_block(call: Call, library: Library) -> bool:
     """Whether all that it returns is null, or fresh from the library and untouched."""
-    if model := library.for_function(function):
-        return model.allocates is not None and model.frees is None
-    blocks = list(returned_values(function))
-    callees = [each.callee if isinstance(each, Call) else None for each in blocks]
-
-    def leaves_alone(user: Instruction) -> bool:
-        uses = (each in blocks or type(each) is Phi for each in user.operands)
-        return isinstance(user, Compare | Phi | Return) or not any(uses)
-
+    allocations = allocations_behind(call, library)
     return (
-        bool(callees)
-        and depth < MAX_WRAPPERS
-        and all(map(leaves_alone, function.instructions()))
-        and all(isinstance(each, Function) and is_allocator(each, library, depth + 1) for each in callees)
+        bool(allocations)
+        and all(model and model.allocates is not None and model.frees is None for _, _, model in allocations)
+        and all(_leaves_alone(wrapper) for each in allocations for wrapper in each.wrappers)
     )
+
+
+def _leaves_alone(wrapper: Function) -> bool:
+    """Whether it only tests the block that it returns."""
+    blocks = list(returned_values(wrapper))
+    users = (each for each in wrapper.instructions() if not isinstance(each, Compare | Phi | Return))
+    return not any(each in blocks or type(each) is Phi for user in users for each in user.operands)
 
 
 def returned_values(function: Function) -> Iterator[Value]:
@@ -120,15 +165,3 @@ def _integer(value: Value, known: Mapping[Value, int], depth: int) -> int | None
         found = left & mask.signed if left is not None and isinstance(mask, ConstantInt) else None
     fits = found is not None and isinstance(value.type, IntType) and 0 <= found < 1 << value.type.bits - 1
     return found if fits else None
-
-
-def _amount(size: Expression, arguments: list[int | None]) -> int | None:
-    if isinstance(size, Number):
-        return size.value
-    if isinstance(size, Parameter):
-        return arguments[size.position] if size.position >= 0 else None
-    if isinstance(size, Operation) and size.operator in (Operator.ADD, Operator.MUL):
-        left, right = _amount(size.left, arguments), _amount(size.right, arguments)
-        if left is not None and right is not None:
-            return left + right if size.operator is Operator.ADD else left * right
-    return None

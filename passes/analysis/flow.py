@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from passes.analysis.addresses import globals_in, is_absolute, root_of
 from passes.analysis.alias.oracle import AliasOracle
-from passes.analysis.allocations import arms_of, is_allocator, returned_values
+from passes.analysis.allocations import arms_of, gives_fresh_block, returned_values
 from passes.analysis.calls import CallGraph
 from passes.analysis.constants import constant_at, pointers_in
 from passes.analysis.field_names import Field, FieldNames
@@ -184,20 +184,21 @@ class Flow:
     def _result(self, call: Call) -> Sequence[Vertex]:
         if model := self._library.lookup(call):
             return [] if model.allocates is not None and model.frees is None else call.arguments
-        if self._is_fresh(call):
+        if gives_fresh_block(call, self._library):
             return []
         inflow = self.returned(call)
         return [*inflow.sources, *(call.arguments if inflow.lost else ())]
-
-    def _is_fresh(self, call: Call) -> bool:
-        return isinstance(call.callee, Function) and is_allocator(call.callee, self._library)
 
     def _root(self, vertex: Vertex) -> int:
         if isinstance(vertex, Argument):
             is_root = self._oracle.has_unseen_callers(vertex.function)
         elif isinstance(vertex, Call):
             callee = vertex.callee
-            is_root = not isinstance(callee, Function) or not callee.blocks or self._is_fresh(vertex)
+            is_root = (
+                not isinstance(callee, Function)
+                or not callee.blocks
+                or gives_fresh_block(vertex, self._library)
+            )
         else:
             is_root = isinstance(vertex, Alloca | Field) or vertex in self._variables
         if not is_root:

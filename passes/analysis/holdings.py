@@ -124,7 +124,7 @@ class Holdings:
 def _member_of(address: Vertex) -> Hashable | None:
     """The innermost member that the address names; but all the parts of a union are one."""
     member: Hashable | None = None
-    for step in steps_to(address):
+    for step in steps_to(address) if isinstance(address, Value) else ():
         if isinstance(part := element_type(step), StructType) and part.is_union:
             return part
         member = member or named_member(step)

@@ -205,7 +205,7 @@ class Calls:
                 return self._printed[scope.point]
             case Operation(_, left, right):
                 first, second = self._pointer(left, scope), self._pointer(right, scope)
-                return first and second and evaluator.pointers.distance(first, second)
+                return evaluator.pointers.distance(first, second) if first and second else None
         return None
 
     def _parameter(self, position: int, scope: _Scope) -> Linear:

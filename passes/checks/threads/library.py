@@ -76,7 +76,9 @@ class LibraryCall:
                 unsigned(term, value.type) if term and self.model.kind_of(position) is Kind.UNSIGNED else term
             )
 
-        return expression and evaluate(expression, number, given, _OPERATORS, self.frame.world.layout)
+        return (
+            evaluate(expression, number, given, _OPERATORS, self.frame.world.layout) if expression else None
+        )
 
     def use(self, pointer: Value, length: Term | None, writes: bool) -> None:
         nullable = any(self.call.arguments[position] is pointer for position in self.model.nullable)

@@ -77,7 +77,11 @@ def evaluate(run: Run, state: State, call: Call, expression: Expression | None) 
             return run.numbers.known(state, run.value(state, call.arguments[part.position]))
         return None
 
-    return expression and evaluation.evaluate(expression, int, given, ARITHMETIC, run.world.module.layout)
+    return (
+        evaluation.evaluate(expression, int, given, ARITHMETIC, run.world.module.layout)
+        if expression
+        else None
+    )
 
 
 def never_null(model: Model) -> bool:
