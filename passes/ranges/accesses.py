@@ -82,7 +82,7 @@ class Accesses:
 
         def is_within(window: Window) -> bool:
             given = point.assuming([window.low - window.high + self._largest])
-            goals = (reach.start - window.low, window.high - reach.end)
+            goals = (window.high - reach.end, reach.start - window.low)
             return all(self._holds(each, given, scope, levels) for each in goals)
 
         if not all(map(is_within, address.windows)):

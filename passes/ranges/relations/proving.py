@@ -40,6 +40,8 @@ class Prover:
 
     def is_plain(self, goal: Linear, point: Point) -> bool:
         """Whether the guards alone show `goal >= 0`."""
+        if goal.interval()[0] >= 0:
+            return True
         return Search(self._algebra, PLAIN_STEPS, inferring=False).reaches_zero(goal, point, PLAIN_STEPS)
 
     def least(self, form: Linear, point: Point) -> int:

@@ -6,7 +6,7 @@ negative, what is left is the remainder. The bound with the fewest terms is alwa
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from heapq import heappop, heappush
 from math import gcd
 
@@ -15,7 +15,7 @@ from passes.ranges.relations.terms import NEAR, Point, Term, newest, terms_of
 from solver.linear import Linear, Rule
 from solver.polynomials import divide
 
-PREMISE_STEPS = 20
+PREMISE_STEPS = 12
 DIVISION_STEPS = 2
 MAX_NESTING = 2
 
@@ -89,31 +89,33 @@ class Search:
         self, form: Linear, point: Point, is_kept: Callable[[Term], bool] | None
     ) -> Iterator[_Option]:
         terms = terms_of(form)
-        factors = [factor for term in terms for factor in factors_of(term)]
+        has_products = Monomial in map(type, terms)
+        factors = [factor for term in terms for factor in factors_of(term)] if has_products else terms
         pivot = newest([each for each in factors if not is_kept(each)] or factors if is_kept else factors)
-        holders = [term for term in terms if pivot in factors_of(term)]
-        if holders != [pivot] and self._inferring:
-            yield from self._by_division(form, pivot, point)
-        pivot = newest(holders)
+        if has_products and (holders := [term for term in terms if pivot in factors_of(term)]) != [pivot]:
+            if self._inferring:
+                yield from self._by_division(form, pivot, point)
+            pivot = newest(holders)
         weight = terms[pivot]
-        for rule in self._rules(pivot, weight > 0, form, point):
-            if self._holds(rule.premise, point):
-                own = abs(rule.conclusion.terms[pivot])
-                yield (form * own).plus(rule.conclusion, -abs(weight)), own
+        for conclusion, premise in self._rules(pivot, weight > 0, form, point):
+            if premise is None or self._holds(premise, point):
+                own = abs(conclusion.terms[pivot])
+                yield (form * own).plus(conclusion, -abs(weight)), own
 
-    def _rules(self, term: Term, from_below: bool, form: Linear, point: Point) -> Iterator[Rule]:
+    def _rules(self, term: Term, from_below: bool, form: Linear, point: Point) -> Sequence[Rule]:
         """Those that bound the term from that side, and say more than its limits do."""
-        rules = [*point.about(term), *term.rules()]
-        for other, weight in (terms_of(form) | {term: from_below}).items() if self._inferring else ():
-            rules += other.inferred(weight > 0) if other.home is term.home else ()
-        for rule in dict.fromkeys(rules):
-            own = rule.conclusion.terms.get(term, 0)
-            if own and (own > 0) == from_below and point.interval(rule.conclusion)[0] < 0:
-                yield rule
+        inferred: list[Rule] = []
+        for other, weight in terms_of(form).items() if self._inferring else ():
+            if other.home is term.home:
+                inferred += other.inferred(from_below if other is term else weight > 0)
+        rules = point.bounding(term, from_below)
+        if inferred:
+            rules = point.useful([*rules, *inferred], term, from_below)
         limit = point.limits(term)[not from_below]
         # A limit that only the type sets helps only a goal of that size, such as that nothing wraps.
-        if abs(limit) < max(NEAR, form.constant):
-            yield Rule(term.form - limit if from_below else -term.form + limit)
+        if abs(limit) < NEAR or abs(limit) < form.constant:
+            return [*rules, Rule(Linear({term: 1}, -limit) if from_below else Linear({term: -1}, limit))]
+        return rules
 
     def _by_division(self, form: Linear, pivot: Term, point: Point) -> Iterator[_Option]:
         algebra, whole = self._algebra, polynomial(form)

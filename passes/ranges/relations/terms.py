@@ -112,7 +112,9 @@ class Point:
         self.bounds: dict[tuple[Linear, Callable[[Term], bool]], list[Linear]] = {}
         self.premises: dict[tuple[Linear, bool], bool] = {}
         self._narrower: dict[tuple[Linear, ...], Point] = {}
+        self._beside: dict[Point, Point] = {}
         self._limits: dict[Term, Interval] = {}
+        self._bounding: dict[tuple[Term, bool], list[Rule]] = {}
 
     @cached_property
     def facts(self) -> tuple[Facts, ...]:
@@ -127,10 +129,12 @@ class Point:
         return self._narrower[given] if given else self
 
     def beside(self, other: Point) -> Point:
-        return Point(
-            tuple(dict.fromkeys((*other.places, *self.places))),
-            lambda: tuple(dict.fromkeys((*other.facts, *self.facts))),
-        )
+        if other not in self._beside:
+            self._beside[other] = Point(
+                tuple(dict.fromkeys((*other.places, *self.places))),
+                lambda: tuple(dict.fromkeys((*other.facts, *self.facts))),
+            )
+        return self._beside[other]
 
     def is_live(self, pointer: Value) -> bool:
         return any(each.live.get(pointer) for each in self.facts)
@@ -141,6 +145,19 @@ class Point:
     def about(self, term: Term) -> Iterator[Rule]:
         for each in self.facts:
             yield from each.about.get(term, ())
+
+    def bounding(self, term: Term, from_below: bool) -> list[Rule]:
+        """The useful ones among the guards' rules and the term's own."""
+        if (found := self._bounding.get((term, from_below))) is None:
+            rules = [*self.about(term), *term.rules()]
+            found = self._bounding[term, from_below] = self.useful(rules, term, from_below)
+        return found
+
+    def useful(self, rules: Iterable[Rule], term: Term, from_below: bool) -> list[Rule]:
+        """Those that bound the term from that side, and say more than the limits do."""
+        sign = 1 if from_below else -1
+        facing = dict.fromkeys([each for each in rules if each.conclusion.terms.get(term, 0) * sign > 0])
+        return [each for each in facing if self.interval(each.conclusion)[0] < 0]
 
     def limits(self, term: Term) -> Interval:
         if (found := self._limits.get(term)) is None:
@@ -157,8 +174,12 @@ class Point:
         known = self._limits
         for term, weight in terms_of(form).items():
             least, most = known.get(term) or self.limits(term)
-            low += weight * (least if weight > 0 else most)
-            high += weight * (most if weight > 0 else least)
+            if weight > 0:
+                low += weight * least
+                high += weight * most
+            else:
+                low += weight * most
+                high += weight * least
         return low, high
 
 
