@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from passes.analysis.memory.ssa import Memory
-from passes.ir.instructions import Binary, BinaryOp, Branch, Cast, CastOp, Compare, Predicate, Switch
+from passes.ir.instructions import Binary, BinaryOp, Branch, Call, Cast, CastOp, Compare, Predicate, Switch
 from passes.ir.layout import DataLayout
 from passes.ir.module import Block
 from passes.ir.types import BOOL, IntType
@@ -57,12 +57,9 @@ class Branches:
         condition = self._memory.resolve(condition)
         if isinstance(condition, Compare):
             test = Test(condition.operands[0], condition.predicate, condition.operands[1])
-            test = test if holds else test.negated()
-            yield test
-            flag = _widened_flag(test.left)
-            is_zero = isinstance(test.right, ConstantInt) and not test.right.unsigned
-            if flag and is_zero and test.predicate not in ORDERS and nesting < MAX_NESTING:
-                yield from self.given(flag, test.predicate is Predicate.NE, nesting + 1)
+            yield from self.implied_by(test if holds else test.negated(), nesting)
+        elif isinstance(condition, Call):
+            yield Test(condition, Predicate.NE if holds else Predicate.EQ, self._layout.constant(BOOL, 0))
         elif isinstance(condition, Binary) and nesting < MAX_NESTING:
             left, right = condition.operands
             if condition.op is (BinaryOp.AND if holds else BinaryOp.OR):
@@ -70,6 +67,12 @@ class Branches:
                 yield from self.given(right, holds, nesting + 1)
             elif condition.op is BinaryOp.XOR and isinstance(right, ConstantInt):
                 yield from self.given(left, holds != bool(right.unsigned), nesting + 1)
+
+    def implied_by(self, test: Test, nesting: int = 0) -> Iterator[Test]:
+        """The test itself, and those that it holds a flag of."""
+        yield test
+        if (flag := tested_flag(test)) and nesting < MAX_NESTING:
+            yield from self.given(flag, test.predicate is Predicate.NE, nesting + 1)
 
     def _leaving(self, source: Block) -> dict[Block, list[Test]]:
         exit = source.terminator
@@ -94,6 +97,8 @@ class Branches:
 
         tests = {
             target: [test(Predicate.SGE, min(cases)), test(Predicate.SLE, max(cases))]
+            if cases[1:]
+            else [test(Predicate.EQ, cases[0])]
             for target, cases in taken.items()
         }
         excluded = sorted(case for cases in taken.values() for case in cases)
@@ -101,8 +106,10 @@ class Branches:
         return tests
 
 
-def _widened_flag(value: Value) -> Value | None:
-    widened = value
-    while isinstance(widened, Cast) and widened.op in (CastOp.ZEXT, CastOp.SEXT):
-        widened = widened.operands[0]
-    return widened if widened is not value and widened.type is BOOL else None
+def tested_flag(test: Test) -> Value | None:
+    """The truth value, widened or not, that it compares with zero."""
+    flag = test.left
+    while isinstance(flag, Cast) and flag.op in (CastOp.ZEXT, CastOp.SEXT):
+        flag = flag.operands[0]
+    is_zero = isinstance(test.right, ConstantInt) and not test.right.unsigned
+    return flag if flag.type is BOOL and is_zero and test.predicate not in ORDERS else None

@@ -41,7 +41,11 @@ class Calling:
     def is_argc(self, parameter: Argument) -> bool:
         main = parameter.function
         is_entry = main.name == "main" and main.exported and self.callers(main) == []
-        return is_entry and parameter.index == 0 and isinstance(parameter.type, IntType)
+        is_int = (
+            isinstance(parameter.type, IntType)
+            and parameter.type.size == self._program.module.layout.int_size
+        )
+        return is_entry and parameter.index == 0 and is_int
 
     def _calls_back(self, call: Call) -> bool:
         library = self._program.library

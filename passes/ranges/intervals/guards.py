@@ -48,6 +48,15 @@ def as_step(value: Value) -> Step | None:
     return None
 
 
+def drift_of(value: Value) -> int:
+    """1 if it adds a positive constant to its operand, -1 if it takes one away, else 0."""
+    step = as_step(value)
+    amount = (
+        _amount(step).signed[0] * (1 if step.op is BinaryOp.ADD else -1) if isinstance(step, Binary) else 0
+    )
+    return (amount > 0) - (amount < 0)
+
+
 def after_step(step: Step, value: Range) -> Range:
     if isinstance(step, Cast):
         return domain.cast(step.op, value, bits_of(step))

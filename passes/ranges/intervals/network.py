@@ -18,7 +18,7 @@ from passes.ranges.branches import Branches, Test
 from passes.ranges.calling import Calling
 from passes.ranges.intervals import domain
 from passes.ranges.intervals.domain import Range, full
-from passes.ranges.intervals.guards import MAX_STEPS, Place, Versions, after_step, as_step, bits_of
+from passes.ranges.intervals.guards import MAX_STEPS, Place, Versions, after_step, as_step, bits_of, drift_of
 from passes.ranges.intervals.results import ensured
 from passes.ranges.intervals.solving import Node
 from passes.ranges.intervals.summaries import Summaries
@@ -132,6 +132,7 @@ class Body:
             lambda: [version, operand],
             lambda known, before: domain.meet(known, after_step(step, before)),
             computes=isinstance(step, Binary),
+            drift=drift_of(step),
         )
 
     def nodes(self) -> Iterator[tuple[Value, Node]]:
@@ -150,7 +151,9 @@ class Body:
         match value:
             case Binary():
                 compute = partial(domain.binary, value.op, no_signed_wrap=value.no_signed_wrap)
-                return Node(bits, partial(self._operands, value), compute, computes=True)
+                return Node(
+                    bits, partial(self._operands, value), compute, computes=True, drift=drift_of(value)
+                )
             case Cast(op=op) if op in _RESIZING and isinstance(value.operands[0].type, IntType):
                 return Node(bits, partial(self._operands, value), lambda x: domain.cast(op, x, bits))
             case Select():
@@ -189,8 +192,9 @@ class Body:
         function, network = parameter.function, self._network
         calls = network.calling.callers(function)
         if calls is None or self._program.oracle.has_unseen_callers(function):
-            is_argc = network.calling.is_argc(parameter)
-            return Node.fixed(domain.wrapped(0, full(bits).signed[1], bits) if is_argc else full(bits))
+            if not network.calling.is_argc(parameter):
+                return Node.fixed(full(bits))
+            return Node.fixed(domain.wrapped(int(network.trusting), full(bits).signed[1], bits))
         return Node(bits, lambda: (network.at(x.arguments[parameter.index], Place(x.block)) for x in calls))
 
     def _call(self, call: Call, bits: int) -> Node:

@@ -27,12 +27,15 @@ class Node(Equation[Range | None]):
         find_sources: Callable[[], Iterable[Node]] | None = None,
         function: Callable[..., Range | None] | None = None,
         computes: bool = False,
+        drift: int = 0,
     ) -> None:
         """One that `computes` may give values that none of its sources has, and so may grow for ever."""
         super().__init__(None, find_sources)
         self.bits = bits
         self.function = function
         self.computes = computes
+        self.drift = drift
+        """The sign of the constant that it adds, if that is all it computes."""
         self.stops_at: list[Node] = []
         """What it is tested for equality with. Widening must not step over those values."""
 
@@ -69,18 +72,42 @@ def _solve(group: list[Node]) -> None:
         return
     users = users_within(group)
     _ascend(group, users, _thresholds(group))
-    copies = [node for node in group if not node.computes]
-    for _ in range(NARROWINGS if len(copies) < len(group) else 0):
+    # Counting one way only cannot hold up a bound on the other side, so most loops need not pay for this.
+    both_ways = {-1, 1} <= {node.drift for node in group}
+    restarted = [node for node in group if not node.computes or (both_ways and node.drift)]
+    for _ in range(NARROWINGS if any(node.computes for node in group) else 0):
         before = [node.value for node in group]
         for node in group:
             value = node.evaluate()
             node.value = value and node.value and meet(value, node.value)
-        # A cycle that only passes a value round would keep what widening added, so those start again from nothing.
-        for node in copies:
-            node.value = None
-        _ascend(copies, {node: [x for x in users[node] if not x.computes] for node in copies}, [])
+        _restart(restarted, users)
         if before == [node.value for node in group]:
             return
+
+
+def _restart(nodes: list[Node], users: dict[Node, list[Node]]) -> None:
+    """A cycle that only passes a value round would keep what widening added, so these start again from nothing.
+
+    One that counts up takes its old upper bound at once, but finds its lower bound anew; and the other way round.
+    """
+    known = {node: node.value for node in nodes}
+    revisions: Counter[Node] = Counter()
+    for node in nodes:
+        node.value = None
+
+    def revise(node: Node) -> list[Node]:
+        old, limit = node.value, known[node]
+        new = node.evaluate()
+        if node.drift and (new := new and limit and meet(new, limit)) and limit:
+            low, high = (new, limit) if node.drift > 0 else (limit, new)
+            new = Range(node.bits, (low.signed[0], high.signed[1]), (low.unsigned[0], high.unsigned[1]))
+        if (new := _union(old, new)) == old:
+            return []
+        revisions[node] += 1
+        node.value = new if revisions[node] <= MAX_REVISIONS else full(node.bits)
+        return [each for each in users[node] if each in known]
+
+    solve(nodes, revise)
 
 
 def _ascend(nodes: list[Node], users: dict[Node, list[Node]], thresholds: list[int]) -> None:

@@ -5,6 +5,7 @@ Each has a value for any values of its parts, even where the program would not c
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 
@@ -61,6 +62,14 @@ def factors_of(term: Term) -> tuple[Term, ...]:
 def polynomial(form: Linear) -> Polynomial:
     found = {factors_of(term): weight for term, weight in terms_of(form).items()}
     return {**found, (): form.constant} if form.constant else found
+
+
+def is_multiple(form: Linear, unit: Linear) -> bool:
+    """For any values of the terms. Only a unit that is one monomial is recognised."""
+    (factors, weight), *others = polynomial(unit).items()
+    return not others and all(
+        times % weight == 0 and not Counter(factors) - Counter(own) for own, times in polynomial(form).items()
+    )
 
 
 class Algebra:

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from passes.analysis.effects import constant_string
 from passes.ir.instructions import Call, Instruction
 from passes.ir.types import IntType, PointerType
-from passes.ir.values import Argument, Value
+from passes.ir.values import Argument, Constant, ConstantInt, Value, Zero
 from passes.models import model as spec
 from passes.models.model import RESULT, Expression, Kind, Model, Operation, Operator, Parameter
+from passes.ranges.branches import Test
 from passes.ranges.intervals.results import LARGEST_OBJECT
 from passes.ranges.relations.addresses import Address
 from passes.ranges.relations.algebra import Derived
@@ -72,6 +73,17 @@ class Calls:
 
         result = Unknown(call, signed, scope, rules)
         return Number(result.form, signed)
+
+    def implied_by(self, test: Test) -> Iterator[Linear]:
+        """Forms of a call's arguments that are not negative, if this is a test of its result."""
+        scope, call, other = self._scope, self._scope.memory.resolve(test.left), test.right
+        if not isinstance(call, Call) or not isinstance(other, ConstantInt | Zero):
+            return
+        callee = scope.program.body_called_by(call)
+        varying = (each for each in call.arguments if not isinstance(each, Constant))
+        if callee and callee.return_type is call.type and any(isinstance(x.type, IntType) for x in varying):
+            for form in scope.of(callee).outcomes.implied_by(test.predicate, other):
+                yield self.translate(form, call, scope.points.at(call.block))
 
     def points_into(self, call: Call) -> Value | None:
         model = self._library.lookup(call)

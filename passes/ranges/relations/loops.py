@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
 from passes.analysis.cfg import Loop
-from passes.ranges.relations.algebra import Algebra, Wrap
+from passes.ranges.relations.algebra import Algebra, Wrap, is_multiple
 from passes.ranges.relations.joins import common_bounds
 from passes.ranges.relations.proving import Prover
 from passes.ranges.relations.terms import NEAR, Arm, Choice, Term, terms_of
@@ -59,6 +59,7 @@ class Induction:
             yield from (Rule((variable.whole * sign - start).tightened()) for start in starts)
         else:
             yield from (rule for start in starts for rule in self._held_to(start, starts))
+        yield from self._whole_steps()
         for counter in self._counters() if starts else ():
             yield from self._beside(counter, steps)
 
@@ -157,6 +158,23 @@ class Induction:
             *([constant(least)] if least > -NEAR else []),
             *(x for x in bounds if all(prover.proves(form - x, point) for form, point in steps[1:])),
         ]
+
+    def _whole_steps(self) -> Iterator[Rule]:
+        """What moves by `s` and is short of a limit that lies a multiple of `s` from its start is short by `s`."""
+        variable, arms = self._variable, self._variable.arms
+        starts = {arms[way].form for way in self._entries}
+        step, *others = dict.fromkeys(each.form for each in self._steps(variable, -self._sign))
+        if others or len(starts) > 1 or not step.terms or not all(map(self._is_fixed, terms_of(step))):
+            return
+        moved = (variable.whole - arms[0].form) * -self._sign
+        for short, premise in arms[-1].point.about(variable):
+            distance = (short + 1) * variable.scale + moved
+            if (
+                premise is None
+                and all(map(self._is_fixed, terms_of(distance)))
+                and is_multiple(distance, step)
+            ):
+                yield Rule(distance - moved - step, distance - moved - 1)
 
     def _counters(self) -> list[Choice]:
         """The loop's other variables that its guards test."""

@@ -12,7 +12,7 @@ from passes.ir.values import ConstantInt, Value, Zero
 from passes.ranges.branches import Test
 from passes.ranges.intervals.domain import ORDERS, satisfying, wrapped
 from passes.ranges.intervals.guards import Place, as_step
-from passes.ranges.relations.terms import Facts, Point
+from passes.ranges.relations.terms import Facts, Point, terms_of
 from solver.linear import Linear, Rule
 
 if TYPE_CHECKING:
@@ -42,8 +42,11 @@ class Points:
         """Two selects share these points only if they share their condition."""
         block, condition, tests = select.block, select.operands[0], self._scope.branches.given
         if (key := (block, condition, holds)) not in self._choosing:
-            self._choosing[key] = Point((Place(block),), lambda: self._after(tests(condition, holds), block))
+            self._choosing[key] = self.after(tests(condition, holds), block)
         return self._choosing[key]
+
+    def after(self, tests: Iterable[Test], block: Block) -> Point:
+        return Point((Place(block),), lambda: self._after(list(tests), block))
 
     def _facts_in(self, block: Block) -> tuple[Facts, ...]:
         facts, dominator = self._facts, self._scope.flow.dominator
@@ -66,6 +69,7 @@ class Points:
         for test in tests:
             if isinstance(resolve(test.left), Zero):
                 test = test.mirrored()
+            rules += map(Rule, self._scope.calls.implied_by(test))
             if not isinstance(resolve(test.right), Zero):
                 rules += self._rules(test, point)
                 rules += self._short_of_terminator(test)
@@ -80,7 +84,7 @@ class Points:
         if order:
             yield Rule((gap if order.below else -gap) - order.strictly)
         elif test.predicate is Predicate.EQ:
-            yield from (Rule(gap), Rule(-gap))
+            yield from (Rule(gap), Rule(-gap), *map(Rule, _narrowed_by_equation(gap, point)))
         elif gap.constant % gap.stride() == 0:
             for side in (gap.tightened(), (-gap).tightened()):
                 yield Rule(side - 1, side if point.interval(side)[0] < 0 else None)
@@ -114,3 +118,16 @@ class Points:
             signed = all(number.signed for number in map(numbers.number, sides) if number.form.terms)
         left, right = (numbers.view(each, signed, point) for each in sides)
         return right - left
+
+
+def _narrowed_by_equation(zero: Linear, point: Point) -> Iterator[Linear]:
+    """`8 * a + b == 10` leaves one value for each if `b` is in 1..4, which no inequality shows."""
+    if len(zero.terms) != 2 or min(map(abs, zero.terms.values())) == max(map(abs, zero.terms.values())):
+        return
+    (fine, small), (coarse, large) = sorted(terms_of(zero).items(), key=lambda each: abs(each[1]))
+    if large < 0:
+        zero, small, large = -zero, -small, -large
+    low, high = point.interval(-fine.form * small - zero.constant)
+    if (value := high // large) == -(-low // large):
+        for known in (coarse.form - value, zero.plus(coarse.form - value, -large)):
+            yield from (known, -known)

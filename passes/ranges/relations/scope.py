@@ -17,6 +17,7 @@ from passes.ranges.relations.calls import Calls, is_given
 from passes.ranges.relations.joins import common_bounds, join_rules
 from passes.ranges.relations.loops import Induction
 from passes.ranges.relations.numbers import Numbers
+from passes.ranges.relations.outcomes import Outcomes
 from passes.ranges.relations.points import Points
 from passes.ranges.relations.proving import Prover
 from passes.ranges.relations.terms import Arm, Choice, Home, Point, Term, terms_of
@@ -43,6 +44,7 @@ class Scope:
         self.function = function
         self.of = scopes.of
         self.program = scopes.network.program
+        self.calling = scopes.network.calling
         self.trusting = scopes.network.trusting
         self._body = scopes.network.body(function)
         self.memory, self.branches, self.flow = self._body.memory, self._body.branches, self._body.memory.flow
@@ -56,6 +58,7 @@ class Scope:
         self.addresses = Addresses(self)
         self.calls = Calls(self)
         self.points = Points(self)
+        self.outcomes = Outcomes(self)
 
     def limits_of(self, value: Value, signed: bool, places: Sequence[Place]) -> Interval:
         known = self._body.defined(value).range() or full(bits_of(value))

@@ -146,6 +146,14 @@ class Point:
         for each in self.facts:
             yield from each.about.get(term, ())
 
+    def inequalities(self) -> Iterator[Linear]:
+        """The forms that the guards keep from being negative."""
+        for facts in self.facts:
+            for term, (low, high) in facts.limits.items():
+                yield from [term.form - low] if low > term.low else []
+                yield from [-term.form + high] if high < term.high else []
+            yield from (x.conclusion for rules in facts.about.values() for x in rules if x.premise is None)
+
     def bounding(self, term: Term, from_below: bool) -> list[Rule]:
         """The useful ones among the guards' rules and the term's own."""
         if (found := self._bounding.get((term, from_below))) is None:
