@@ -78,6 +78,10 @@ class FieldNames:
         field = self._by_pointer.get(pointer)
         return None if field is None or field.exposed else field
 
+    def named_by(self, pointer: Value) -> Field | None:
+        """As `at`, for a value of the module, and exposed or not."""
+        return self._by_pointer.get(pointer)
+
     def accesses(self, field: Field) -> list[MemoryAccess]:
         """The loads, stores and atomic updates that name it."""
         return self._accesses.get(field, [])

@@ -106,10 +106,7 @@ class Members:
         memory = scope.memory
         if isinstance(other.owner, GlobalVariable):
             return memory.cell_at(other.owner, other.type)
-        # The first to name a cell says what is known of it, so the function's own accesses come first.
-        for access in self._program.fields.names.accesses(other):
-            if access.block.function is scope.function:
-                memory.cell_at(access.pointer, other.type)
+        scope.name_cells_of(other)
         return memory.cell(
             cell.place.moved(other.offset - own.offset), other.type, cell.pointer, False, other
         )

@@ -98,3 +98,26 @@ int main(int argc, char **argv)
             use(*++argv);  // expect: assumed
         while (--argc);
 }
+
+#define SEARCH(name, start, test, step, meanwhile)     \
+    static int name(int n)                             \
+    {                                                  \
+        int i;                                         \
+        for (i = start; test && next(); i += step)     \
+            meanwhile;                                 \
+        return i == n ? 0 : i;                         \
+    }
+SEARCH(found, 0, i < n, 1, )
+SEARCH(found_by_twos, 0, i < n, 2, )
+SEARCH(found_inclusive, 0, i <= n, 1, )
+SEARCH(found_from_beyond, 8, i < n, 1, )
+SEARCH(found_while_shrinking, 0, i < n, 1, n -= next() & n & 1)
+SEARCH(found_below_another, 0, i < 8, 1, )
+static int slots[8];
+static int at_most_8(void) { return (unsigned)next() % 9; }
+int search(void) { return slots[found(at_most_8())]; }  // expect: safe
+int search_by_twos(void) { return slots[found_by_twos(at_most_8())]; }  // expect: undecided
+int search_inclusive(void) { return slots[found_inclusive(at_most_8())]; }  // expect: undecided
+int search_from_beyond(void) { return slots[found_from_beyond(at_most_8())]; }  // expect: undecided
+int search_while_shrinking(void) { return slots[found_while_shrinking(next() & 1 ? 8 : 9)]; }  // expect: undecided
+int search_below_another(void) { return slots[found_below_another(at_most_8())]; }  // expect: undecided

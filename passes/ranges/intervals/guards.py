@@ -5,13 +5,14 @@ if (c != 1 && c != 3) return;    // two edges with one version each, and their u
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
 from passes.analysis.graph import reachable
+from passes.analysis.memory.cells import varies
 from passes.analysis.memory.ssa import Memory
-from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp
+from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp, Phi, Predicate
 from passes.ir.module import Block
 from passes.ir.types import IntType
 from passes.ir.values import Constant, ConstantInt, Value
@@ -21,6 +22,7 @@ from passes.ranges.intervals.domain import ORDERS, Range
 from passes.ranges.intervals.solving import Node
 
 MAX_STEPS = 4
+_BELOW = (Predicate.SLT, Predicate.ULT)
 
 
 class Place(NamedTuple):
@@ -38,6 +40,8 @@ class _Guard(NamedTuple):
     test: Test
     steps: tuple[Step, ...]
     """From the guarded value to the left side of the test."""
+    unless: Range | None = None
+    """The test holds, or the value is this."""
 
 
 def as_step(value: Value) -> Step | None:
@@ -82,6 +86,7 @@ def bits_of(value: Value) -> int:
 
 class Versions:
     def __init__(self, memory: Memory, branches: Branches, node_at: Callable[[Value, Place], Node]) -> None:
+        self._memory = memory
         self._flow = memory.flow
         self._branches = branches
         self._node_at = node_at
@@ -141,6 +146,7 @@ class Versions:
         return self._changes[value]
 
     def _guarded(self, value: Value, source: Block, guards: list[_Guard], defined: Node) -> Node:
+        guards = [*guards, *(x for each in guards for x in self._stopped_short(value, each))]
         others = [self._node_at(each.test.right, Place(source)) for each in guards]
         node = Node(
             defined.bits, lambda: [self.at(value, Place(source), defined), *others], partial(_refined, guards)
@@ -150,9 +156,37 @@ class Versions:
         ]
         return node
 
+    def _stopped_short(self, counter: Value, guard: _Guard) -> Iterator[_Guard]:
+        """After `for (i = 0; i < n; i++)`, `i != n` means `i < n`, unless the loop never ran."""
+        flow, resolve = self._flow, self._memory.resolve
+        loop = flow.loops.get(counter.block) if isinstance(counter, Phi) else None
+        if loop is None or guard.steps or guard.test.predicate is not Predicate.NE:
+            return
+        assert isinstance(counter, Phi)
+        limit, (start, *others) = resolve(guard.test.right), {counter.incoming(x) for x in loop.entries}
+        if others or not isinstance(start, ConstantInt) or varies(limit, loop.blocks):
+            return
+        if not all(_adds_one(counter.incoming(each), counter) for each in loop.latches):
+            return
+        for (source, target), guards in self._guards[counter].items():
+            if (
+                target
+                and self._branches.only_way_into(target) is source
+                and all(flow.dominates(target, x) for x in loop.latches)
+            ):
+                for test, steps, _ in guards:
+                    if not steps and test.predicate in _BELOW and resolve(test.right) is limit:
+                        yield _Guard(test, (), domain.wrapped(start.signed, start.signed, start.type.bits))
+
+
+def _adds_one(value: Value, counter: Phi) -> bool:
+    step = as_step(value)
+    is_sum = isinstance(step, Binary) and step.op is BinaryOp.ADD and step.operands[0] is counter
+    return is_sum and isinstance(step, Binary) and _amount(step).unsigned == (1, 1)
+
 
 def _refined(guards: list[_Guard], value: Range, *others: Range) -> Range | None:
-    for (test, steps), other in zip(guards, others, strict=True):
+    for (test, steps, unless), other in zip(guards, others, strict=True):
         stages = [value]
         for step in steps:
             stages.append(after_step(step, stages[-1]))
@@ -160,6 +194,8 @@ def _refined(guards: list[_Guard], value: Range, *others: Range) -> Range | None
         for step in reversed(steps):
             kept = kept and _before_step(step, kept)
             kept = kept and domain.meet(kept, stages.pop())
+        if unless and (exception := domain.meet(value, unless)):
+            kept = domain.hull(kept, exception) if kept else exception
         if kept is None:
             return None
         value = kept

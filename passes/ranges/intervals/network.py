@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property, partial
 from itertools import chain
 
+from passes.analysis.field_names import Field
 from passes.analysis.known_ranges import Subject
 from passes.analysis.memory.cells import Contents, MemoryPhi
 from passes.analysis.memory.ssa import Memory
@@ -19,6 +20,7 @@ from passes.ranges.calling import Calling
 from passes.ranges.intervals import domain
 from passes.ranges.intervals.domain import Range, full
 from passes.ranges.intervals.guards import MAX_STEPS, Place, Versions, after_step, as_step, bits_of, drift_of
+from passes.ranges.intervals.histories import Histories
 from passes.ranges.intervals.results import ensured
 from passes.ranges.intervals.solving import Node
 from passes.ranges.intervals.summaries import Summaries
@@ -34,6 +36,7 @@ class Network:
         self.trusting = trusting
         self.calling = Calling(program)
         self.summaries = Summaries(program, writes, trusting, self.at)
+        self.histories = Histories(self)
         self._bodies: dict[Function, Body] = {}
         self._results: dict[Function, Node] = {}
         self._specialised: dict[Hashable, Node] = {}
@@ -165,10 +168,22 @@ class Body:
             case Call():
                 return self._call(value, bits)
             case Contents():
-                return self._network.summaries.of(value.cell)
+                return self._held(value, bits)
             case Load():
                 return self._network.summaries.of_volatile(self.memory.cell_at(value.pointer, value.type))
         return Node.fixed(full(bits))
+
+    def _held(self, contents: Contents, bits: int) -> Node:
+        network = self._network
+        ever = network.summaries.of(contents.cell)
+        now = network.histories.of(contents, self._function) if network.trusting else None
+        return ever if now is None else Node(bits, lambda: [ever, now], domain.meet)
+
+    def name_cells_of(self, field: Field) -> None:
+        """The first to name a cell says what is known of it, so the function's own accesses must come first."""
+        for access in self._program.fields.names.accesses(field):
+            if access.block.function is self._function:
+                self.memory.cell_at(access.pointer, field.type)
 
     def _operands(self, instruction: Binary | Cast) -> Iterator[Node]:
         return (self.at(each, Place(instruction.block)) for each in instruction.operands)

@@ -87,10 +87,10 @@ class Summaries:
             return Node.fixed(full(bits))
         key = tuple(dict.fromkeys(each for each in sources if each is not None))
         if key not in self._unions:
-            self._unions[key] = Node(bits, lambda: map(self._node, key))
+            self._unions[key] = Node(bits, lambda: map(self.node_of, key))
         return self._unions[key]
 
-    def _node(self, source: Source) -> Node:
+    def node_of(self, source: Source) -> Node:
         return (
             self._node_at(source.value, Place(source.block))
             if isinstance(source, Store)

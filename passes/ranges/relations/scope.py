@@ -48,6 +48,7 @@ class Scope:
         self.trusting = scopes.network.trusting
         self._body = scopes.network.body(function)
         self.memory, self.branches, self.flow = self._body.memory, self._body.branches, self._body.memory.flow
+        self.name_cells_of = self._body.name_cells_of
         self._homes = {block: Home(depth, block) for depth, block in enumerate(self.flow.order)}
         self._made_homes: dict[Value, Home] = {}
         self._results: dict[tuple[bool, bool], Sequence[Linear]] = {}
