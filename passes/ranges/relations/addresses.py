@@ -137,9 +137,9 @@ class Addresses:
         if isinstance(value, Argument) and value.by_value is not None:
             return [constant(value.by_value.size)]
         if isinstance(value, Argument) and value.index == 1:
-            count, entry = scope.function.arguments[0], scope.points.at(scope.flow.order[0])
-            is_argv = scope.calling.is_argc(count)
-            return [(scope.numbers.view(count, True, entry) + 1) * value.type.size] if is_argv else []
+            argc, entry = scope.function.arguments[0], scope.points.at(scope.flow.order[0])
+            is_argv = scope.calling.is_argc(argc)
+            return [(scope.numbers.view(argc, True, entry) + 1) * value.type.size] if is_argv else []
         return scope.calls.sizes(value) if isinstance(value, Call) else []
 
     def _evaluate(self, value: Value) -> Address | None:
