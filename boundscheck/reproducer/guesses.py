@@ -62,6 +62,12 @@ class Words(Vocabulary):
         length = random.choice((self.hints.size, random.choice(self.hints.numbers))) + random.randint(-2, 2)
         return b"a" * length if length <= MAX_TEXT else b""
 
+    def record(self, random: Random) -> bytes:
+        """A tag that the code looks for, and a few small numbers."""
+        numbers = [random.choice((0, 0, 1, 1, 2, 3, *self.compared[:8])) for _ in range(random.randrange(5))]
+        tag = random.choice(self.characters) if self.characters and random.random() < 0.7 else b""
+        return (tag or bytes([random.choice(self.compared) % 256])) + bytes(each % 256 for each in numbers)
+
     def bytes_(self, random: Random) -> bytes:
         """What a buffer holds: text, or the numbers that the code looks for."""
         if random.random() < (0.7 if self.characters or self.words else 0.1):
@@ -75,6 +81,11 @@ class Guesser(Chooser):
     def __init__(self, words: Words, random: Random | None) -> None:
         super().__init__(words, random, None)
         self.words = words
+        self._is_binary = random is not None and random.random() < 0.4
+
+    def piece(self, make: Maker) -> bytes:
+        """Some runs take their input for a binary format, whatever function reads it."""
+        return super().piece((lambda _, random: self.words.record(random)) if self._is_binary else make)
 
     def pick(self, name: str, within: range, make: Callable[[Random], int]) -> int:
         known = self._known(name)

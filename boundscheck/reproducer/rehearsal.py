@@ -26,6 +26,9 @@ from passes.ir.instructions import Instruction
 
 LONGER = 12
 """How many times as long as in a check a run may be."""
+MAX_CUT_SHORT = 4
+LONG_EVERY = 16
+"""Of the runs that try something new, only one in so many may. Most overflows take few steps."""
 
 
 @dataclass
@@ -67,6 +70,8 @@ class Rehearsal(Runner):
         self.overflowed_at: Counter[Instruction] = Counter()
         """Elsewhere than at the targets."""
         self._is_upper = is_upper
+        self._cut_short = 0
+        """Runs in a row that were too long."""
 
     def run(
         self,
@@ -77,7 +82,8 @@ class Rehearsal(Runner):
         ledger: Ledger | None = None,
     ) -> Take:
         assert isinstance(words, Words) and ledger is None
-        allowance = max(min(most * LONGER, self.fuel), 0)
+        is_long = random is None or self.runs % LONG_EVERY == 0 or self._cut_short > MAX_CUT_SHORT
+        allowance = max(min(most * LONGER if is_long else most // 2, self.fuel), 0)
         tank, guesser = Tank(allowance), Guesser(words, random)
         memory = Memory(self.program.module, guesser, tank, None, alone=True)
         machine = VariadicMachine(self.program, self._code, memory, tank, None, self._watched)
@@ -121,6 +127,7 @@ class Rehearsal(Runner):
     def _note(self, take: Take) -> None:
         last = take.machine.stopped_at[0] if take.machine.stopped_at else None
         self.runs += 1
+        self._cut_short = self._cut_short + 1 if take.ending is Ending.SPENT else 0
         self.has_arrived |= bool(take.machine.passed) or last in self._watched
         if last and take.ending is Ending.LOST:
             self.lost_at[last] += 1

@@ -14,6 +14,7 @@ from boundscheck.reproducer.rehearsal import Rehearsal, Take
 from boundscheck.reproducer.stage import Setup
 from boundscheck.reproducer.visibility import Sight
 from passes.analysis.program import Program
+from passes.checks.witness.machine.data import Ending
 from passes.checks.witness.starts import Start
 from passes.checks.witness.trial import OutOfFuel, Trial
 from passes.findings import Finding
@@ -111,7 +112,9 @@ class Search:
             is_fixed = not pursuit.start.partners and not any(
                 step.choices or step.input for step in take.plan
             )
-            if is_fixed or pursuit.idle_runs > self._patience(pursuit.start):
+            if (is_fixed and take.ending is not Ending.SPENT) or pursuit.idle_runs > self._patience(
+                pursuit.start
+            ):
                 pursuits.remove(pursuit)
         return None
 

@@ -11,7 +11,7 @@ from passes.analysis.contracts.labels import Label, Role
 from passes.analysis.contracts.spans import Behind, Holder, Limit, Member, Source, Span, position_of
 from passes.analysis.linkage import entry_points
 from passes.analysis.program import Program
-from passes.analysis.source_types import is_signed, members_of, pointee_of, stripped
+from passes.analysis.source_types import element_of, is_signed, members_of, pointee_of, stripped
 from passes.analysis.type_map import TypeMap
 from passes.checks.witness.chooser import integers
 from passes.ir.debug import Node
@@ -61,6 +61,12 @@ class Slot:
         """The one that it points at."""
         is_struct = tag_of(self.pointee) == "DW_TAG_structure_type" and not self.is_stream
         return stripped(self.pointee) if is_struct else None
+
+    @cached_property
+    def ends_in_array(self) -> bool:
+        """Its struct ends in one of several elements, which no caller is expected to allocate more for."""
+        last = [each.child("baseType") for each in members_of(self.struct)[-1:]]
+        return any(0 < size_of(element_of(each)) < size_of(each) for each in last)
 
     @cached_property
     def prototype(self) -> list[Node | None] | None:

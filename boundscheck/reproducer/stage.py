@@ -182,7 +182,7 @@ class Stage:
             return NULL
         fixed = span.slack if span and span.kind is Limit.COUNT and span.limit is None else 0
         data = self._content(slot, name)[: fixed or ROOMY]
-        is_exact = bool(fixed and span and span.exact)
+        is_exact = bool(span.exact if fixed and span else slot.ends_in_array)
         made = self._object(slot, fixed or (slot.struct and size) or max(size, ROOMY), data, is_exact)
         if slot.struct or slot.label.is_read_only:
             self._fill(slot, made, 1, name, depth)
@@ -198,7 +198,7 @@ class Stage:
         if free and (len(pool) >= MAX_SHARED or self._setup is not Setup.PROGRAM):
             return free[0]
         scope, self._scope = self._scope, self.preamble
-        made = self._object(slot, size_of(struct) or ROOMY, b"", False)
+        made = self._object(slot, size_of(struct) or ROOMY, b"", slot.ends_in_array)
         if self._setup is Setup.PROGRAM and made.datum.region:
             made.datum.region.filled = 0  # A run that depends on what nobody has set gets lost.
         elif self._setup is Setup.DRIVER:
