@@ -12,7 +12,7 @@ from passes.checks.heap.faults import Fault, FaultKind, Identity, Log
 from passes.checks.heap.fixpoint import Fixpoint
 from passes.checks.heap.search import Search
 from passes.checks.heap.witnesses import Witnesses
-from passes.checks.heap.world import World
+from passes.checks.heap.world import MAX_FOLLOWED_SHALLOWLY, World
 from passes.findings import Finding
 from passes.ir.instructions import Instruction
 from passes.ir.module import Function
@@ -21,6 +21,7 @@ SHARED_BUDGET = 200_000
 """Divided among the functions that can be called from outside, so a small program is looked at deeply."""
 BUDGET_PER_INSTRUCTION = 4
 BUDGET_PER_INSTRUCTION_WITH_HEAP = 16
+SHALLOW_BUDGET_PER_INSTRUCTION = 24
 LEAST_BUDGET = 100
 
 
@@ -139,10 +140,22 @@ class HeapChecker:
 
         with search.until_spent():
             Search(Run(self._world, search, True, self._unchecked_allocations)).explore(function, satisfied)
+        if search.spent > search.budget:
+            self._search_shallowly(function, search, witnesses)
         cleanness = Cleanness.UNDECIDED
         if not witnesses.findings and not witnesses.has_doubtful and (is_proved or not search.partial):
             cleanness = _cleanness(proof if search.partial else search)
         return self._result(cleanness, [proof, search], witnesses.reportable())
+
+    def _search_shallowly(self, function: Function, spent: Log, witnesses: Witnesses) -> None:
+        """Callees may have used up the budget. With summaries in their place, its own paths get their turn."""
+        world = self._world
+        if any(world.weight[each] > MAX_FOLLOWED_SHALLOWLY for each in spent.entered if each is not function):
+            budget = LEAST_BUDGET + SHALLOW_BUDGET_PER_INSTRUCTION * world.program.size_of(function)
+            log = Log(witnesses.consider, budget, 0)
+            with log.until_spent():
+                run = Run(world, log, True, self._unchecked_allocations, shallow=True)
+                Search(run).explore(function, lambda: False)
 
     def _result(self, cleanness: Cleanness, logs: list[Log], findings: dict[Identity, Finding]) -> Result:
         targets = self._world.program.oracle.targets

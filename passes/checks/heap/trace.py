@@ -67,7 +67,7 @@ class Trace:
             if event.what is Happening.ALLOCATED and event.detail == self._number:
                 if self._fault.kind is not FaultKind.LEAK:
                     yield event.time, self._note(event.at, f"allocated here{self._called_from(event)}")
-                elif event.calls:
+                elif event.calls and self._fault.operand not in event.calls:
                     yield (
                         event.time,
                         self._note(event.calls[-1], f"allocated in this call of {self.function(event.at)}"),

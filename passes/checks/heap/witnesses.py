@@ -27,7 +27,7 @@ class Witnesses:
     def consider(self, fault: Fault) -> None:
         if fault.identity in self.findings:
             return
-        if rests_on_guesses(fault) or self.z3.questions >= MAX_QUESTIONS:
+        if rests_on_guesses(fault, self.world) or self.z3.questions >= MAX_QUESTIONS:
             self.has_doubtful = True
         elif is_feasible(fault, self.z3):
             self.findings[fault.identity] = describe(fault, self.world)

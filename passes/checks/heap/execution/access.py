@@ -9,6 +9,8 @@ from passes.checks.heap.shapes.data import INPUT, LOST, Datum, Null, Pointer, Un
 from passes.checks.heap.shapes.nodes import Life, Node, Storage
 from passes.checks.heap.shapes.path import Happening
 from passes.checks.heap.shapes.state import State
+from passes.ir.instructions import Call, Load
+from passes.ir.module import Block
 from passes.ir.values import Value
 from solver.formula import Literal, non_zero
 
@@ -34,7 +36,8 @@ def access(
     if node.storage is Storage.OUTSIDE:
         return _outside(run, state, datum, node, operand, use, nullable)
     if node.life is Life.UNCHECKED and not nullable:
-        if run.unchecked_allocations and not node.escaped:
+        assert isinstance(node.site, Call)
+        if run.unchecked_allocations and not node.escaped and run.world.summaries.may_fail(node.site):
             run.report(Fault(FaultKind.NULL, use, state, datum, operand, node.site))
         state.nodes[datum.node] = node._replace(life=Life.LIVE)
     return datum
@@ -79,6 +82,16 @@ def _outside(
 
 
 def _acts_on(run: Run, state: State, time: int) -> bool:
-    """Whether the test that was made at that time leads to anything. An empty one states no belief."""
+    """Whether the test that was made at that time leads to anything. An empty one states no belief.
+
+    Nor does one in a macro, which is written for all its users.
+    """
     tests = (e.at.block for e in state.path.events() if e.what is Happening.CHOSE and e.time == time)
-    return not any(run.world.outline(block.function).is_idle(block) for block in tests)
+    return not any(run.world.outline(block.function).is_idle(block) or _is_in_macro(block) for block in tests)
+
+
+def _is_in_macro(test: Block) -> bool:
+    """All that a macro expands to has one position."""
+    place = test.terminator.location
+    following = (each for block in test.terminator.targets for each in block.instructions)
+    return place >= 0 and any(type(each) is Load and each.location == place for each in following)

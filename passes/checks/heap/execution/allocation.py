@@ -13,7 +13,6 @@ from passes.checks.heap.shapes.nodes import Life, Node, Storage
 from passes.checks.heap.shapes.path import Happening
 from passes.checks.heap.shapes.state import State
 from passes.ir.instructions import Call
-from passes.ir.module import Function
 from passes.ir.values import Value
 
 FAILURE_COST = 2
@@ -69,10 +68,19 @@ def decide(run: Run, state: State, number: int) -> list[State]:
     return [state, failed]
 
 
-def passed_up(state: State, result: Datum) -> Datum:
-    """A function that returns null because an allocation has failed is itself an allocation to its caller."""
+def passed_up(run: Run, state: State, result: Datum) -> Datum:
+    """A function that returns a new block, or null because an allocation has failed, is an allocation to its caller.
+
+    Otherwise all mistakes with the results of one wrapper would be one report, inside the wrapper.
+    """
     call = state.callers[-1].instruction
-    if type(result) is not Null or type(call) is not Call or not isinstance(call.callee, Function):
+    assert type(call) is Call
+    summary = run.world.summaries.of(call)
+    if type(result) is Pointer and summary and summary.is_fresh and result.node > 0:
+        node = state.nodes[result.node]
+        if node.storage is Storage.HEAP:
+            state.nodes[result.node] = node._replace(site=call)
+    if type(result) is not Null:
         return result
     own = takewhile(lambda event: event.time > state.frame.entered, state.path.events())
     failure = next((event for event in own if event.what is Happening.FAILED), None)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from passes.checks.heap.execution import memory
+from passes.checks.heap.execution import allocation, guesses, memory
 from passes.checks.heap.execution.access import access
 from passes.checks.heap.execution.library import LibraryCall
 from passes.checks.heap.execution.ownership import escape, run_unseen_code
@@ -10,8 +10,9 @@ from passes.checks.heap.execution.run import Run
 from passes.checks.heap.execution.stops import Calling, Forked, Stop
 from passes.checks.heap.faults import PathEnds, Use
 from passes.checks.heap.shapes.data import LOST, Datum, Pointer
-from passes.checks.heap.shapes.nodes import Node, Storage
+from passes.checks.heap.shapes.nodes import Life, Node, Storage
 from passes.checks.heap.shapes.state import Frame, State
+from passes.checks.heap.summaries import Fate
 from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.ir.types import PointerType, VoidType
@@ -22,6 +23,9 @@ def call(run: Run, state: State, instruction: Call) -> list[Stop] | None:
     callee = run.value(state, instruction.callee)
     if type(callee) is not Function:
         access(run, state, instruction.callee, Use.CALL)
+        run.log.assumes = True
+        callee = run.world.callee_of(instruction) or LOST
+    if type(callee) is not Function:
         _skip(run, state, instruction, None)
     elif callee.returns_twice:
         run.log.partial = True
@@ -29,7 +33,7 @@ def call(run: Run, state: State, instruction: Call) -> list[Stop] | None:
     elif model := run.world.program.library.for_function(callee, instruction):
         after = LibraryCall(run, state, instruction, model).states_after()
         return None if len(after) == 1 and after[0] is state else [Forked(each) for each in after]
-    elif run.world.follows(instruction, callee):
+    elif run.world.follows(instruction, callee, run.shallow):
         return [Calling(state, _frame(run, state, instruction, callee))]
     else:
         _skip(run, state, instruction, callee)
@@ -41,7 +45,8 @@ def _frame(run: Run, state: State, instruction: Call, callee: Function) -> Frame
     copied = {
         each: access(run, state, given[each.index], Use.READ) for each in callee.arguments if each.by_value
     }
-    escape(run, state, [run.value(state, each) for each in given[len(callee.arguments) :]])
+    _check_passed(run, state, given[len(callee.arguments) :])
+    _hand_over(run, state, instruction, len(callee.arguments))
     registers: dict[Value, Datum] = {}
     own: list[int] = []
     for argument in callee.arguments:
@@ -57,9 +62,7 @@ def _frame(run: Run, state: State, instruction: Call, callee: Function) -> Frame
 
 
 def _skip(run: Run, state: State, instruction: Call, callee: Function | None) -> None:
-    for argument in instruction.arguments:
-        if isinstance(argument.type, PointerType):
-            access(run, state, argument, Use.PASS, nullable=True)
+    _check_passed(run, state, instruction.arguments)
     run.log.skipped[instruction] = None
     run.log.assumes = True
     run.log.partial |= run.world.may_free(instruction)
@@ -67,8 +70,45 @@ def _skip(run: Run, state: State, instruction: Call, callee: Function | None) ->
         raise PathEnds
     writes = callee is None or callee.writes_memory
     if writes or isinstance(instruction.type, PointerType):
-        escape(run, state, [run.value(state, each) for each in instruction.arguments])
+        _hand_over(run, state, instruction, 0)
     if writes:
         run_unseen_code(run, state, instruction)
-    if not isinstance(instruction.type, VoidType):
+    summary = run.world.summaries.of(instruction)
+    if summary and run.symbolic:
+        for position in sorted(summary.destroys):
+            allocation.free(run, state, instruction.arguments[position])
+    if summary and summary.is_fresh and run.symbolic:
+        state.frame.registers[instruction] = allocation.allocate(
+            run, state, instruction, 0, LOST, Life.UNCHECKED
+        )
+    elif not isinstance(instruction.type, VoidType):
+        run.log.forgets |= bool(summary and summary.is_fresh)
         state.frame.registers[instruction] = run.unknown(state, LOST, instruction.type)
+
+
+def _check_passed(run: Run, state: State, arguments: list[Value]) -> None:
+    for argument in arguments:
+        if isinstance(argument.type, PointerType):
+            access(run, state, argument, Use.PASS, nullable=True)
+
+
+def _hand_over(run: Run, state: State, instruction: Call, first: int) -> None:
+    """The arguments from `first` on go to code that is not followed. The search goes on owning what is only lent."""
+    given = [run.value(state, each) for each in instruction.arguments]
+    state.path = state.path._replace(guesses=guesses.noticed(state.path.guesses, given[first:]))
+    gone: list[Datum] = []
+    for position, datum in enumerate(given[first:], first):
+        if run.symbolic and type(datum) is Pointer and _is_lent(run, state, instruction, position, datum):
+            node = state.nodes[datum.node]
+            gone += [cell.value for cell in node.cells]
+            state.nodes[datum.node] = node._replace(cells=(), blank=LOST, texts=(), answers=())
+        else:
+            gone.append(datum)
+    escape(run, state, gone)
+
+
+def _is_lent(run: Run, state: State, instruction: Call, position: int, pointer: Pointer) -> bool:
+    """Not if it may still be null, since the callee may be what tests it."""
+    node = run.node(state, pointer.node)
+    is_own = node.storage in (Storage.HEAP, Storage.STACK) and node.life is Life.LIVE
+    return is_own and run.world.summaries.fate(instruction, position) is Fate.BORROWED

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from passes.analysis.addresses import root_of
-from passes.checks.heap.execution import guesses, stack
+from passes.checks.heap.execution import guesses, stack, stakes
 from passes.checks.heap.execution.ownership import collect
 from passes.checks.heap.execution.ranges import Ranges, narrowed
 from passes.checks.heap.execution.run import Run
@@ -78,6 +78,7 @@ def select(run: Run, state: State, instruction: Select) -> list[Stop] | None:
         if len(ways) > 1 and run.symbolic and _is_lost(run, test):
             run.log.guessed_in[instruction.block.function] = None
             each.path = each.path._replace(guesses=guesses.selected(each.path.guesses, run.log.tick()))
+            stakes.spoil(each, arms)
     return [Forked(each) for each, _ in ways]
 
 
@@ -117,11 +118,8 @@ def go(run: Run, state: State, target: Block) -> list[Stop] | None:
         return []
     arriving: dict[Value, Datum] = {phi: run.value(state, phi.incoming(source)) for phi in target.phis()}
     if run.symbolic:
-        path = state.path
-        if path.guesses.open:
-            state.path = path._replace(
-                guesses=guesses.joined(path.guesses, outline, target, len(state.callers), run.log.tick())
-            )
+        if state.path.guesses.open:
+            _end_guesses(run, state, outline, target)
         if target in outline.headers:
             arriving.update(list(_widened(run, state, outline, target, arriving)))
     frame.registers.update(arriving)
@@ -131,6 +129,20 @@ def go(run: Run, state: State, target: Block) -> list[Stop] | None:
     numbers = collect(run, state)
     frame.block, frame.position = target, len(arriving)
     return [Joined(state, numbers)]
+
+
+def _end_guesses(run: Run, state: State, outline: Outline, join: Block) -> None:
+    before, now = state.path.guesses, run.log.tick()
+    after = guesses.joined(before, outline, join, len(state.callers), now)
+    state.path = state.path._replace(guesses=after)
+    ended = before.open[len(after.open) :]
+    if ended and not outline.is_quiet(join) and stakes.causes(state):
+        handling = run.world.handling_before(join)
+        # Leaving a loop has been weighed already, against what the loop does.
+        for guess in reversed(ended):
+            stakes.decide(
+                state, handling, guess._replace(is_weak=bool(guess.depth)) if guess.ends_loop else guess, now
+            )
 
 
 def keep_only(state: State, live: list[Value]) -> None:
@@ -177,12 +189,13 @@ def _count_choice(run: Run, state: State, target: Block, forked: bool, is_guess:
         run.log.guessed_in[source.function] = None
         # Just before the test, which may itself be the cause of a null.
         time = path.last.time - 1 if path.last and forked else run.log.tick()
-        current = guesses.guessed(
-            current._replace(inherited=False), outline, source, target, len(state.callers), time
-        )
+        current = guesses.guessed(current._replace(inherited=False), outline, state, target, time)
     end = source.terminator
     choices = {**path.choices, end: path.choices.get(end, 0) + 1} if forked else path.choices
     state.path = path._replace(guesses=current, choices=choices)
+    guess = current.open[-1] if len(current.open) > len(path.guesses.open) else None
+    if guess and guess.ends_loop and stakes.causes(state):
+        stakes.decide(state, run.world.handling_around(source), guess, guess.time)
 
 
 def _rules_out_null_argument(state: State, target: Block) -> bool:

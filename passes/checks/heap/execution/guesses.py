@@ -4,20 +4,25 @@ Such a branch is a guess. The code believes that it can go both ways, and the sa
 in it, so one nest of guesses is evidence. A guess that follows after another has ended is not: an invariant
 that is not in view may tie the two, as in `if (s->n) p = malloc(...); ... if (s->used) free(p);`. Nor is a
 guess in a callee, whose belief is about all its callers, or a guess at how often a loop runs. Guesses that
-change no pointer, or that end before a fault's cause, do not count.
+change no pointer, or that end before a fault's cause, do not count. For the faults of a block, `stakes` narrows
+this to the guesses that matter to that block.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from passes.checks.heap.outline import Outline
+from passes.checks.heap.shapes.data import Datum, Null
 from passes.checks.heap.shapes.path import Guess, Guesses
+from passes.checks.heap.shapes.state import State
 from passes.ir.instructions import Return, Switch
 from passes.ir.module import Block
+from passes.ir.types import IntType
 
 
-def guessed(
-    guesses: Guesses, outline: Outline, source: Block, target: Block, depth: int, time: int
-) -> Guesses:
+def guessed(guesses: Guesses, outline: Outline, state: State, target: Block, time: int) -> Guesses:
+    source, depth = state.frame.block, len(state.callers)
     flow, end = outline.flow, source.terminator
     others = [each for each in flow.successors[source] if each is not target]
     if source in outline.returning and not any(each in outline.returning for each in others):
@@ -30,8 +35,10 @@ def guessed(
         left is not None and source in (left.header, *left.latches) and not outline.is_quiet(left.header)
     )
     has_no_case = type(end) is Switch and target is end.targets[0] and len(flow.predecessors[target]) > 1
-    spoils = time if depth or counts_laps or has_no_case else guesses.last_closed
-    guess = Guess(depth, target if len(flow.predecessors[target]) == 1 else None, time, spoils)
+    is_weak = bool(depth) or counts_laps or has_no_case
+    region = target if len(flow.predecessors[target]) == 1 else None
+    spoils = time if is_weak else guesses.last_closed
+    guess = Guess(depth, region, time, spoils, is_weak, counts_laps, state.frame.registers.copy())
     return guesses._replace(open=(*guesses.open, guess), latest=time)
 
 
@@ -46,15 +53,21 @@ def joined(guesses: Guesses, outline: Outline, join: Block, depth: int, time: in
             return guesses._replace(open=(*guesses.open, guess._replace(region=join)))
         if outline.is_quiet(join):
             continue
-        if depth and outline.harmless and type(join.terminator) is Return:
+        is_result = bool(depth) and type(join.terminator) is Return
+        if is_result and (outline.harmless or isinstance(outline.function.return_type, IntType)):
             guesses = guesses._replace(inherited=True)
-        else:
+        if not (is_result and outline.harmless):
             guesses = guesses._replace(
                 last_closed=guesses.last_closed if depth else time,
                 leaks_spoiled=max(guesses.leaks_spoiled, guess.spoils),
                 uses_spoiled=max(guesses.uses_spoiled, time if depth else guess.spoils),
             )
     return guesses
+
+
+def noticed(guesses: Guesses, data: Iterable[Datum]) -> Guesses:
+    times = [each.time for each in data if type(each) is Null and each.untested]
+    return guesses._replace(noticed=guesses.noticed.union(times)) if times else guesses
 
 
 def selected(guesses: Guesses, time: int) -> Guesses:

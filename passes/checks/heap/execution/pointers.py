@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from passes.analysis.displacements import displacement
+from passes.checks.heap.execution.guesses import noticed
 from passes.checks.heap.execution.ownership import lose
 from passes.checks.heap.execution.run import Refine, Run
 from passes.checks.heap.execution.symbolic import condition
@@ -60,6 +61,7 @@ def compare(run: Run, state: State, instruction: Compare, left: Datum, right: Da
             node = state.nodes[datum.node]
             if node.summary or node.life is Life.UNCHECKED:
                 raise Refine(datum)
+    state.path = state.path._replace(guesses=noticed(state.path.guesses, (left, right)))
     for datum, operand in zip((left, right), instruction.operands, strict=True):
         if type(datum) is Uninitialised:
             run.report(Fault(FaultKind.UNINITIALISED, Use.COMPARE, state, datum, operand))

@@ -52,7 +52,11 @@ class Refine(Exception):
 
 
 class Run:
-    def __init__(self, world: World, log: Log, exact: bool, unchecked_allocations: bool) -> None:
+    def __init__(
+        self, world: World, log: Log, exact: bool, unchecked_allocations: bool, shallow: bool = False
+    ) -> None:
+        self.shallow = shallow
+        """It follows only the smallest callees."""
         self.world = world
         self.log = log
         self.unchecked_allocations = unchecked_allocations

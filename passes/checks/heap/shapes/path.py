@@ -7,8 +7,10 @@ from enum import Enum, auto
 from types import MappingProxyType
 from typing import NamedTuple
 
+from passes.checks.heap.shapes.data import Datum
 from passes.ir.instructions import Instruction
 from passes.ir.module import Block
+from passes.ir.values import Value
 from solver.formula import Formula
 from solver.linear import Linear
 
@@ -52,6 +54,11 @@ class Guess(NamedTuple):
     """The block that dominates those places."""
     time: int
     spoils: int
+    is_weak: bool
+    """It is no evidence even alone: it is made in a callee, counts laps, or takes a switch to have no case."""
+    ends_loop: bool
+    registers: Mapping[Value, Datum]
+    """As they were. Those that only the other way needs may be gone by the time that the ways meet."""
 
 
 class Guesses(NamedTuple):
@@ -65,6 +72,10 @@ class Guesses(NamedTuple):
     """A callee's result was a guess, so the next branch is one too."""
     latest: int = 0
     """The time of the last guess."""
+    decided: Mapping[int, int] = MappingProxyType({})
+    """For the blocks at stake, by cause: when a guess that mattered to each has ended; see `stakes`."""
+    noticed: frozenset[int] = frozenset()
+    """The times of the failed allocations whose null the program may have looked at."""
 
 
 class Path(NamedTuple):
