@@ -13,8 +13,9 @@ from passes.analysis.symbolic.prover import cone
 from passes.analysis.symbolic.terms.pointers import Bounds, Kind
 from passes.analysis.symbolic.terms.unknowns import HUGE, Unknown
 from passes.checks.bounds.evidence import Evidence, find_evidence
+from passes.checks.bounds.hopeless import is_hopeless
 from passes.checks.bounds.needs import Needs, needs_of_goal, needs_of_size
-from passes.checks.bounds.priority import Priority, is_hopeless, priority_of
+from passes.checks.bounds.priority import Priority, priority_of
 from passes.checks.bounds.promises import is_only_promised, promise_for
 from passes.checks.bounds.proof import Means, prove_quickly, prove_thoroughly
 from passes.checks.bounds.provenance import Provenance

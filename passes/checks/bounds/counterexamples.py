@@ -11,8 +11,7 @@ from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.causes import Causes
-from passes.checks.bounds.priority import element_size
-from passes.checks.bounds.question import Goal, Question
+from passes.checks.bounds.question import Goal, Question, element_size
 from passes.ir.instructions import Compare
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, all_of, non_negative, within

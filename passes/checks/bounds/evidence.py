@@ -9,11 +9,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from passes.analysis.symbolic.terms.loops import Variable
-from passes.analysis.symbolic.terms.unknowns import Source, Unknown
-from passes.checks.bounds.beliefs import Belief, believed, slips
+from passes.analysis.symbolic.terms.unknowns import Unknown
+from passes.checks.bounds.beliefs import BELIEFS
+from passes.checks.bounds.beliefs.belief import Attempt, Belief
 from passes.checks.bounds.counterexamples import Counterexample, Search
-from passes.checks.bounds.false_alarms import may_be_false_alarm
-from passes.checks.bounds.index_tests import tests_of_the_index
+from passes.checks.bounds.false_alarms import FILTERS
+from passes.checks.bounds.false_alarms.filter import Alarm
 from passes.checks.bounds.loop_feasibility import feasible_in_loops
 from passes.checks.bounds.provenance import Provenance, tested_by
 from passes.checks.bounds.question import Goal, Question
@@ -63,24 +64,15 @@ def find_evidence(question: Question, goal: Goal, studied: bool) -> Evidence | N
     candidates = (
         _candidates(search, first, provenance, always)
         if studied or always
-        else slips(search, first, provenance)
+        else _believed(search, first, provenance, with_invariants=False)
     )
     for candidate, belief in candidates:
-        plain = belief is Belief.WRONG_LIMIT or (
-            belief is Belief.LOOSE_GUARD and _is_plain_slip(search, candidate)
-        )
+        plain = belief is not None and belief.is_plain_slip(search, candidate)
         if not (studied or always or plain):
             continue
         # Few get this far, and half a vetting would be worse than none.
         with meter.free_of_charge():
-            example = _vetted(
-                search,
-                candidate,
-                provenance,
-                plain,
-                always,
-                studied and belief is not Belief.UNTRUNCATED_COUNT,
-            )
+            example = _vetted(search, candidate, provenance, plain, always, walk_back=studied)
             if example is not None:
                 certain = always or (belief is None and _reached_by_loop(question, example))
                 level = Verdict.ERROR if certain else Verdict.WARNING
@@ -96,28 +88,14 @@ def _vetted(
     always: bool,
     walk_back: bool,
 ) -> Counterexample | None:
-    if not _is_credible(search, candidate, provenance, plain_slip, always):
+    alarm = Alarm(search.question, search.goal, candidate.causes, provenance, plain_slip, always)
+    if any(each.drops(alarm) for each in FILTERS):
         return None
     example = feasible_in_loops(search, candidate) if walk_back else candidate
     if example is None or not search.is_on_real_path(example):
         return None
     no_worse = all(each in candidate.causes.free or provenance.is_real(each) for each in example.causes.free)
     return example if no_worse else None
-
-
-def _is_credible(
-    search: Search, example: Counterexample, provenance: Provenance, plain_slip: bool, always: bool
-) -> bool:
-    question = search.question
-    if question.check.site.at_most and not any(each.source is Source.INPUT for each in example.causes.free):
-        return False
-    return not may_be_false_alarm(question, search.goal, example.causes, provenance, plain_slip, always)
-
-
-def _is_plain_slip(search: Search, example: Counterexample) -> bool:
-    """Whether a guard compares the very index with a limit, and lets just one value too many through."""
-    guarded = tests_of_the_index(search.question, example.causes)
-    return bool(guarded) and proves(search.question.facts, search.goal.form + search.element_size)
 
 
 def _candidates(
@@ -138,7 +116,16 @@ def _candidates(
             tidy = search.tidied(example)
             yield tidy if _is_real(tidy, provenance) else example, None
     yield from ((each, None) for each in simple_runs(search, first, provenance) if _is_real(each, provenance))
-    yield from believed(search, first, provenance)
+    yield from _believed(search, first, provenance, with_invariants=True)
+
+
+def _believed(
+    search: Search, first: Counterexample, provenance: Provenance, with_invariants: bool
+) -> Iterator[tuple[Counterexample, Belief]]:
+    attempt = Attempt(search, provenance)
+    for belief in BELIEFS:
+        if (with_invariants or not belief.needs_invariants) and (example := belief.find(attempt, first)):
+            yield example, belief
 
 
 def _without_bit_mixing(search: Search) -> Formula:

@@ -1,7 +1,7 @@
-"""Guesses, without Z3, whether an open goal may yet be proved and whether it may turn out to be a bug.
+"""Ranks an open goal, without Z3, by how likely more work is to prove it or to show a bug. The driver spends by it.
 
-The guesses only decide where effort goes. Nine in ten of the questions that they spare have a counterexample
-that merely picks a value about which nothing is known.
+Nine in ten of the questions that this spares have a counterexample that merely picks a value about which nothing
+is known. The signs of a bug are those that the rules in `beliefs` give for themselves.
 """
 
 from __future__ import annotations
@@ -9,26 +9,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from enum import IntEnum
 
-from passes.analysis.addresses import outermost_stride
 from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.terms.loops import Variable
-from passes.analysis.symbolic.terms.pointers import Kind
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
-from passes.checks.bounds.enumerated import lacking_entries
+from passes.checks.bounds.beliefs import BELIEFS
+from passes.checks.bounds.beliefs.belief import NEAR_STEPS, Glance
+from passes.checks.bounds.hopeless import MAX_PUSHED, is_hopeless
 from passes.checks.bounds.provenance import Provenance
-from passes.checks.bounds.question import Goal, Point, Question, indexed_array
-from passes.checks.bounds.transposed import is_transposed
-from passes.ir.instructions import Call
-from solver.arithmetic import closure, unwrapped
+from passes.checks.bounds.question import Goal, Question, element_size
+from solver.arithmetic import unwrapped
 from solver.facts import Facts
 from solver.linear import Linear, Symbol
 from solver.matcher import proves
-from solver.symbols import Choice, Modulo, Product, Quotient
-
-NEAR_STEPS = 16
-MAX_PUSHED = 80
-WIDE = 1 << 15
-BYTE_VALUES = 256
+from solver.symbols import Choice, Modulo
 
 
 class Priority(IntEnum):
@@ -46,56 +39,8 @@ def priority_of(question: Question, goal: Goal, provenance: Provenance) -> Prior
     return Priority.HOPELESS if is_hopeless(question, goal.form) else Priority.PROVABLE
 
 
-def is_hopeless(point: Point, form: Linear) -> bool:
-    """Whether a value that nothing on the way speaks of can make the form negative."""
-    return _is_loose(point, form, {})
-
-
-def _is_loose(point: Point, form: Linear, seen: dict[Symbol, bool]) -> bool:
-    form = unwrapped(form)
-    best = point.facts.interval(form)[1]
-    for symbol, weight in form.terms.items():
-        worst = min(weight * symbol.low, weight * symbol.high)
-        if (abs(weight) * (symbol.high - symbol.low) > best or worst < -WIDE) and _is_unbound(
-            point, symbol, seen
-        ):
-            others = [other.form for other in form.terms if other is not symbol]
-            if not any(symbol in point.evaluator.prover.cone_of(other) for other in closure(others)):
-                return True
-    return False
-
-
-def _is_unbound(point: Point, symbol: Symbol, seen: dict[Symbol, bool]) -> bool:
-    if symbol not in seen:
-        seen[symbol] = False
-        if point.evaluator.prover.speaks_of(point.path, symbol) or len(seen) > MAX_PUSHED:
-            return False
-        if isinstance(symbol, Variable):
-            counted = point.evaluator.prover.speaks_of(point.path, symbol.evolution.counter)
-            sources = [] if counted and symbol.step is None else [symbol.start]
-        elif isinstance(symbol, Unknown):
-            seen[symbol] = symbol.constrain is None or not symbol.mentioned()
-            return seen[symbol]
-        else:
-            sources = list(symbol.parts()) if isinstance(symbol, Choice | Quotient | Product) else []
-        parts = (part for source in sources for part in unwrapped(source).terms)
-        seen[symbol] = any(part.high - part.low > WIDE and _is_unbound(point, part, seen) for part in parts)
-    return seen[symbol]
-
-
-def element_size(question: Question, goal: Goal) -> int:
-    """How far out an index that is off by one takes the access."""
-    length, array = question.length, indexed_array(question, goal)
-    row = array.element.size if array and question.check.site.model is None else 1
-    offset = question.pointer.offset
-    if offset.terms and all(weight % row for weight in offset.terms.values()):
-        row = 1
-    return max(row, offset.stride(), 1 if length.terms else length.constant, length.stride())
-
-
 def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Priority | None:
-    """A cheap sign of each kind of evidence: see `evidence` and `beliefs`."""
-    facts, size, element = question.facts, goal.bounds.high - goal.bounds.low, element_size(question, goal)
+    facts, element = question.facts, element_size(question, goal)
     low, high = facts.interval(goal.form)
     if high < 0:
         return Priority.GLARING
@@ -103,40 +48,11 @@ def _suspicion(question: Question, goal: Goal, provenance: Provenance) -> Priori
     if proves(facts, goal.form + element, NEAR_STEPS):
         guarded = goal.form.interval()[0] < -element or any(map(_is_mask, goal.form.terms))
         return Priority.GLARING if guarded or not foreign else None
-    if not foreign or lacking_entries(question, goal) or is_transposed(question, goal):
+    glance = Glance(question, goal, goal.bounds.high - goal.bounds.low, low, foreign)
+    if not foreign or any(each.strong_sign(glance) for each in BELIEFS):
         return Priority.SUSPECT
-    if question.pointer.base.kind is Kind.ALLOCATED and size.terms and goal.upper:
-        sizing = closure([size])
-        if any(symbol in sizing for symbol in foreign):
-            counts_other_units = unwrapped(size).stride() < outermost_stride(question.check.pointer)
-            return Priority.SUSPECT if counts_other_units else Priority.DOUBTFUL
-    if any(symbol.source is Source.PARAMETER for symbol in foreign) and not size.terms:
-        one_sided = not goal.upper and proves(facts, question.goals(goal.bounds)[0].form, NEAR_STEPS)
-        if one_sided or low >= -8 * size.constant - BYTE_VALUES:
-            return Priority.DOUBTFUL
-    if all(symbol.source is Source.PARAMETER for symbol in foreign) and _is_tested(question, foreign):
-        return Priority.DOUBTFUL
-    if (
-        len(goal.form.terms) == 1
-        and not size.terms
-        and low >= -8 * size.constant - BYTE_VALUES > goal.form.interval()[0]
-    ):
-        return Priority.DOUBTFUL
-    inputs = (
-        each for each in closure([goal.form]) if isinstance(each, Unknown) and each.source is Source.INPUT
-    )
-    if any(not each.is_length for each in inputs):
-        return Priority.DOUBTFUL
-    by_character = low == -128 * goal.form.stride()
-    return Priority.DOUBTFUL if by_character or (goal.upper and not unwrapped(goal.form).terms) else None
-
-
-def _is_tested(question: Question, symbols: list[Unknown]) -> bool:
-    ordered = question.evaluator.conditions.ordered
-    measured = any(each.is_length for each in symbols) and any(isinstance(each, Call) for each in ordered)
-    return all(symbol.value in ordered or (symbol.is_length and measured) for symbol in symbols) or all(
-        question.evaluator.prover.speaks_of(question.path, symbol) for symbol in symbols
-    )
+    only_by_wrapping = goal.upper and not unwrapped(goal.form).terms
+    return Priority.DOUBTFUL if only_by_wrapping or any(each.weak_sign(glance) for each in BELIEFS) else None
 
 
 def _is_mask(symbol: Symbol) -> bool:

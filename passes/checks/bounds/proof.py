@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.terms.loops import Variable
-from passes.checks.bounds.priority import is_hopeless
+from passes.checks.bounds.hopeless import is_hopeless
 from passes.checks.bounds.question import Point
 from solver.effort import meter
 from solver.formula import non_negative

@@ -77,6 +77,16 @@ def indexed_array(question: Question, goal: Goal) -> ArrayType | None:
     return whole if isinstance(whole, ArrayType) and whole.element.size else None
 
 
+def element_size(question: Question, goal: Goal) -> int:
+    """How far out an index that is off by one takes the access."""
+    length, array = question.length, indexed_array(question, goal)
+    row = array.element.size if array and question.check.site.model is None else 1
+    offset = question.pointer.offset
+    if offset.terms and all(weight % row for weight in offset.terms.values()):
+        row = 1
+    return max(row, offset.stride(), 1 if length.terms else length.constant, length.stride())
+
+
 def questions(check: Check, evaluator: Evaluator) -> list[Question]:
     whole = evaluator.pointers.of(check.pointer)
     cases = list(islice(_cases(whole, TRUE, _is_taken_for_a_struct(check.pointer)), MAX_CASES + 1))

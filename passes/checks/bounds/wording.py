@@ -13,7 +13,7 @@ from passes.analysis.symbolic.terms.guards import Guard
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.pointers import Kind
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
-from passes.checks.bounds.beliefs import Belief
+from passes.checks.bounds.beliefs.values import enumerator
 from passes.checks.bounds.counterexamples import value_of
 from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.evidence import Evidence
@@ -38,12 +38,6 @@ from solver.linear import Symbol
 from solver.symbols import Modulo
 
 MAX_VALUES = 3
-_BELIEFS = {
-    Belief.GROWN_TOO_LITTLE: "the buffer grows when there is no room, but not by as much as was asked for",
-    Belief.SIGNED_CHARACTER: "a plain char is negative from 128 on; convert it to unsigned char first",
-    Belief.ONE_SIDED_GUARD: "the index is checked against the end, but it is signed and never checked against 0",
-    Belief.UNTRUNCATED_COUNT: "the offset adds up what was to be printed, not what fitted, so the room left wraps",
-}
 
 
 def describe(evidence: Evidence) -> tuple[Finding, Location | None]:
@@ -81,9 +75,9 @@ class _Wording:
     def finding(self) -> Finding:
         overrun = Overrun(self._buffer.strip("'"), self._size, self._offset, self._length, self._element)
         notes = [*self.guard_notes(), *self._value_notes(), *self._buffer_notes(), *self._caller_notes()]
-        if text := self._evidence.belief and _BELIEFS.get(self._evidence.belief):
+        if text := self._evidence.belief and self._evidence.belief.note:
             notes.insert(0, Note(self._where(self._check), text))
-        if self._evidence.belief is Belief.ENUMERATOR:
+        if self._evidence.belief is enumerator:
             notes[:0] = self._enumerator_notes()
         trace = tuple(note for note in dict.fromkeys(notes) if note.location.line)
         return Finding(
@@ -246,7 +240,7 @@ class _Wording:
 
     def _is_binding(self, guard: Guard) -> bool:
         limits = [limit.form for limit in self._causes.limits if limit.guard is guard]
-        if self._evidence.belief is Belief.WRAPPED_SIZE:
+        if self._evidence.belief and not self._evidence.belief.blames_guard:
             return False
         index = self._evidence.question.pointer.offset + self._evidence.question.length
         sizing_only = not any(
