@@ -13,9 +13,9 @@ from passes.analysis.markers import module_value
 from passes.analysis.source_types import is_signed
 from passes.analysis.symbolic.terms.pointers import Bounds, Kind
 from passes.checks.bounds.explain import Speller
-from passes.checks.bounds.phrases import array_member_of, capacity, counted, quoted
 from passes.checks.bounds.proof import prove
 from passes.checks.bounds.question import Question, indexed_array
+from passes.checks.phrases import array_member_of, capacity, counted, quoted
 from passes.findings import Gist
 from passes.ir.instructions import Branch, Call, Compare
 from passes.ir.source import Location

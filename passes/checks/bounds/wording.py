@@ -17,10 +17,10 @@ from passes.checks.bounds.beliefs.values import enumerator
 from passes.checks.bounds.counterexamples import value_of
 from passes.checks.bounds.enumerated import lacking_entries
 from passes.checks.bounds.evidence import Evidence
-from passes.checks.bounds.phrases import array_member_of, capacity, counted, quoted, too_long
 from passes.checks.bounds.promises import promise_for
 from passes.checks.bounds.question import indexed_array
-from passes.findings import Finding, Note, Overrun
+from passes.checks.phrases import Sentences, array_member_of, counted, quoted, too_long
+from passes.findings import Finding, Note
 from passes.ir.instructions import (
     EQUALITY,
     Alloca,
@@ -70,25 +70,27 @@ class _Wording:
         self._start = model.evaluate(goal.bounds.low) if is_whole else 0
         self._array = self._open_array() if is_whole and goal.upper else None
         self._element = self._element_size()
-        self._buffer = self._buffer_name()
+        excess = self._offset + self._length - self._size if goal.upper else -self._offset
+        self._says = Sentences(
+            self._debug,
+            self._where(self._check),
+            self._buffer_name(),
+            self._size,
+            self._offset,
+            self._length,
+            self._element,
+            goal.upper,
+            excess,
+        )
 
     def finding(self) -> Finding:
-        overrun = Overrun(self._buffer.strip("'"), self._size, self._offset, self._length, self._element)
-        notes = [*self.guard_notes(), *self._value_notes(), *self._buffer_notes(), *self._caller_notes()]
+        callers = self._says.caller_notes(self._check.frames)
+        notes = [*self.guard_notes(), *self._value_notes(), *self._buffer_notes(), *callers]
         if text := self._evidence.belief and self._evidence.belief.note:
             notes.insert(0, Note(self._where(self._check), text))
         if self._evidence.belief is enumerator:
             notes[:0] = self._enumerator_notes()
-        trace = tuple(note for note in dict.fromkeys(notes) if note.location.line)
-        return Finding(
-            "bounds",
-            self._evidence.level,
-            self._where(self._check),
-            self._message(),
-            self._label(),
-            trace,
-            overrun,
-        )
+        return self._says.finding(self._evidence.level, self._message(), self._label(), notes)
 
     def _where(self, instruction: Instruction) -> Location:
         return self._debug.location(instruction.original or instruction)
@@ -134,22 +136,15 @@ class _Wording:
         return through_parameter and module_value(made).variable >= 0
 
     def _message(self) -> str:
-        site = self._check.site
-        beyond = self._offset + self._length - self._size
-        if not self._evidence.goal.upper:
-            where = "just before the start" if -self._offset <= self._element else "before the start"
-        else:
-            where = "just past the end" if beyond <= max(self._element, 1) else "past the end"
+        site, says = self._check.site, self._says
         call = site.instruction
         if site.declared and site.model:
             if isinstance(call, Call):
-                verb = "write" if site.writes else "read"
-                return f"{site.model.name}() is declared to {verb} {where} of {self._buffer}"
-            return f"'{site.model.name}' is set to count elements {where} of {self._buffer}"
+                return f"{site.model.name}() is declared to {'write' if site.writes else 'read'} {says.where}"
+            return f"'{site.model.name}' is set to count elements {says.where}"
         if not isinstance(call, Call) or self._is_plain:
-            return f"{self._length}-byte {'write' if site.writes else 'read'} {where} of {self._buffer}"
-        name = function_name(call, site.callee)
-        message = f"{name}() {'writes' if site.writes else 'reads'} {where} of {self._buffer}"
+            return says.message(site.writes)
+        message = says.message(site.writes, function_name(call, site.callee))
         return f"{message}, which may have no terminator" if self._lacks_terminator() else message
 
     def _lacks_terminator(self) -> bool:
@@ -164,16 +159,10 @@ class _Wording:
             and self._size % self._element == 0
             and self._size > 0
             and self._length <= self._element
+            and not 0 <= self._offset < self._size
         ):
             position = (self._offset + self._start) // self._element
-            name, value = self._index_named(position)
-            subject = f"{name} = {value}" if name and value == position else f"this is index {position}"
-            if name and value not in (None, position):
-                subject = f"with {name} = {value} {subject}"
-            if not self._evidence.goal.upper:
-                return f"{subject}, but the first valid index is {self._start // self._element}"
-            if self._offset >= self._size:
-                return f"{subject}, but the last valid index is {(self._size + self._start) // self._element - 1}"
+            return self._says.index_label(*self._index_named(position), self._start)
         return too_long(self._length, self._offset, self._size, self._evaluator.layout.address.bits)
 
     def _index_named(self, position: int) -> tuple[str | None, int | None]:
@@ -323,29 +312,18 @@ class _Wording:
 
     def _buffer_notes(self) -> Iterator[Note]:
         base, member = self._evidence.question.pointer.base, self._evidence.goal.member
-        holds = capacity(self._size, self._element)
         made = base.allocation or base.value
         if member is not None:
-            yield Note(
-                self._where(member.step), f"{self._buffer} is an array of {holds} inside a larger object"
-            )
+            yield self._says.member_note(self._where(member.step))
         elif base.kind is Kind.OPAQUE and (promise := promise_for(self._evidence.question)):
-            amount = f"as many as '{promise.counter}' says" if promise.counter else holds
+            amount = f"as many as '{promise.counter}' says" if promise.counter else self._says.holds
             if promise.place and promise.bounds == self._evidence.goal.bounds:
-                yield Note(promise.place, f"{self._buffer} is declared here to hold {amount}")
+                yield Note(promise.place, f"{self._says.buffer} is declared here to hold {amount}")
         elif isinstance(made, Call) and base.kind is Kind.ALLOCATED:
-            place = self._where(made)
             wraps = [wrap for wrap in self._causes.wraps if wrap in self._evidence.goal.bounds.high.terms]
             ending = (
                 f", and {cause}" if (cause := self._about_wraps(wraps, "its size wrapped around")) else ""
             )
-            yield Note(place, f"{self._buffer} holds {holds}, allocated here in {place.function}(){ending}")
+            yield self._says.allocation_note(self._where(made), ending)
         elif base.kind is Kind.ALLOCATED and (declared := self._debug.declaration(module_value(made))):
-            yield Note(declared, f"{self._buffer} holds {holds}, declared here")
-
-    def _caller_notes(self) -> Iterator[Note]:
-        callee = self._where(self._check).function
-        for call in reversed(self._check.frames):
-            place = self._where(call)
-            yield Note(place, f"{place.function}() calls {callee}() here")
-            callee = place.function
+            yield self._says.declaration_note(declared)

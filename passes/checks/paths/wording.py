@@ -10,12 +10,12 @@ from passes.analysis.addresses import indices_of
 from passes.analysis.contracts.spans import Holder, Limit, Source
 from passes.analysis.naming import function_name
 from passes.analysis.program import Program
-from passes.checks.bounds.phrases import capacity, counted, quoted, too_long
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable
 from passes.checks.paths.evidence.kinds import Evidence, Kind
 from passes.checks.paths.example import bytes_read
 from passes.checks.paths.overruns import Overrun
+from passes.checks.phrases import capacity, counted, quoted, too_long
 from passes.findings import Finding, Note, Verdict
 from passes.ir.instructions import Call, Compare, Instruction, Load, Store
 from passes.ir.source import Location

@@ -9,13 +9,13 @@ from itertools import groupby
 from passes.analysis.addresses import indices_of, pointee_type
 from passes.analysis.markers import Site
 from passes.analysis.naming import function_name
-from passes.checks.bounds.phrases import array_member_of, capacity, quoted, too_long
+from passes.checks.phrases import Sentences, array_member_of, quoted, too_long
 from passes.checks.witness.machine.data import INPUT, Overflow, Owner
 from passes.checks.witness.machine.ledger import Ledger
 from passes.checks.witness.plans import Choice, Role, Step
 from passes.checks.witness.runs import Run
 from passes.checks.witness.starts import Starts
-from passes.findings import Finding, Note, Overrun, Verdict
+from passes.findings import Finding, Note, Verdict
 from passes.ir.arithmetic import bits_of, signed
 from passes.ir.instructions import Call, GetElementPointer
 from passes.ir.types import ArrayType
@@ -45,20 +45,22 @@ class _Wording:
         self._offset, self._size = overflow.offset, overflow.size
         self._array = None if overflow.member or not overflow.is_upper else self._open_array()
         self._element = self._element_size()
-        self._buffer = self._buffer_name()
+        self._says = Sentences(
+            self._debug,
+            self._place,
+            self._buffer_name(),
+            self._size,
+            self._offset,
+            overflow.length.number,
+            self._element,
+            overflow.is_upper,
+            overflow.excess,
+        )
 
     def finding(self) -> Finding:
-        overflow = self._overflow
-        notes = [*self._guard_notes(), *self._plan_notes(), *self._buffer_notes(), *self._caller_notes()]
-        return Finding(
-            "bounds",
-            Verdict.WARNING,
-            self._place,
-            self._message(),
-            self._label(),
-            tuple(note for note in dict.fromkeys(notes) if note.location.line),
-            Overrun(self._buffer.strip("'"), self._size, self._offset, overflow.length.number, self._element),
-        )
+        callers = self._says.caller_notes(self._run.machine.stack)
+        notes = [*self._guard_notes(), *self._plan_notes(), *self._buffer_notes(), *callers]
+        return self._says.finding(Verdict.WARNING, self._message(), self._label(), notes)
 
     def _open_array(self) -> GetElementPointer | None:
         """A member that only its allocation bounds, such as a flexible one. Sizes then count from its start."""
@@ -89,26 +91,19 @@ class _Wording:
         return quoted(next(filter(None, map(self._names.buffer, [*pointers, self._pointer])), None))
 
     def _message(self) -> str:
-        overflow, call = self._overflow, self._site.instruction
-        where = "past the end" if overflow.is_upper else "before the start"
-        where = f"just {where}" if overflow.excess <= self._element else where
+        call = self._site.instruction
         if isinstance(call, Call) and self._site.model and self._names.is_written_as_call(call):
-            return f"{function_name(call)}() {'writes' if overflow.writes else 'reads'} {where} of {self._buffer}"
-        return f"{overflow.length.number}-byte {'write' if overflow.writes else 'read'} {where} of {self._buffer}"
+            return self._says.message(self._overflow.writes, function_name(call))
+        return self._says.message(self._overflow.writes)
 
     def _label(self) -> str:
         offset, size = self._offset, self._size
         if self._site.model or not size or 0 <= offset < size:
             return too_long(self._overflow.length.number, offset, size, 8 * self._pointer.type.size)
-        position = offset // self._element
-        subject = f"this is index {position}"
         for index in indices_of(self._pointer)[:1]:
             if name := self._names.expression(index):
-                value = signed(self._frame[index].number, bits_of(index))
-                subject = f"{name} = {value}" if value == position else f"with {name} = {value} {subject}"
-        if offset < 0:
-            return f"{subject}, but the first valid index is 0"
-        return f"{subject}, but the last valid index is {size // self._element - 1}"
+                return self._says.index_label(name, signed(self._frame[index].number, bits_of(index)))
+        return self._says.index_label(None, None)
 
     def _guard_notes(self) -> Iterator[Note]:
         guards = self._ledger.calls[-1].guards.items()
@@ -155,22 +150,12 @@ class _Wording:
 
     def _buffer_notes(self) -> Iterator[Note]:
         member, made = self._overflow.member, self._overflow.region.origin
-        holds = capacity(self._size, self._element)
         if member:
-            place = self._debug.location(member.step)
-            yield Note(place, f"{self._buffer} is an array of {holds} inside a larger object")
+            yield self._says.member_note(self._debug.location(member.step))
         elif isinstance(made, Call):
-            place = self._debug.location(made)
-            yield Note(place, f"{self._buffer} holds {holds}, allocated here in {place.function}()")
+            yield self._says.allocation_note(self._debug.location(made))
         elif made and (declared := self._debug.declaration(made)):
-            yield Note(declared, f"{self._buffer} holds {holds}, declared here")
-
-    def _caller_notes(self) -> Iterator[Note]:
-        callee = self._place.function
-        for call in reversed(self._run.machine.stack):
-            place = self._debug.location(call)
-            yield Note(place, f"{place.function}() calls {callee}() here")
-            callee = place.function
+            yield self._says.declaration_note(declared)
 
 
 def _listed(items: list[str], separator: str) -> str:
