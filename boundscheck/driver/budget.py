@@ -15,20 +15,19 @@ from passes.analysis.program import Program
 from passes.checks.bounds.callers import Help
 from passes.checks.bounds.priority import Priority
 from passes.ir.module import Function
+from passes.limits import (
+    FOR_PROOFS,
+    INSTRUCTIONS_PER_CHECK,
+    LEAST_PER_CHECK,
+    MOST_PER_FUNCTION,
+    MOST_SUSPECTS,
+    PER_GLARING_SUSPECT,
+    PER_SUSPECT,
+)
 from passes.transform.clone import COPY_EFFORT
 
-FOR_PROOFS = 1 << 19
-"""Shared by the open checks around a function, though each gets at least `LEAST_PER_CHECK`."""
-LEAST_PER_CHECK = 1 << 11
 CROWDED = FOR_PROOFS // LEAST_PER_CHECK
 """So many open checks, or functions, around one leave it the least."""
-INSTRUCTIONS_PER_CHECK = 10
-"""So much code around a function counts as one open check, since it may have to be copied."""
-MOST_PER_FUNCTION = 1 << 16
-PER_SUSPECT = 1 << 16
-PER_GLARING_SUSPECT = 1 << 19
-MOST_SUSPECTS = 4
-"""In one function. More of them share the budget of so many."""
 CHECK_EFFORT = 1000
 
 

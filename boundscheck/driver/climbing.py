@@ -16,12 +16,8 @@ from passes.analysis.program import Program
 from passes.checks.bounds.callers import Callers, Help
 from passes.findings import Reason, Verdict
 from passes.ir.module import Function
+from passes.limits import MAX_CALLERS, MAX_CONTEXTS
 from passes.transform.inline import can_inline_checks
-
-MAX_CONTEXTS = 40
-"""Per access."""
-MAX_CALLERS = 12
-"""Of a function with more, only so many are searched for a bug, and its open checks stay undecided."""
 
 FINDING_WEIGHT = 1000
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from boundscheck.driver.budget import MOST_SUSPECTS, Budget, cost_of_copy
+from boundscheck.driver.budget import Budget, cost_of_copy
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import RoundStatistics
 from boundscheck.driver.running import Runner
@@ -18,6 +18,7 @@ from passes.checks.bounds.priority import Priority
 from passes.findings import Reason, Verdict
 from passes.ir.instructions import Call
 from passes.ir.module import Function
+from passes.limits import MOST_SUSPECTS
 from solver.effort import meter
 from solver.smt import Z3
 

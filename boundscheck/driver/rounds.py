@@ -12,10 +12,9 @@ from boundscheck.driver.work import BoundsPass, Judgement
 from boundscheck.driver.workers import Workers, forked
 from passes.analysis.markers import Site
 from passes.findings import Reason, Verdict
+from passes.limits import MAX_FUNCTION
 
 MIN_SITES_FOR_WORKERS = 12
-MAX_FUNCTION = 50_000
-"""Instructions. A larger function is left to the other passes, whatever the effort."""
 
 
 class Rounds(BoundsPass):

@@ -12,6 +12,14 @@ from passes.analysis.program import Program
 from passes.ir.instructions import Call, Instruction
 from passes.ir.module import Function
 from passes.ir.values import Value
+from passes.limits import (
+    MAX_FORWARDER,
+    MAX_INLINE_DEPTH,
+    MAX_INLINED_BLOCKS,
+    MAX_SUPPLIER_BLOCKS,
+    MAX_SUPPLIER_SOURCE,
+    MAX_SUPPLIERS_PER_ROUND,
+)
 from passes.transform.blocks import tidy_blocks
 from passes.transform.clone import clone
 from passes.transform.inline import inline_checks, inline_supplier
@@ -19,14 +27,6 @@ from passes.transform.mark import Demand, mark
 from passes.transform.simplify import simplify
 from passes.transform.slice import cut_after_checks, slice_function
 from passes.transform.stub import stub
-
-MAX_SUPPLIER_SOURCE = 400
-"""Instructions of a callee that is worth slicing to see whether it is small."""
-MAX_SUPPLIER_BLOCKS = 30
-MAX_WRAPPER = 30
-MAX_BLOCKS = 300
-MAX_DEPTH = 4
-MAX_SUPPLIERS_PER_ROUND = 24
 
 
 class Context(NamedTuple):
@@ -109,9 +109,9 @@ class Slices:
         if any(frame.callee is callee for frame in call.frames[-1:]) or callee is _home(call):
             return False
         return (
-            len(call.frames) < MAX_DEPTH
+            len(call.frames) < MAX_INLINE_DEPTH
             if self._options.inline_policy == "depth"
-            else len(body.blocks) < MAX_BLOCKS
+            else len(body.blocks) < MAX_INLINED_BLOCKS
         )
 
     def supplied(self, body: Function, contexts: list[Context], calls: list[Call]) -> Function | None:
@@ -149,7 +149,9 @@ class Slices:
         """Wrappers come in stacks, and a round for each would ask every check again."""
         calls = [each for each in body.instructions() if isinstance(each, Call) and self._is_wrapper(each)]
         self._flattening.append(body)
-        inner = [(call, self._supplier(call, demand)) for call in calls if len(self._flattening) < MAX_DEPTH]
+        inner = [
+            (call, self._supplier(call, demand)) for call in calls if len(self._flattening) < MAX_INLINE_DEPTH
+        ]
         inner = [(call, supplier) for call, supplier in inner if supplier not in self._flattening]
         self._flattening.pop()
         if inner and len(body.blocks) + sum(len(each.blocks) for _, each in inner) <= MAX_SUPPLIER_BLOCKS:
@@ -164,7 +166,7 @@ class Slices:
             by_blocks
             and callee is not None
             and not callee.variadic
-            and self._program.size_of(callee) <= MAX_WRAPPER
+            and self._program.size_of(callee) <= MAX_FORWARDER
         )
 
 

@@ -9,10 +9,7 @@ from passes.analysis.markers import Site
 from passes.analysis.program import Program
 from passes.findings import Finding
 from passes.ir.module import Function
-
-LEAST_FUEL = 60_000
-FUEL_PER_INSTRUCTION = 500
-MOST_FUEL = 150_000
+from passes.limits import FUEL_PER_INSTRUCTION, LEAST_FUEL, MOST_FUEL
 
 
 class Witness(BoundsPass):

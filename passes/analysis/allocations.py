@@ -27,13 +27,10 @@ from passes.ir.instructions import (
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, Undefined, Value, Zero
+from passes.limits import MAX_SIZE_OPERATIONS, MAX_WRAPPERS
 from passes.models.evaluation import evaluate
 from passes.models.library import Library
 from passes.models.model import ARITHMETIC, Expression, Model, Operator, Parameter
-
-MAX_WRAPPERS = 4
-MAX_OPERATIONS = 6
-
 
 _GROWING = {each: ARITHMETIC[each] for each in (Operator.ADD, Operator.MUL)}
 
@@ -88,20 +85,20 @@ def constant_size(
 ) -> int | None:
     """The least size of the allocations behind the call, if each has a constant one."""
     # A function that is given no constant returns the same sizes to all, and the flow of values finds those.
-    is_told = any(_integer(each, {}, MAX_OPERATIONS) is not None for each in call.arguments)
+    is_told = any(_integer(each, {}, MAX_SIZE_OPERATIONS) is not None for each in call.arguments)
     allocations = allocations_behind(call, library, excused, pointed_to, MAX_WRAPPERS if is_told else 0)
     sizes = [size for each in allocations if (size := _size_of(each)) is not None]
     return min(sizes) if sizes and len(sizes) == len(allocations) else None
 
 
 def _size_of(allocation: Allocation) -> int | None:
-    given = [_integer(each, {}, MAX_OPERATIONS) for each in allocation.calls[0].arguments]
+    given = [_integer(each, {}, MAX_SIZE_OPERATIONS) for each in allocation.calls[0].arguments]
     for wrapper, call in zip(allocation.wrappers, allocation.calls[1:], strict=True):
         if wrapper.replaceable:
             return None
         pairs = zip(wrapper.arguments, given, strict=False)
         known: dict[Value, int] = {parameter: value for parameter, value in pairs if value is not None}
-        given = [_integer(each, known, MAX_OPERATIONS) for each in call.arguments]
+        given = [_integer(each, known, MAX_SIZE_OPERATIONS) for each in call.arguments]
 
     def argument(part: Expression) -> int | None:
         return given[part.position] if isinstance(part, Parameter) and part.position >= 0 else None

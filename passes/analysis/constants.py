@@ -1,4 +1,4 @@
-"""Reads the initialisers of globals."""
+"""Reads integers, pointers and strings out of the initialisers of globals, for folding and for constant tables."""
 
 from __future__ import annotations
 

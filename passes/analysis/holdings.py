@@ -1,7 +1,7 @@
-"""Which of the program's own pointers a load may read from memory that unseen code can reach too.
+"""Which of the program's own pointers a load may read, from memory that unseen code can reach too.
 
-Such a pointer is taken to come from unseen code only once all of these have been counted. So where the program
-may have put one there in a way that is not followed, there is no answer.
+`extents` takes a loaded pointer to come from unseen code only once it has counted all of these. So where the program
+may have put one there in a way that is not followed, such as through a union, there is no answer.
 """
 
 from __future__ import annotations

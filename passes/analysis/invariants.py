@@ -1,4 +1,7 @@
-"""What the fields of a struct, or globals, keep true between calls."""
+"""An invariant of fields or globals, such as `b->len <= b->cap`, as plain data.
+
+`checks/invariants` finds those that hold between calls, and the symbolic evaluator assumes them at loads.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Which fields may lie behind a pointer that names none, by the structs that it and its sources are taken for."""
+"""Which fields a pointer may lead to although it names none, going by the structs that its sources are taken for.
+
+After `int *p = &s->count;` a store through `p` changes `count`. `writers` asks where the alias oracle cannot tell.
+"""
 
 from __future__ import annotations
 

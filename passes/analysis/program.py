@@ -1,4 +1,4 @@
-"""The prepared module together with the whole-program analyses that work on single functions draws on."""
+"""The module after its passes, with the analyses of the whole of it. Every check is handed this one object."""
 
 from __future__ import annotations
 

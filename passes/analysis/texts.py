@@ -1,4 +1,7 @@
-"""Which pointers always lead to the start of a whole string, by the flow of values that `extents` follows."""
+"""Which pointers always lead to the start of a terminated string: a literal, or one from outside.
+
+It follows the flow of values as `extents` does, and lets `triage` settle the read of `strlen(name)`.
+"""
 
 from __future__ import annotations
 

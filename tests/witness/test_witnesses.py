@@ -7,9 +7,9 @@ from support.fixtures import TESTDATA
 
 from boundscheck.driver.options import Options
 from boundscheck.driver.prepare import prepare
-from boundscheck.driver.witness import MOST_FUEL
 from boundscheck.frontend.load import load_module
 from passes.checks.witness.search import find_witnesses
+from passes.limits import MOST_FUEL
 
 FOLDER = TESTDATA / "witness"
 

@@ -1,4 +1,4 @@
-"""Names for addresses, and the values that stand for what memory holds."""
+"""The terms of memory SSA. A place is an address, a cell a typed value there, and `Contents` what it holds."""
 
 from __future__ import annotations
 

@@ -27,15 +27,10 @@ from passes.ir.instructions import (
 )
 from passes.ir.types import ArrayType, IntType, StructType
 from passes.ir.values import ConstantInt, GlobalOffset, Undefined, Value, Zero
+from passes.limits import MAX_ADDRESS_DEPTH, MAX_POINTER_WEB, MEMORY_PHI_WEIGHT
 
 if TYPE_CHECKING:
     from passes.analysis.memory.ssa import Memory
-
-MAX_DEPTH = 60
-"""Addresses that depend on addresses, followed this deep."""
-MAX_WEB = 200
-MEMORY_PHI_WEIGHT = 12
-"""Each takes walks through memory."""
 
 
 class Places:
@@ -50,7 +45,7 @@ class Places:
         pointer = self._memory.resolve(pointer)
         place = self._places.get(pointer)
         if place is None:
-            if pointer in self._pending or len(self._pending) > MAX_DEPTH:
+            if pointer in self._pending or len(self._pending) > MAX_ADDRESS_DEPTH:
                 return Place(pointer)
             self._pending.add(pointer)
             place = self._places[pointer] = self._find_place(pointer)
@@ -124,7 +119,7 @@ class Places:
         sources = list(self.sources(merge))
         if not sources or merge in sources:
             return Place(merge)
-        places = [self.of(source) for source, _ in zip(sources, range(MAX_WEB), strict=False)]
+        places = [self.of(source) for source, _ in zip(sources, range(MAX_POINTER_WEB), strict=False)]
         root = places[0].root
         if any(place.root is not root for place in places):
             return Place(merge)
@@ -162,7 +157,7 @@ class Places:
                 if not isinstance(start, Phi | MemoryPhi | Select):
                     if not isinstance(start, Zero | Undefined):
                         yield arm
-                elif size >= MAX_WEB:
+                elif size >= MAX_POINTER_WEB:
                     yield merge
                     return
                 elif start not in seen:

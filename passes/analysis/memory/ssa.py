@@ -43,9 +43,7 @@ from passes.ir.instructions import (
 from passes.ir.module import Block, Function
 from passes.ir.types import IntType, PointerType, StructType, Type
 from passes.ir.values import GlobalVariable, Undefined, Value, Zero
-
-MAX_DEPTH = 60
-"""Loads that depend on loads, followed this deep; beyond, a load is simply its own value."""
+from passes.limits import MAX_LOAD_DEPTH
 
 
 class Memory:
@@ -71,7 +69,7 @@ class Memory:
         if type(value) not in (Load, Cast, ExtractValue):
             return value
         if value not in self.resolved:
-            if value in self._pending or len(self._pending) > MAX_DEPTH:
+            if value in self._pending or len(self._pending) > MAX_LOAD_DEPTH:
                 return value
             self._pending.add(value)
             self.resolved[value] = self._look_through(value)
@@ -254,7 +252,12 @@ class Memory:
         whole, distance = store.value, cell.place.distance_from(self.place(store.pointer))
         if distance is None or not 0 <= distance <= store.accessed.store_size - cell.type.store_size:
             return None
-        if not isinstance(whole, Load) or whole.volatile or whole.atomic or len(self._pending) > MAX_DEPTH:
+        if (
+            not isinstance(whole, Load)
+            or whole.volatile
+            or whole.atomic
+            or len(self._pending) > MAX_LOAD_DEPTH
+        ):
             return None
         source = self.place(whole.pointer).moved(distance)._replace(window=EVERYWHERE)
         return self.read(self.cell(source, cell.type, whole.pointer, False, self._copied(cell, store)), whole)

@@ -1,4 +1,4 @@
-"""The results of calls, and the expressions of library models as forms and formulas."""
+"""Evaluates calls: a result's range or object, and a library model's lengths and conditions at one call."""
 
 from __future__ import annotations
 

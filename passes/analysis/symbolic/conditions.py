@@ -1,4 +1,4 @@
-"""Branch conditions as formulas."""
+"""Turns branch conditions and switch cases into formulas over linear forms, for the guards of each block."""
 
 from __future__ import annotations
 
@@ -25,11 +25,10 @@ from passes.ir.instructions import (
 from passes.ir.module import Block
 from passes.ir.types import IntType
 from passes.ir.values import Value
+from passes.limits import MAX_CASE_RANGES
 from solver.formula import TRUE, Formula, all_of, any_of, is_zero, negation, non_zero, within
 from solver.linear import Linear
 from solver.symbols import Modulo
-
-MAX_CASE_RANGES = 48
 
 
 class Conditions:

@@ -1,4 +1,4 @@
-"""What memory holds where no store says: input, and fields that keep an invariant."""
+"""Evaluates a load that no store explains: whether it reads input or state, and which field invariants bound it."""
 
 from __future__ import annotations
 
@@ -16,11 +16,10 @@ from passes.ir.arithmetic import bits_of, type_range
 from passes.ir.instructions import Call, ExtractValue, Store
 from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, ConstantInt, Global, GlobalVariable, Value
+from passes.limits import MAX_TERMINATOR_STORES
 from passes.models.model import WHOLE_ENTRY, FormatStyle
 from solver.formula import Formula, all_of, any_of, non_negative, within
 from solver.linear import Linear, constant
-
-MAX_STATES = 12
 
 
 class ContentsOfMemory:
@@ -57,7 +56,7 @@ class ContentsOfMemory:
 
     def source_in(self, cell: Cell, state: State) -> Source:
         memory, root = self._memory, cell.place.root
-        for _ in range(MAX_STATES):
+        for _ in range(MAX_TERMINATOR_STORES):
             # Cutting a buffer short with a terminator leaves the rest of it what it was.
             if not (
                 isinstance(state, Store) and isinstance(state.value, ConstantInt) and not state.value.unsigned

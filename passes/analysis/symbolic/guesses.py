@@ -11,15 +11,13 @@ from passes.analysis.symbolic.library_tables import owner_of
 from passes.analysis.symbolic.terms.loops import Evolution, Variable
 from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.ir.instructions import Branch
+from passes.limits import MAX_LEAVES, MAX_LOOP_BRANCHES, MAX_LOOP_VARIABLES
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Formula, Literal, literals
 from solver.linear import ONE, ZERO, Linear, Symbol, constant
 from solver.matcher import proves
 from solver.symbols import Choice, Modulo, Product, Quotient
 
-MAX_BRANCHES = 24
-MAX_VARIABLES = 6
-MAX_LEAVES = 8
 MAX_CONSTANT = 1 << 31
 
 
@@ -46,7 +44,7 @@ class Guesses:
         following = [variable.after(latch) for variable in variables for latch in evolution.loop.latches]
         for forms in (self.tests(evolution), following):
             found |= dict.fromkeys(_variables_in(forms, evolution))
-        return list(found)[:MAX_VARIABLES]
+        return list(found)[:MAX_LOOP_VARIABLES]
 
     def about(self, evolution: Evolution, variables: list[Variable]) -> Iterator[Linear]:
         for variable in variables:
@@ -143,7 +141,7 @@ class Guesses:
             branches.sort(key=lambda b: (all(t in loop.blocks for t in b.terminator.targets), flow.number[b]))
             conditions = self._evaluator.conditions
             formulas = [
-                conditions.holds(block.terminator.operands[0], True) for block in branches[:MAX_BRANCHES]
+                conditions.holds(block.terminator.operands[0], True) for block in branches[:MAX_LOOP_BRANCHES]
             ]
             forms = (each for form in self._compared(formulas) for each in self._variants(form, evolution))
             own = [form for form in forms if any(_variables_in([form], evolution))]

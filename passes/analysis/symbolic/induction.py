@@ -16,6 +16,7 @@ from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.terms.guards import Path
 from passes.analysis.symbolic.terms.loops import Evolution, Variable
 from passes.ir.module import Block
+from passes.limits import INDUCTION_STEPS, MAX_CANDIDATES, MAX_LATCHES, MAX_LOOPS_PER_QUESTION, MAX_PURSUITS
 from solver.arithmetic import closure
 from solver.effort import meter
 from solver.formula import Formula, all_of, any_of, non_negative
@@ -23,12 +24,6 @@ from solver.linear import Linear, Rule, Symbol
 from solver.matcher import proves
 from solver.smt import Model
 from solver.symbols import as_formula
-
-MAX_LATCHES = 12
-MAX_CANDIDATES = 48
-MAX_LOOPS_PER_QUESTION = 6
-MAX_PURSUITS = 8
-QUICK_STEPS = 12
 
 
 class Induction:
@@ -139,7 +134,7 @@ class Induction:
             starts: dict[Symbol, Linear] = {variable: variable.start for variable in evolution.variables}
             start = evaluator.arithmetic.substitute(form, starts)
             if start is not None and facts.interval(start)[1] >= 0:
-                yield Rule(form, None if proves(facts, start, QUICK_STEPS) else start)
+                yield Rule(form, None if proves(facts, start, INDUCTION_STEPS) else start)
 
     def _next(self, evolution: Evolution, form: Linear, latch: Block) -> Linear | None:
         used = [s for s in closure([form]) if isinstance(s, Variable) and s.evolution is evolution]
@@ -184,7 +179,9 @@ def _preserved_by_matcher(path: Path, following: dict[Rule, Linear]) -> list[Rul
             rule: form
             for rule, form in following.items()
             if not meter.exhausted
-            and proves(facts.assuming(_with_premise(rule)) if rule.premise else facts, form, 3 * QUICK_STEPS)
+            and proves(
+                facts.assuming(_with_premise(rule)) if rule.premise else facts, form, 3 * INDUCTION_STEPS
+            )
         }
         if len(kept) == len(following):
             return list(kept)

@@ -23,14 +23,13 @@ from passes.analysis.symbolic.terms.unknowns import Number, Source, Unknown
 from passes.ir.instructions import Call, Instruction, Phi
 from passes.ir.module import Block, Function
 from passes.ir.values import Argument, ConstantInt, Value
+from passes.limits import MAX_VALUE_DEPTH
 from passes.models.model import Expression, Model, PointerStore
 from solver.arithmetic import Arithmetic
 from solver.formula import Formula
 from solver.linear import Linear, Symbol
 from solver.smt import Z3
 from solver.symbols import Selector
-
-MAX_DEPTH = 120
 
 
 class AboutIntegers(Protocol):
@@ -152,7 +151,7 @@ class Evaluation(ABC):
 
     @property
     def too_deep(self) -> bool:
-        return self.depth > MAX_DEPTH
+        return self.depth > MAX_VALUE_DEPTH
 
     @property
     def relied(self) -> bool:

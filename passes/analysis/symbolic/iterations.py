@@ -1,4 +1,7 @@
-"""What an iteration count says: the iterations before it passed the loop's guards."""
+"""Bounds a loop's iteration count: in iteration `k`, iteration `k - 1` has passed the loop's guards.
+
+For `for (i = 0; i != n; i++)` that gives `k <= n`, which no single guard says. `induction` asks for it once a loop.
+"""
 
 from __future__ import annotations
 

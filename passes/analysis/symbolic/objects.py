@@ -1,4 +1,4 @@
-"""The objects that pointers point into, with the offsets that are valid in each."""
+"""Evaluates a pointer that derives from no other: the bounds of a variable, an allocation, `argv` or a parameter."""
 
 from __future__ import annotations
 

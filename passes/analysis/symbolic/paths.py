@@ -9,11 +9,10 @@ from passes.analysis.cfg import Loop
 from passes.analysis.memory.ssa import Memory
 from passes.analysis.symbolic.terms.guards import Guard, Join, Path
 from passes.ir.module import Block
+from passes.limits import MAX_JOIN_WAYS
 from solver.arithmetic import Arithmetic
 from solver.formula import TRUE, Formula
 from solver.linear import Linear
-
-MAX_WAYS = 40
 
 
 class Paths:
@@ -60,7 +59,7 @@ class Paths:
         return self._flow.predecessors[block] if loop is None else loop.entries
 
     def can_tell_ways(self, block: Block) -> bool:
-        return block not in self._flow.irreducible and len(self.ways_into(block)) <= MAX_WAYS
+        return block not in self._flow.irreducible and len(self.ways_into(block)) <= MAX_JOIN_WAYS
 
     def choose(self, block: Block, forms: Sequence[Linear], limits: tuple[int, int] | None = None) -> Linear:
         """One form for each way into the block. The one on the way taken lies within `limits`."""

@@ -6,15 +6,11 @@ from collections.abc import Iterable, Sequence
 
 from passes.analysis.symbolic.terms.guards import Guard, Path
 from passes.analysis.symbolic.terms.unknowns import Unknown
+from passes.limits import GUARD_ROUNDS, MAX_CONE, MAX_GUARD_CONE, MAX_GUARDS
 from solver.effort import meter
 from solver.formula import Formula, literals
 from solver.linear import Linear, Symbol
 from solver.smt import Z3, Model, Undetermined
-
-MAX_CONE = 250
-MAX_GUARD_CONE = 40
-MAX_GUARDS = 60
-ROUNDS = 2
 
 
 def symbols_in(formulas: Iterable[Formula]) -> list[Symbol]:
@@ -58,7 +54,7 @@ class Prover:
         wanted = cone(symbols)
         kept: list[Guard] = []
         rest = list(path)
-        for _ in range(ROUNDS):
+        for _ in range(GUARD_ROUNDS):
             found = [guard for guard in rest if not wanted.keys().isdisjoint(self._symbols(guard))]
             kept += found
             rest = [guard for guard in rest if guard not in found]

@@ -14,10 +14,8 @@ from passes.ir.arithmetic import bits_of
 from passes.ir.instructions import Binary, BinaryOp, Cast, CastOp, GetElementPointer, Instruction, Phi, Select
 from passes.ir.types import IntType, StructType
 from passes.ir.values import Value
+from passes.limits import MAX_OPERAND_DEPTH, MAX_STEP_VISITS
 from solver.linear import ZERO, Linear
-
-MAX_VISITS = 150
-MAX_OPERAND_DEPTH = 6
 
 
 def _known(form: Linear) -> Step:
@@ -68,7 +66,7 @@ class _Walk:
         value = self._memory.resolve(value)
         if value not in self._found:
             self._found[value] = None
-            if len(self._found) < MAX_VISITS and varies(value, self._loop.blocks):
+            if len(self._found) < MAX_STEP_VISITS and varies(value, self._loop.blocks):
                 self._found[value] = self._follow(value)
         return self._found[value]
 

@@ -1,4 +1,4 @@
-"""What one store or library call puts into a string."""
+"""Describes one store or library call as the characters that it writes and the first zero among them, for `strings`."""
 
 from __future__ import annotations
 

@@ -16,12 +16,10 @@ from passes.ir.instructions import GetElementPointer, Instruction, Phi
 from passes.ir.module import Block
 from passes.ir.types import ArrayType
 from passes.ir.values import Argument, GlobalVariable, Value
+from passes.limits import DEPTH_PER_MERGE, MAX_STRING_ARMS, MAX_WRITES_BACK
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, implies, is_zero, non_negative, non_zero
 from solver.linear import ZERO, Linear, constant
 
-MAX_WRITES_BACK = 6
-MAX_ARMS = 6
-DEPTH_PER_MERGE = 40
 _NATURAL = (0, HUGE**4)
 
 
@@ -51,7 +49,7 @@ class Strings:
             if None not in fixed_arms:
                 return self._arithmetic.choose(pointer.base.selector, [constant(n or 0) for n in fixed_arms])
             arms = self._memory.alternatives(root) or []
-            if len(arms) == len(pointer.base.arms) <= MAX_ARMS and not evaluator.too_deep:
+            if len(arms) == len(pointer.base.arms) <= MAX_STRING_ARMS and not evaluator.too_deep:
                 evaluator.depth += DEPTH_PER_MERGE
                 lengths = [self.length(arm, point, wide) for arm in arms]
                 evaluator.depth -= DEPTH_PER_MERGE
@@ -96,7 +94,7 @@ class Strings:
     def _as_obtained(self, pointer: Pointer, state: State) -> Linear | None:
         """The length of a choice between literals and strings from outside, as in `argc > 1 ? argv[1] : "-"`."""
         base = pointer.base
-        if base.selector is not None and pointer.offset == ZERO and len(base.arms) <= MAX_ARMS:
+        if base.selector is not None and pointer.offset == ZERO and len(base.arms) <= MAX_STRING_ARMS:
             lengths = [each for way in base.arms if (each := self._as_obtained(way, state)) is not None]
             return self._arithmetic.choose(base.selector, lengths) if len(lengths) == len(base.arms) else None
         if base.text_length is not None and pointer.offset == ZERO:

@@ -1,4 +1,4 @@
-"""What a load from a constant table gives, at an offset that varies."""
+"""Evaluates a load from a constant table at a varying offset, such as `lengths[op]`, by the table's entries."""
 
 from __future__ import annotations
 
@@ -15,14 +15,10 @@ from passes.analysis.symbolic.terms.pointers import Pointer
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.types import IntType
 from passes.ir.values import Bytes, ConstantInt, Global, GlobalOffset, GlobalVariable, Zero
+from passes.limits import LAST_CHARACTERS, MAX_TABLE_ENTRIES, MAX_TABLE_POINTERS, MAX_TABLE_RUNS
 from solver.formula import TRUE, Formula, all_of, implies, is_zero, non_zero, within
 from solver.linear import Linear
 from solver.symbols import Selector
-
-MAX_RUNS = 40
-MAX_ENTRIES = 512
-MAX_POINTERS = 64
-LAST_CHARACTERS = 12
 
 
 class TableEntry(Unknown):
@@ -92,7 +88,7 @@ def _at_the_end(lookup: _Lookup, entry: TableEntry, signed: bool) -> Formula:
 
 def table_pointer(contents: Contents, evaluator: Evaluation) -> Pointer | None:
     lookup = _lookup(contents, evaluator)
-    if lookup is None or not 0 < len(lookup.offsets) <= MAX_POINTERS:
+    if lookup is None or not 0 < len(lookup.offsets) <= MAX_TABLE_POINTERS:
         return None
     table, offset, offsets = lookup
     entries = [constant_at(table, at, contents.type, evaluator.layout) for at in offsets]
@@ -118,7 +114,7 @@ def _lookup(contents: Contents, evaluator: Evaluation) -> _Lookup | None:
 
 def _values(lookup: _Lookup, type_: IntType, signed: bool, evaluator: Evaluation) -> list[int]:
     """Empty for a large table."""
-    offsets = lookup.offsets if len(lookup.offsets) <= MAX_ENTRIES else ()
+    offsets = lookup.offsets if len(lookup.offsets) <= MAX_TABLE_ENTRIES else ()
     entries = [constant_at(lookup.table, offset, type_, evaluator.layout) for offset in offsets]
     values = [each.signed if signed else each.unsigned for each in entries if isinstance(each, ConstantInt)]
     return values if len(values) == len(entries) else []
@@ -127,5 +123,5 @@ def _values(lookup: _Lookup, type_: IntType, signed: bool, evaluator: Evaluation
 def _runs(offsets: range, values: Sequence[int]) -> list[tuple[int, int, int]]:
     """First offset, last offset and value of each stretch of equal entries; none if there are many."""
     stretches = [list(same) for _, same in groupby(range(len(values)), values.__getitem__)]
-    few = len(stretches) <= MAX_RUNS
+    few = len(stretches) <= MAX_TABLE_RUNS
     return [(offsets[each[0]], offsets[each[-1]], values[each[0]]) for each in stretches] if few else []

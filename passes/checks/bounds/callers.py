@@ -12,9 +12,7 @@ from passes.checks.bounds.required_size import RequiredSize
 from passes.ir.instructions import Alloca, Binary, Call, Cast, GetElementPointer, Load, Phi, Select
 from passes.ir.types import ArrayType, IntType
 from passes.ir.values import Argument, Constant, GlobalVariable, Value
-
-MAX_LEVELS = 3
-MAX_VISITS = 60
+from passes.limits import MAX_CALLER_LEVELS, MAX_CALLER_VISITS
 
 
 class Help(IntEnum):
@@ -78,7 +76,9 @@ class Callers:
             if self._is_origin(value):
                 return True
             level = levels[value] + isinstance(value, Argument | Call)
-            for source in self._sources(value) if level <= MAX_LEVELS and len(queue) < MAX_VISITS else ():
+            for source in (
+                self._sources(value) if level <= MAX_CALLER_LEVELS and len(queue) < MAX_CALLER_VISITS else ()
+            ):
                 if source not in levels:
                     levels[source] = level
                     queue.append(source)

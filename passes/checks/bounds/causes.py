@@ -1,4 +1,8 @@
-"""What a counterexample rests on: the free values that it had to push, and the guards that held them back."""
+"""Finds what a counterexample depends on: the free values that take the access out, and the guards that limit them.
+
+For `if (i <= 8) table[i]` that is `i`, and the test. It follows the goal back through Z3's model. The rules of
+evidence judge a counterexample by this, and the report's notes are made from it.
+"""
 
 from __future__ import annotations
 

@@ -13,14 +13,13 @@ from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.question import Goal, Question, element_size
 from passes.ir.instructions import Compare
+from passes.limits import FOR_VETTING
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, all_of, non_negative, within
 from solver.linear import Linear
 from solver.smt import Model
 
 SMALL = (16, 1024, 1 << 20)
-RESERVE = 25_000
-"""Effort that tidying leaves for the doubts."""
 
 
 @dataclass
@@ -98,7 +97,7 @@ class Search:
                 break
         free = [symbol for symbol in causes.free if symbol.source is not Source.GARBAGE]
         for limit in SMALL:
-            if not meter.affords(RESERVE):
+            if not meter.affords(FOR_VETTING):
                 break
             if all(abs(example.model.values.get(symbol, 0)) <= limit for symbol in free):
                 break

@@ -1,6 +1,8 @@
-"""Turns a failed proof into evidence, or not: a counterexample counts only if it picks no value that we lost.
+"""Decides whether a failed proof is a report.
 
-It may pick input, count a loop to its bound, and take the code at its word (see `beliefs`).
+Z3 finds a counterexample to almost any goal, if it may pick values that we merely lost track of. So one counts only
+if it picks input or counts a loop to its bound, or if a rule in `beliefs` backs it. It must then get past the
+filters in `false_alarms`, and its loops must be able to reach it.
 """
 
 from __future__ import annotations
@@ -21,14 +23,13 @@ from passes.checks.bounds.question import Goal, Question
 from passes.checks.bounds.short_runs import simple_runs
 from passes.findings import Verdict
 from passes.ir.instructions import Call
+from passes.limits import MAX_CHOICE_DEPTH
 from solver.arithmetic import closure
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, Formula, all_of, any_of, is_zero, non_negative
 from solver.linear import Linear
 from solver.matcher import proves
 from solver.symbols import Choice, Operation
-
-MAX_CHOICE_DEPTH = 5
 
 
 @dataclass

@@ -8,12 +8,10 @@ from __future__ import annotations
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.checks.bounds.question import Point
+from passes.limits import MAX_PUSHED
 from solver.arithmetic import closure, unwrapped
 from solver.linear import Linear, Symbol
 from solver.symbols import Choice, Product, Quotient
-
-MAX_PUSHED = 80
-
 
 WIDE = 1 << 15
 

@@ -12,11 +12,9 @@ from passes.checks.bounds.causes import Causes
 from passes.checks.bounds.question import Goal, Question, indexed_array
 from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Cast, Compare, Load
 from passes.ir.values import ConstantInt, Value
+from passes.limits import MAX_GUARDED_PARAMETERS, MAX_INDEX_TESTS
 from solver.arithmetic import closure, unwrapped
 from solver.formula import Literal, negation
-
-MAX_TESTS = 6
-MAX_LIMITS = 3
 
 
 def tests_of_the_index(question: Question, causes: Causes) -> list[Compare]:
@@ -43,7 +41,7 @@ def tests_that_may_suffice(
         yield test, [outcome]
     limits = [
         next((each for each in _tests_nearby(question, [symbol]) if _caps(each[1], symbol)), None)
-        for symbol in (about if 1 < len(about) <= MAX_LIMITS else ())
+        for symbol in (about if 1 < len(about) <= MAX_GUARDED_PARAMETERS else ())
     ]
     if (found := [each for each in limits if each]) and len(found) == len(about):
         yield found[0][0], [outcome for _, outcome in found]
@@ -63,7 +61,7 @@ def _tests_nearby(question: Question, about: list[Unknown]) -> Iterator[tuple[Co
         each for block in before | after for each in block.instructions if isinstance(each, Compare)
     ):
         holds = evaluator.conditions.holds(test, True)
-        if test.predicate in EQUALITY or not isinstance(holds, Literal) or found == MAX_TESTS:
+        if test.predicate in EQUALITY or not isinstance(holds, Literal) or found == MAX_INDEX_TESTS:
             continue
         spoken = closure([holds.form])
         if all(symbol in spoken for symbol in about) and isinstance(fails := negation(holds), Literal):

@@ -6,16 +6,11 @@ from passes.analysis.symbolic.evaluator import Evaluator
 from passes.analysis.symbolic.terms.loops import Evolution, Variable
 from passes.checks.bounds.counterexamples import Counterexample, Search, value_of
 from passes.checks.bounds.provenance import free_values
+from passes.limits import MAX_COUNTED_STEPS, MAX_RETRIES, MAX_STEPS_BACK
 from solver.arithmetic import closure, unwrapped
 from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_negative, non_zero
 from solver.smt import Model
 from solver.symbols import Choice
-
-MAX_RETRIES = 4
-MAX_STEPS_BACK = 4
-"""A longer run is walked back by one iteration only."""
-MAX_COUNTED_STEPS = 40
-"""Where a count makes the step, as with `i % 3 == 0` or an inner loop, only the whole run tells."""
 
 
 def feasible_in_loops(search: Search, example: Counterexample) -> Counterexample | None:

@@ -1,4 +1,7 @@
-"""What an open check lacks: the bodies of calls that it depends on, or what its function's callers know."""
+"""Lists what could settle an open check: callees whose results it depends on, or parameters and fields from callers.
+
+The driver inlines by this list.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +17,9 @@ from passes.checks.bounds.question import Point, Question
 from passes.checks.bounds.required_size import RequiredSize, required_size
 from passes.ir.instructions import Call, Phi
 from passes.ir.values import Argument, Value
+from passes.limits import MAX_NEAR_SYMBOLS, MAX_NEEDED_SYMBOLS
 from solver.arithmetic import closure
 from solver.linear import Linear, Symbol
-
-MAX_CONE = 80
-MAX_NEAR = 16
 
 
 @dataclass
@@ -74,10 +75,10 @@ class Needs:
 def needs_of_goal(point: Point, goal: Linear) -> Needs:
     needs, evaluator = Needs(), point.evaluator
     related = evaluator.prover.related(point.path, goal.terms)
-    symbols = cone([*goal.terms, *symbols_in(guard.formula for guard in related)], MAX_CONE)
+    symbols = cone([*goal.terms, *symbols_in(guard.formula for guard in related)], MAX_NEEDED_SYMBOLS)
     following = [after for symbol in symbols for after in evaluator.loops.next_values(symbol)]
     near = _near(point, goal)
-    for symbol in (*near, *symbols, *cone([s for form in following for s in form.terms], MAX_CONE)):
+    for symbol in (*near, *symbols, *cone([s for form in following for s in form.terms], MAX_NEEDED_SYMBOLS)):
         if isinstance(symbol, Unknown):
             if symbol.supplier is not None:
                 needs.suppliers.setdefault(symbol.supplier, symbol in near)
@@ -87,9 +88,9 @@ def needs_of_goal(point: Point, goal: Linear) -> Needs:
 
 
 def _near(point: Point, goal: Linear) -> dict[Symbol, None]:
-    own = cone(goal.terms, MAX_NEAR)
+    own = cone(goal.terms, MAX_NEAR_SYMBOLS)
     limits = (rule.conclusion for symbol in own for rule in point.facts.about.get(symbol, ()))
-    return own | cone((symbol for limit in limits for symbol in limit.terms), MAX_NEAR)
+    return own | cone((symbol for limit in limits for symbol in limit.terms), MAX_NEAR_SYMBOLS)
 
 
 def needs_of_size(question: Question) -> Needs:
@@ -109,7 +110,7 @@ def needs_of_size(question: Question) -> Needs:
 
 def _chain(call: Call, evaluator: Evaluator) -> Iterator[Call]:
     """The calls that hand a cursor on to this one, as in `p = put(put(p, a), b)`."""
-    for _ in range(MAX_NEAR):
+    for _ in range(MAX_NEAR_SYMBOLS):
         roots = (evaluator.memory.place(each).root for each in call.arguments if each.type is call.type)
         earlier = next((root for root in roots if evaluator.contents.supplier_of(root) is root), None)
         if not isinstance(earlier, Call):
@@ -121,7 +122,9 @@ def _chain(call: Call, evaluator: Evaluator) -> Iterator[Call]:
 def _note_validators(point: Point, index: dict[Symbol, None], needs: Needs) -> None:
     """Calls before the check that get part of the question, and then decide a branch or may not return."""
     evaluator = point.evaluator
-    for symbol in cone(symbols_in(guard.formula for guard in point.path if guard.join is None), MAX_CONE):
+    for symbol in cone(
+        symbols_in(guard.formula for guard in point.path if guard.join is None), MAX_NEEDED_SYMBOLS
+    ):
         if isinstance(symbol, Unknown) and symbol.supplier is not None and symbol.supplier is symbol.value:
             if not symbol.supplier.arguments:
                 needs.suppliers.setdefault(symbol.supplier, False)

@@ -13,10 +13,11 @@ from passes.analysis.symbolic.tables import TableEntry
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.checks.bounds.beliefs import BELIEFS
-from passes.checks.bounds.beliefs.belief import NEAR_STEPS, Glance
-from passes.checks.bounds.hopeless import MAX_PUSHED, is_hopeless
+from passes.checks.bounds.beliefs.belief import Glance
+from passes.checks.bounds.hopeless import is_hopeless
 from passes.checks.bounds.provenance import Provenance
 from passes.checks.bounds.question import Goal, Question, element_size
+from passes.limits import MAX_PUSHED, NEAR_STEPS
 from solver.arithmetic import unwrapped
 from solver.facts import Facts
 from solver.linear import Linear, Symbol

@@ -1,4 +1,7 @@
-"""The bounds that the source declares for an object that is out of sight, as the access that uses it sees them."""
+"""Finds the bounds that the source declares for an access whose allocation is out of sight.
+
+That is `T p[n]`, `[static 8]` or `counted_by(n)`, with `n` as it is at the access. They support `assumed` at best.
+"""
 
 from __future__ import annotations
 
@@ -17,9 +20,8 @@ from passes.ir.instructions import GetElementPointer, Phi, Select, Store
 from passes.ir.source import Location
 from passes.ir.types import ArrayType
 from passes.ir.values import Argument, Value
+from passes.limits import MAX_ADDRESS_STEPS
 from solver.linear import ZERO, Linear, constant
-
-MAX_STEPS = 40
 
 
 class Promise(NamedTuple):
@@ -109,7 +111,7 @@ def _steps_to(question: Question) -> Iterator[GetElementPointer]:
     """Those that the access's pointer is made by, back to where a cursor starts if it has one start."""
     memory = question.evaluator.memory
     pointer = memory.resolve(question.check.pointer)
-    for _ in range(MAX_STEPS):
+    for _ in range(MAX_ADDRESS_STEPS):
         if isinstance(pointer, GetElementPointer):
             yield pointer
             pointer = memory.resolve(pointer.base)

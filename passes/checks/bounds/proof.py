@@ -8,13 +8,12 @@ from passes.analysis.symbolic.prover import cone, symbols_in
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.checks.bounds.hopeless import is_hopeless
 from passes.checks.bounds.question import Point
+from passes.limits import QUICK_STEPS
 from solver.effort import meter
 from solver.formula import non_negative
 from solver.linear import Linear
 from solver.matcher import proves
 from solver.smt import Model, Undetermined
-
-QUICK_STEPS = 24
 
 
 class Means(IntEnum):

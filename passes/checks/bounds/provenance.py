@@ -1,4 +1,8 @@
-"""Which free values can really be what a counterexample needs, and which we merely know too little about."""
+"""Sorts the free values of a counterexample: those that can really be anything, and those that we lost track of.
+
+The result of `getc` is *real*. A field that other functions set is *hidden*: the program limits it out of our
+sight. A loop's variable is real if input alone decides how far it gets. `evidence` and `priority` ask.
+"""
 
 from __future__ import annotations
 
@@ -14,12 +18,11 @@ from passes.analysis.symbolic.terms.guards import Guard, Join
 from passes.analysis.symbolic.terms.loops import Evolution, Variable
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.instructions import Branch, Switch
+from passes.limits import MAX_EXITS, MAX_FREE_SYMBOLS
 from solver.arithmetic import unwrapped
 from solver.linear import Linear, Symbol
 from solver.symbols import Choice, Selector
 
-MAX_SYMBOLS = 120
-MAX_EXITS = 8
 REAL = (Source.INPUT, Source.GARBAGE)
 
 
@@ -36,7 +39,7 @@ def free_values(symbols: Iterable[Symbol]) -> list[Unknown]:
         elif isinstance(symbol, TableEntry) and symbol.determined:
             used = list(symbol.offset.terms)
         for each in used:
-            if each not in found and len(found) < MAX_SYMBOLS:
+            if each not in found and len(found) < MAX_FREE_SYMBOLS:
                 found[each] = None
                 queue.append(each)
     return [s for s in found if isinstance(s, Unknown) and not (isinstance(s, TableEntry) and s.determined)]

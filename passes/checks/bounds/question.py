@@ -1,4 +1,4 @@
-"""What must hold for one check: for each object that its pointer may point into, a few inequalities."""
+"""Turns a check into goals: for each object that its pointer may point into, `0 <= offset <= size - length`."""
 
 from __future__ import annotations
 
@@ -16,11 +16,11 @@ from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.instructions import Instruction
 from passes.ir.types import ArrayType, StructType
 from passes.ir.values import Value
+from passes.limits import MAX_CASES
 from solver.facts import Facts
 from solver.formula import FALSE, TRUE, Formula, all_of, non_negative
 from solver.linear import ZERO, Linear, constant
 
-MAX_CASES = 8
 MAX_INPUT = 1 << 31
 
 

@@ -1,4 +1,7 @@
-"""How far an access goes from a pointer parameter, in terms that a call site can be held against."""
+"""Estimates how many bytes an access needs behind a pointer parameter, in terms of the other parameters.
+
+`for (i = 0; i < n; i++) p[i]` needs `n` elements. `callers` holds that against each call, to ask the likeliest first.
+"""
 
 from __future__ import annotations
 

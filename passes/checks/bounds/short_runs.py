@@ -1,4 +1,7 @@
-"""Counterexamples for loop variables that we cannot vouch for in general, but can for one simple kind of run."""
+"""Finds counterexamples in which a loop that we cannot vouch for runs once, or leaves its variables alone.
+
+Their values are then exact, so `evidence` can take them for real.
+"""
 
 from __future__ import annotations
 

@@ -5,19 +5,18 @@ from __future__ import annotations
 from itertools import permutations
 
 from passes.checks.bounds.question import Goal, Question
+from passes.limits import TRANSPOSED_STEPS
 from solver.arithmetic import closure, unwrapped
 from solver.linear import Symbol
 from solver.matcher import proves
 from solver.symbols import Product
-
-STEPS = 8
 
 
 def is_transposed(question: Question, goal: Goal) -> bool:
     """Such an index stays inside a square, so it takes unequal sides to show the mistake."""
 
     def is_below(index: Symbol, side: Symbol) -> bool:
-        return proves(question.facts, side.form - index.form - 1, STEPS)
+        return proves(question.facts, side.form - index.form - 1, TRANSPOSED_STEPS)
 
     offset = unwrapped(question.pointer.offset).terms
     rows = [each.factors for each in offset if isinstance(each, Product) and len(each.factors) == 2]

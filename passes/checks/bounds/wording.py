@@ -1,4 +1,4 @@
-"""Says what a piece of evidence means, in the terms of the source."""
+"""Turns a piece of evidence into a finding: its message, its label and its notes, in the names of the source."""
 
 from __future__ import annotations
 

@@ -29,9 +29,8 @@ from passes.ir.instructions import (
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, IntType, PointerType, StructType
 from passes.ir.values import ConstantInt, Value
+from passes.limits import MAX_FIELD_LIMITS, MAX_PARTNER_FIELDS
 
-MAX_LIMITS = 5
-MAX_PARTNERS = 4
 _WRAPPING = (BinaryOp.UREM, BinaryOp.SREM, BinaryOp.AND)
 _COUNTING = (BinaryOp.ADD, BinaryOp.SUB, BinaryOp.MUL)
 
@@ -61,13 +60,13 @@ class Candidates:
     def __iter__(self) -> Iterator[Invariant]:
         for field, limits in self._limits.items():
             if limits:
-                yield from (self._at_most(field, limit) for limit in list(limits)[:MAX_LIMITS])
+                yield from (self._at_most(field, limit) for limit in list(limits)[:MAX_FIELD_LIMITS])
             if self._quantity(field).signed:
                 yield Invariant(((self._quantity(field), 1),), 0)
         for pointer, strides in self._strides.items():
             room, stride = (Quantity(pointer), 1), next(iter(strides))
             yield from (Invariant((room,), -size) for size in list(self._limits.get(pointer, ()))[:1])
-            indices, partners = list(self._indices[pointer])[:MAX_PARTNERS], self._partners(pointer)
+            indices, partners = list(self._indices[pointer])[:MAX_PARTNER_FIELDS], self._partners(pointer)
             for count in dict.fromkeys(partners + indices):
                 yield from (
                     Invariant((room, (self._quantity(count), -stride)), -extra) for extra in (0, stride)
@@ -94,7 +93,7 @@ class Candidates:
             f for f in self._fields.set_beside(pointer) if isinstance(f.type, IntType) and not f.exposed
         ]
         counts = {field: len(writers.intersection(self._fields.writers(field))) for field in others}
-        return sorted((f for f in counts if counts[f]), key=lambda field: -counts[field])[:MAX_PARTNERS]
+        return sorted((f for f in counts if counts[f]), key=lambda field: -counts[field])[:MAX_PARTNER_FIELDS]
 
     def _from_readers(self, function: Function, sites: list[Site]) -> None:
         guesses = guess_signedness(function)

@@ -1,4 +1,4 @@
-"""Drops candidates until every writer keeps all that are left."""
+"""Finds the largest set of candidate invariants that every writer keeps, by dropping those that one does not."""
 
 from __future__ import annotations
 
@@ -18,11 +18,9 @@ from passes.checks.invariants.writers import Writer
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import GlobalVariable
+from passes.limits import FOR_A_BREACH, MAX_ABSORBERS
 from solver.effort import meter
 from solver.smt import Z3
-
-MAX_ABSORBERS = 6
-BREACH_EFFORT = 100_000
 
 
 def infer_invariants(
@@ -111,7 +109,7 @@ class _Houdini:
             )
 
     def _breach(self, invariant: Invariant) -> Breach | None:
-        with meter.allowing(BREACH_EFFORT):
+        with meter.allowing(FOR_A_BREACH):
             return breach_by(self.failures[invariant][1], invariant) if self._is_meant(invariant) else None
 
     def _is_meant(self, invariant: Invariant) -> bool:

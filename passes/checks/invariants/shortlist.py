@@ -1,4 +1,4 @@
-"""Picks the candidates that are worth the reading of their writers, cheapest first."""
+"""Picks the candidate invariants whose writers the budget allows reading, cheapest first."""
 
 from __future__ import annotations
 
@@ -10,9 +10,8 @@ from passes.analysis.invariants import Invariant
 from passes.analysis.program import Program
 from passes.checks.invariants.initialisers import holds_initially
 from passes.ir.module import Function
+from passes.limits import MAX_WRITERS
 
-MAX_WRITERS = 16
-"""Of one candidate's fields."""
 INSTRUCTION_EFFORT = 100
 CANDIDATE_EFFORT = 1000
 

@@ -1,4 +1,4 @@
-"""Tries the candidates on one function that writes their fields."""
+"""Proves candidate invariants on one function that writes their fields, with its small callees inlined."""
 
 from __future__ import annotations
 
@@ -13,17 +13,13 @@ from passes.checks.bounds.proof import prove
 from passes.checks.invariants.obligations import Obligation, obligations
 from passes.ir.instructions import Call
 from passes.ir.module import Function
+from passes.limits import MAX_OBLIGATIONS, MAX_WRITER_BODY, MAX_WRITER_CALLEE, MAX_WRITER_ROUNDS
 from passes.transform.blocks import tidy_blocks
 from passes.transform.clone import clone
 from passes.transform.inline import inline_supplier
 from passes.transform.simplify import simplify
 from solver.effort import meter
 from solver.smt import Z3
-
-MAX_ROUNDS = 3
-MAX_CALLEE = 150
-MAX_BODY = 3000
-MAX_OBLIGATIONS = 24
 
 
 @dataclass
@@ -60,7 +56,7 @@ class Writer:
         return all(self._can_inline(call, program) for call in calls) and self._inline(calls, program)
 
     def _try(self, invariant: Invariant, evaluator: Evaluator, trial: Trial, needs: Needs) -> None:
-        if meter.exhausted and self._body.instruction_count() > MAX_CALLEE:
+        if meter.exhausted and self._body.instruction_count() > MAX_WRITER_CALLEE:
             trial.failed[invariant] = None
             return
         for count, obligation in enumerate(obligations(invariant, evaluator)):
@@ -74,14 +70,14 @@ class Writer:
 
     def _can_inline(self, call: Call, program: Program) -> bool:
         callee = program.body_called_by(call)
-        small = callee is not None and program.size_of(callee) <= MAX_CALLEE and not callee.variadic
+        small = callee is not None and program.size_of(callee) <= MAX_WRITER_CALLEE and not callee.variadic
         return (
             small and callee is not self.function and all(frame.callee is not callee for frame in call.frames)
         )
 
     def _inline(self, calls: list[Call], program: Program) -> bool:
         calls = [call for call in calls if self._can_inline(call, program)]
-        if not calls or self._rounds == MAX_ROUNDS or self._body.instruction_count() > MAX_BODY:
+        if not calls or self._rounds == MAX_WRITER_ROUNDS or self._body.instruction_count() > MAX_WRITER_BODY:
             return False
         self._rounds += 1
         if self._body is self.function:

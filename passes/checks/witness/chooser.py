@@ -1,4 +1,4 @@
-"""Answers a run's questions about the world outside: from its plan, else by making something up."""
+"""Supplies a run's arguments and input: from its plan where that has them, and otherwise made up and recorded."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ from passes.checks.witness.machine.ledger import Ledger
 from passes.checks.witness.plans import Choice, Plan, Role, Step
 from passes.checks.witness.vocabulary import Vocabulary
 from passes.ir.types import IntType, Type
-
-MAX_PIECES = 300
+from passes.limits import MAX_PIECES
 
 Maker = Callable[[Vocabulary, Random], bytes]
 

@@ -15,10 +15,7 @@ from passes.checks.witness.machine.ledger import Ledger
 from passes.checks.witness.plans import Role, changed
 from passes.checks.witness.runs import Run
 from passes.checks.witness.trial import Trial
-
-MAX_CONSTANTS = 12
-REFILLS = 20
-"""How often the last call is repeated to fill a buffer that an experiment has made larger."""
+from passes.limits import MAX_TRIED_CONSTANTS, REFILLS
 
 
 def keeps_contract(trial: Trial, overflow: Overflow, ledger: Ledger) -> bool:
@@ -54,7 +51,9 @@ def trims_past_the_start(trial: Trial, overflow: Overflow) -> bool:
 
     for name, choice in step.choices.items():
         if isinstance(choice.value, bytes) and choice.role is Role.TEXT:
-            for filler in [choice.value] if choice.value else [b" ", *trial.words.characters[:MAX_CONSTANTS]]:
+            for filler in (
+                [choice.value] if choice.value else [b" ", *trial.words.characters[:MAX_TRIED_CONSTANTS]]
+            ):
                 if all(run(name, filler * count).culprit is trial.culprit for count in (1, 5)):
                     stopped = [run(name, b"a"), run(name, b"a" + filler * 5)]
                     return all(
@@ -176,22 +175,22 @@ class _Suspect:
     def _other_numbers(self, value: int) -> Iterator[int]:
         numbers = [value - 1, value + 1, 1, 2, 3, 4, 8]
         if not self._is_capacity:
-            constants = self._trial.words.numbers[:MAX_CONSTANTS]
+            constants = self._trial.words.numbers[:MAX_TRIED_CONSTANTS]
             numbers += [0, 16, 100, 255, 4096, 1 << 20, *(abs(c) + d for c in constants for d in (0, 1))]
         return (each for each in dict.fromkeys(numbers) if each != value and each in self._choice.range)
 
     def _text_is_cleared(self, text: bytes) -> bool:
         words = self._trial.words
-        others = [text[:-1], text[1:], b"a", b"1", b"a" * 12, b"a" * 70, *words.words[:MAX_CONSTANTS]]
-        others += [b"a%sa" % each for each in words.characters[:MAX_CONSTANTS]]
-        others += [b"%sa%s" % (each, each) for each in words.characters[:MAX_CONSTANTS]]
+        others = [text[:-1], text[1:], b"a", b"1", b"a" * 12, b"a" * 70, *words.words[:MAX_TRIED_CONSTANTS]]
+        others += [b"a%sa" % each for each in words.characters[:MAX_TRIED_CONSTANTS]]
+        others += [b"%sa%s" % (each, each) for each in words.characters[:MAX_TRIED_CONSTANTS]]
         if not any(self._cures(self._with(each)) for each in dict.fromkeys(others) if each != text):
             return True
         if self._resizes(self._with(text * 12)) or self._resizes(self._with(b"")):
             return True
         if self._is_short_for_plain_text():
             return True
-        special = [text] if text else words.characters[:MAX_CONSTANTS]
+        special = [text] if text else words.characters[:MAX_TRIED_CONSTANTS]
         return any(self._outgrows_its_buffer(each, self._with(each * 12)) for each in special)
 
     def _is_short_for_plain_text(self) -> bool:
@@ -200,7 +199,7 @@ class _Suspect:
         short, long = (run.overflow if run.culprit is self._trial.culprit else None for run in runs)
         if short is None or long is None or short.member or short.region.owner is Owner.CALLER:
             return False
-        named = (self._with(b"a%sa" % each) for each in self._trial.words.characters[:MAX_CONSTANTS])
+        named = (self._with(b"a%sa" % each) for each in self._trial.words.characters[:MAX_TRIED_CONSTANTS])
         grows = short.is_upper and long.size > short.size and long.excess == short.excess
         return grows and not any(map(self._cures, named))
 

@@ -1,4 +1,4 @@
-"""Looks for an overflow from one start, by varying the plans that got somewhere new."""
+"""Fuzzes one start function: it keeps the plans that reached a new branch or came nearer to an end, and varies them."""
 
 from __future__ import annotations
 
@@ -14,14 +14,7 @@ from passes.checks.witness.runs import Run, Runner
 from passes.checks.witness.starts import Start
 from passes.checks.witness.vocabulary import Vocabulary
 from passes.ir.module import Function
-
-MAX_CALLS = 270
-ATTEMPTS = 3
-REPEATS = 18
-PATIENCE = 150
-"""So many runs in a row that show nothing new end the search from a start."""
-LONG_RUN = 30_000
-SHORT_RUN = 8_000
+from passes.limits import LONG_RUN, MAX_PLAN_CALLS, PATIENCE, PLAN_REPEATS, SETUP_ATTEMPTS, SHORT_RUN
 
 
 class Exploration:
@@ -59,7 +52,7 @@ class Exploration:
             if function is not self.start.function and any(
                 each in wanted for each in signature(function).takes
             ):
-                for _ in range(ATTEMPTS):
+                for _ in range(SETUP_ATTEMPTS):
                     run = self._runner.run([Step(function)], self.words, SHORT_RUN, self._random)
                     reads = any(
                         each.role in (Role.CONTENT, Role.LINK) for each in run.plan[0].choices.values()
@@ -73,8 +66,8 @@ class Exploration:
         return self._idle > PATIENCE
 
     def advance(self) -> Run:
-        plan = self._next_plan()[:MAX_CALLS]
-        most = LONG_RUN if not self.spent or len(plan) == MAX_CALLS else SHORT_RUN
+        plan = self._next_plan()[:MAX_PLAN_CALLS]
+        most = LONG_RUN if not self.spent or len(plan) == MAX_PLAN_CALLS else SHORT_RUN
         run = self._runner.run(plan, self.words, most, self._random)
         self.spent += run.cost
         self._idle = 0 if self._learn(run) else self._idle + 1
@@ -93,15 +86,19 @@ class Exploration:
         seen.update(_rooms(run))
         if len(seen) == known or run.overflow:
             return len(seen) > known
-        if len(seen) > before_rooms and plan[-REPEATS:] == plan[-1:] * REPEATS and not self._went_far:
+        if (
+            len(seen) > before_rooms
+            and plan[-PLAN_REPEATS:] == plan[-1:] * PLAN_REPEATS
+            and not self._went_far
+        ):
             self._went_far = True
-            self._queued.append(plan + plan[-1:] * MAX_CALLS)
+            self._queued.append(plan + plan[-1:] * MAX_PLAN_CALLS)
         if new_blocks:
             plan = plan[: max(bisect_right(run.blocks_seen, new_blocks[-1]), self.kept) + 1]
-        if len(plan) <= 3 * REPEATS:
+        if len(plan) <= 3 * PLAN_REPEATS:
             self._plans.append(plan)
-        if self.start.partners and self.kept < len(plan) < REPEATS:
-            self._queued.append(plan + plan[-1:] * REPEATS)
+        if self.start.partners and self.kept < len(plan) < PLAN_REPEATS:
+            self._queued.append(plan + plan[-1:] * PLAN_REPEATS)
         return True
 
     def _next_plan(self) -> Plan:
@@ -109,7 +106,7 @@ class Exploration:
         if self._pairs and self.spent and random.random() < 0.4:
             # One function builds up state, another may undo only part of it, and then the state is used.
             first, second = self._pairs.pop()
-            uses = [Step(self.start.function)] * REPEATS
+            uses = [Step(self.start.function)] * PLAN_REPEATS
             return [*self._fresh()[: self.kept], *[Step(first)] * 3, Step(second), *uses]
         if self._queued and random.random() < 0.5:
             return self._queued.pop()

@@ -1,4 +1,4 @@
-"""Carries out a plan from a fresh start of the program."""
+"""Runs one plan on a fresh interpreter, with the arguments that each of its calls needs."""
 
 from __future__ import annotations
 
@@ -22,10 +22,10 @@ from passes.ir.debug import Node
 from passes.ir.instructions import Call, Instruction
 from passes.ir.module import Function
 from passes.ir.types import PointerType
+from passes.limits import MAX_ARGUMENTS
 
 RUN_EFFORT = 40
 CHOICE_EFFORT = 5
-MAX_ARGUMENTS = 8
 WATCHING_FACTOR = 2
 """How much slower a run with a ledger is."""
 

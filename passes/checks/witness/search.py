@@ -1,4 +1,4 @@
-"""Shares the fuel among the starts, and puts each overflow that a run meets on trial."""
+"""The pass's main loop: shares the fuel among the start functions, and has each overflow shrunk and judged."""
 
 from __future__ import annotations
 
@@ -19,11 +19,7 @@ from passes.checks.witness.trial import OutOfFuel, Trial
 from passes.checks.witness.wording import describe
 from passes.findings import Finding
 from passes.ir.instructions import Instruction
-
-RESERVE = 0.3
-"""The share of the fuel that only trials may use."""
-MAX_TRIALS = 5
-"""For one access."""
+from passes.limits import MAX_TRIALS, TRIAL_SHARE
 
 
 def find_witnesses(program: Program, sites: Iterable[Site], fuel: int) -> dict[Site, Finding]:
@@ -39,7 +35,7 @@ def find_witnesses(program: Program, sites: Iterable[Site], fuel: int) -> dict[S
     favoured = [each for each in explorations if indexing & reachable([each.start.function], callees).keys()]
     findings: dict[Site, Finding] = {}
     trials: Counter[Site] = Counter()
-    while explorations and runner.fuel > fuel * RESERVE:
+    while explorations and runner.fuel > fuel * TRIAL_SHARE:
         exploration = min(explorations, key=lambda each: each.spent * (1 if each in favoured else 8))
         run = exploration.advance()
         failing = _failing_site(run, targets)

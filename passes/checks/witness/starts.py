@@ -15,9 +15,7 @@ from passes.ir.debug import Node
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import Argument
-
-MAX_STARTS = 24
-MAX_PARTNERS = 12
+from passes.limits import MAX_PARTNER_FUNCTIONS, MAX_STARTS
 
 
 @dataclass(frozen=True)
@@ -93,8 +91,10 @@ class Starts:
             takes = self.signature(function).takes
             makers = [each for each in others if takes and self._makes(each, takes)]
             partners = [each for each in others if each not in makers and self._shares(each, function)]
-            called = reachable([function, *makers, *partners[:MAX_PARTNERS]], calls.callees.__getitem__)
-            yield Start(function, list(called), makers, partners[:MAX_PARTNERS])
+            called = reachable(
+                [function, *makers, *partners[:MAX_PARTNER_FUNCTIONS]], calls.callees.__getitem__
+            )
+            yield Start(function, list(called), makers, partners[:MAX_PARTNER_FUNCTIONS])
 
     def _weights(self, functions: Collection[Function]) -> dict[Function, int]:
         """The size with the direct callees, as a cheap stand-in for the cost of a run."""

@@ -1,4 +1,4 @@
-"""Experiments on one overflow: does it still happen with this other plan?"""
+"""Shrinks the plan of one overflow, and reruns it with changes for `contract` and `protocol` to see what matters."""
 
 from __future__ import annotations
 
@@ -11,10 +11,8 @@ from passes.checks.witness.machine.ledger import Ledger
 from passes.checks.witness.plans import Plan, Role, changed
 from passes.checks.witness.runs import Run, Runner
 from passes.checks.witness.vocabulary import Vocabulary
+from passes.limits import MAX_SHRUNK_PIECES, SPARE_RUNS, TRIAL_LEEWAY
 
-LEEWAY = 3000
-SPARE_RUNS = 10
-MAX_SHRUNK_PIECES = 3
 Items = TypeVar("Items", bytes, Plan, list[bytes])
 
 
@@ -33,7 +31,7 @@ class Trial:
     def run(self, plan: Plan, ledger: Ledger | None = None) -> Run:
         if self._runner.fuel < self.best.cost:
             raise OutOfFuel
-        run = self._runner.run(plan, self.words, 2 * self.best.cost + LEEWAY, ledger=ledger)
+        run = self._runner.run(plan, self.words, 2 * self.best.cost + TRIAL_LEEWAY, ledger=ledger)
         if self._runner.fuel <= 0:
             raise OutOfFuel
         return run

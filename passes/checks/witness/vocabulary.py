@@ -13,10 +13,8 @@ from passes.ir.instructions import Alloca, Binary, Call, Compare, GetElementPoin
 from passes.ir.module import Function
 from passes.ir.types import ArrayType, IntType
 from passes.ir.values import Bytes, ConstantInt, Global, GlobalVariable
+from passes.limits import MAX_REPEATED_TEXT, MAX_TABLE_WORDS, MAX_WORD
 
-MAX_RUN = 300
-MAX_WORD = 24
-MAX_ENTRIES = 8
 _READERS = ("str", "mem", "sscanf")
 """The literals that calls of these get are what input is expected to hold."""
 
@@ -34,7 +32,9 @@ class Vocabulary:
             elif isinstance(instruction, GetElementPointer) and isinstance(
                 table := instruction.base, GlobalVariable
             ):
-                for entry in islice(globals_in(table.initializer if table.constant else None), MAX_ENTRIES):
+                for entry in islice(
+                    globals_in(table.initializer if table.constant else None), MAX_TABLE_WORDS
+                ):
                     words[_word(entry)] = None
             elif isinstance(instruction, Compare | Binary | Call):
                 reads = isinstance(instruction, Call) and function_name(instruction).startswith(_READERS)
@@ -67,12 +67,12 @@ class Vocabulary:
         if pieces and random.random() < 0.3:
             start = random.randrange(len(pieces))
             unit = b"".join(pieces[start : start + 2])
-            pieces[start : start + 2] = [(unit * self.length(random))[:MAX_RUN]]
+            pieces[start : start + 2] = [(unit * self.length(random))[:MAX_REPEATED_TEXT]]
         return b"".join(pieces)
 
     def length(self, random: Random) -> int:
         length = random.choice(self.numbers) + random.choice((-1, 0, 1, 2))
-        return length if 0 < length <= MAX_RUN else random.choice((2, 5, 9, 17, 33, 70))
+        return length if 0 < length <= MAX_REPEATED_TEXT else random.choice((2, 5, 9, 17, 33, 70))
 
     def binary(self, random: Random, length: int) -> bytes:
         palette = [0, *(self.number(random, range(256)) for _ in range(4)), random.choice((0, 1, 255))]

@@ -1,4 +1,4 @@
-"""Says what a witness shows, in the terms of the source."""
+"""Turns an overflow that a run met into a finding, with the calls and the input that lead to it."""
 
 from __future__ import annotations
 

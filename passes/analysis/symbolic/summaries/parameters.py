@@ -9,16 +9,14 @@ from __future__ import annotations
 from functools import cached_property, partial
 
 from passes.analysis.symbolic.interfaces import Evaluation
-from passes.analysis.symbolic.summaries.results import MAX_JOINS, MAX_NESTING, hull, interval_of
+from passes.analysis.symbolic.summaries.results import hull, interval_of
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
 from passes.ir.arithmetic import bits_of, type_range
 from passes.ir.instructions import Call
 from passes.ir.values import Argument
+from passes.limits import MAX_JOINS, MAX_NESTING, MAX_PASSING_CALLER, MAX_PASSING_CALLS
 from solver.effort import meter
 from solver.formula import Formula, all_of, within
-
-MAX_CALLS = 64
-MAX_CALLER = 3000
 
 
 class Parameter(Unknown):
@@ -38,7 +36,7 @@ def _passed_range(parameter: Argument, signed: bool, evaluator: Evaluation, dept
         calls = [*program.calls.callers[function], *program.calls.possible_callers(function)]
         is_private = not function.exported or not program.oracle.has_unseen_callers(function)
         found = least, most = type_range(bits_of(parameter), signed)
-        if is_private and 0 < len(calls) <= MAX_CALLS and depth < MAX_NESTING:
+        if is_private and 0 < len(calls) <= MAX_PASSING_CALLS and depth < MAX_NESTING:
             with meter.free_of_charge():
                 low, high = hull([_passed_by(call, parameter, signed, evaluator, depth) for call in calls])
             found = (max(low, least), min(high, most)) if low <= high else found
@@ -53,7 +51,7 @@ def _passed_by(
     value = next(iter(call.arguments[parameter.index :]), None)
     if value is None or value.type is not parameter.type or program.library.lookup(call):
         return type_range(bits_of(parameter), signed)
-    if program.size_of(caller) > MAX_CALLER:
+    if program.size_of(caller) > MAX_PASSING_CALLER:
         return type_range(bits_of(parameter), signed)
     inner = outer.for_summary(caller)
     low, high = interval_of(value, inner.paths.at(call.block), signed, inner, MAX_JOINS)

@@ -18,13 +18,12 @@ from passes.ir.instructions import Call, Compare, Return, Store, Terminator
 from passes.ir.module import Function
 from passes.ir.types import IntType, StructType
 from passes.ir.values import ConstantInt, Zero
+from passes.limits import MAX_CONSTRUCTOR
 from solver.arithmetic import closure, unwrapped
 from solver.effort import meter
 from solver.formula import Formula, Literal, all_of, conjuncts, implies, non_negative, rewritten
 from solver.linear import ZERO, Linear, Symbol
 from solver.symbols import Modulo, Product, Quotient
-
-MAX_CONSTRUCTOR = 400
 
 
 def constructed(contents: Contents, evaluator: Evaluation) -> Pointer | None:

@@ -10,11 +10,9 @@ from passes.ir.instructions import Call, Phi, Return
 from passes.ir.module import Function
 from passes.ir.types import IntType
 from passes.ir.values import ConstantInt, Value
+from passes.limits import MAX_JOINS, MAX_NESTING, MAX_SUMMARISED
 from solver.effort import meter
 
-MAX_CALLEE = 200
-MAX_NESTING = 3
-MAX_JOINS = 2
 _NOTHING = (1, 0)
 
 
@@ -23,7 +21,7 @@ def result_range(call: Call, signed: bool, evaluator: Evaluation) -> tuple[int, 
     callee = program.body_called_by(call)
     if callee is None or callee.return_type is not call.type or not isinstance(call.type, IntType):
         return None
-    if program.size_of(callee) > MAX_CALLEE or evaluator.nesting == MAX_NESTING or call.type.bits == 1:
+    if program.size_of(callee) > MAX_SUMMARISED or evaluator.nesting == MAX_NESTING or call.type.bits == 1:
         return None
     given = tuple(each if isinstance(each, ConstantInt) else None for each in call.arguments)
     key = callee, given, signed, evaluator.nesting

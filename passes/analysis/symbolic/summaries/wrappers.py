@@ -8,18 +8,16 @@ from passes.analysis.allocations import allocations_behind
 from passes.analysis.program import Program
 from passes.analysis.summary_cache import WrapperSize
 from passes.analysis.symbolic.interfaces import Evaluation
-from passes.analysis.symbolic.summaries.results import MAX_NESTING
 from passes.analysis.symbolic.terms.pointers import Base, Bounds, Kind, Pointer
 from passes.analysis.symbolic.terms.unknowns import Unknown
 from passes.ir.instructions import Call, Store
 from passes.ir.types import IntType
 from passes.ir.values import Argument
+from passes.limits import MAX_NESTING, MAX_WRAPPER
 from solver.arithmetic import closure
 from solver.effort import meter
 from solver.linear import ZERO, Linear, Symbol
 from solver.symbols import Modulo, Product, Quotient
-
-MAX_WRAPPER = 60
 
 
 def allocated_through(call: Call, evaluator: Evaluation) -> Pointer | None:

@@ -15,7 +15,6 @@ from solver.formula import Formula, all_of, is_zero
 from solver.linear import Linear
 from solver.symbols import Modulo
 
-NEAR_STEPS = 16
 BYTE_VALUES = 256
 ORDINARY = (2, 4096)
 """The sizes and counts that no caller would think odd."""

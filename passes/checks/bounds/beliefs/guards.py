@@ -8,20 +8,14 @@ from passes.analysis.memory.cells import Contents
 from passes.analysis.symbolic.guesses import leaves
 from passes.analysis.symbolic.terms.loops import Variable
 from passes.analysis.symbolic.terms.unknowns import Source, Unknown
-from passes.checks.bounds.beliefs.belief import (
-    NEAR_STEPS,
-    ORDINARY,
-    Attempt,
-    Belief,
-    Glance,
-    wide_margin,
-)
+from passes.checks.bounds.beliefs.belief import ORDINARY, Attempt, Belief, Glance, wide_margin
 from passes.checks.bounds.causes import Limit
 from passes.checks.bounds.counterexamples import Counterexample, Search
 from passes.checks.bounds.index_tests import bits_are_tested, tests_of_the_index, tests_that_may_suffice
 from passes.ir.instructions import EQUALITY, Binary, BinaryOp, Branch, Call, Cast, Compare, Predicate, Switch
 from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable
+from passes.limits import NEAR_STEPS
 from solver.arithmetic import closure, unwrapped
 from solver.formula import TRUE, Formula, all_of, any_of, is_zero, non_negative, non_zero, within
 from solver.linear import ONE, ZERO

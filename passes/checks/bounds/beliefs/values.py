@@ -1,4 +1,4 @@
-"""Values that are known to stray further than the code allows for."""
+"""Beliefs that a value's source or type shows: input, an enumeration, a plain `char`."""
 
 from __future__ import annotations
 
@@ -17,10 +17,9 @@ from passes.checks.bounds.causes import UP
 from passes.checks.bounds.counterexamples import Counterexample
 from passes.checks.bounds.enumerated import lacking_entries
 from passes.ir.types import IntType
+from passes.limits import MAX_FOREIGN
 from solver.arithmetic import closure
 from solver.formula import is_zero, within
-
-MAX_FOREIGN = 2
 
 
 def _depends_on_input(glance: Glance) -> bool:

@@ -1,4 +1,4 @@
-"""One call of the C library, with the means that its handler needs."""
+"""One call of the C library in a run: its arguments, and the reading and writing of memory that handlers share."""
 
 from __future__ import annotations
 

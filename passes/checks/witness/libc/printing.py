@@ -7,9 +7,9 @@ import re
 from passes.checks.witness.libc.call import Invocation, by_name
 from passes.checks.witness.machine.data import NOTHING, UNKNOWN, Datum, Ending, Real, Stop
 from passes.ir.arithmetic import signed
+from passes.limits import MAX_PRINTED_WIDTH
 from passes.models.formats import Conversion, Sizes, Star, ValueKind, parse_print
 
-MAX_WIDTH = 4096
 _DIRECTIVE = re.compile(rb"(%[^%a-zA-Z]*[hlqLjzZt]*[%a-zA-Z])")
 
 
@@ -45,10 +45,14 @@ def _converted(call: Invocation, conversion: Conversion | None, first: int) -> b
     width = amount(conversion.width)
     precision = -1 if conversion.precision is None else amount(conversion.precision)
     value, flags = argument(conversion.argument), conversion.flags
-    if isinstance(value, Real) and conversion.letter in "feEgG" and max(abs(width), precision) <= MAX_WIDTH:
+    if (
+        isinstance(value, Real)
+        and conversion.letter in "feEgG"
+        and max(abs(width), precision) <= MAX_PRINTED_WIDTH
+    ):
         form = f"%{flags.replace(chr(39), '')}*.*{conversion.letter}".encode()
         return form % (width, 6 if precision < 0 else precision, value.value)
-    if value.taint & UNKNOWN or abs(width) > MAX_WIDTH:
+    if value.taint & UNKNOWN or abs(width) > MAX_PRINTED_WIDTH:
         return None
     if conversion.kind is ValueKind.STRING:
         text = call.string(value, None if precision < 0 else precision)

@@ -11,9 +11,9 @@ from passes.checks.witness.libc.strings import parse_integer
 from passes.checks.witness.machine.data import INPUT, NOTHING, ZERO, Datum, Ending, Owner, Stop
 from passes.checks.witness.plans import Role
 from passes.checks.witness.vocabulary import Vocabulary
+from passes.limits import MAX_PIECE
 from passes.models.formats import Sizes, parse_scan
 
-MAX_PIECE = 2048
 PIECE_EFFORT = 12
 _SCAN = re.compile(rb"(\s+)|%(\*?)(\d*)[hlqLjzt]*(\[\^?\]?[^\]]*\]|[a-zA-Z])|%?(.)", re.DOTALL)
 _BASES = {b"d": 10, b"u": 10, b"x": 16, b"X": 16, b"o": 8, b"i": 0}

@@ -1,4 +1,4 @@
-"""The values of one call."""
+"""The values of the instructions in one call of an interpreted function."""
 
 from __future__ import annotations
 

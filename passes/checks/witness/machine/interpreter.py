@@ -21,9 +21,9 @@ from passes.ir import instructions as ir
 from passes.ir.module import Block, Function
 from passes.ir.types import PointerType
 from passes.ir.values import Value
+from passes.limits import MAX_CALL_DEPTH
 from passes.models.model import Model
 
-MAX_DEPTH = 100
 CALL_EFFORT = 5
 TRANSLATION_EFFORT = 7
 
@@ -57,7 +57,7 @@ class Machine:
         self._watched = watched
 
     def run(self, function: Function, arguments: list[Datum]) -> Datum:
-        if len(self.stack) > MAX_DEPTH:
+        if len(self.stack) > MAX_CALL_DEPTH:
             raise Stop(Ending.SPENT)
         frame, tank, visits = Frame(self), self._tank, self.visits
         tank.burn(CALL_EFFORT)

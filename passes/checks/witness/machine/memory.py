@@ -21,8 +21,8 @@ from passes.checks.witness.machine.ledger import Ledger
 from passes.ir.module import Module
 from passes.ir.types import PointerType, Type
 from passes.ir.values import ConstantInt, Global, GlobalOffset, GlobalVariable, Value
+from passes.limits import MAX_OBJECT
 
-MAX_OBJECT = 1 << 26
 MAX_CELL = 16
 GAP = 1 << 16
 BYTE_EFFORT = 2
