@@ -178,15 +178,12 @@ class Rooms:
                 return _Node(own.meet(made))
         if offset == ZERO and not address.typed:
             return _Node(own, lambda: [self._base(address.base)])
-        if own == NONE or (lowest := least(offset, point)) <= LOST:
-            return _Node(NONE)
-        highest = -least(-offset, point)
-        return _Node(
-            own, lambda: [self._base(address.base)], lambda room: _moved(room, address, lowest, highest)
-        )
 
+        def moved(room: Room) -> Room:
+            if room.bare:
+                room = _room(min(room.before, 0), min(room.after, address.typed))
+            if room == NONE or (lowest := least(offset, point)) <= LOST:
+                return NONE
+            return _room(room.before + lowest, room.after + least(-offset, point))
 
-def _moved(room: Room, address: Address, lowest: int, highest: int) -> Room:
-    if room.bare:
-        room = _room(min(room.before, 0), min(room.after, address.typed))
-    return _room(room.before + lowest, room.after - highest) if room != NONE else NONE
+        return _Node(own, lambda: [self._base(address.base)], moved)

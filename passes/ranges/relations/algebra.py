@@ -14,6 +14,7 @@ from passes.ranges.intervals import domain
 from passes.ranges.intervals.domain import Interval, full, wrapped
 from passes.ranges.relations.terms import Home, Point, Term, newest, terms_of
 from solver.linear import ZERO, Linear, Rule, constant
+from solver.polynomials import divide
 
 MAX_DEGREE = 4
 MAX_MONOMIALS = 24
@@ -76,6 +77,8 @@ class Algebra:
     def __init__(self, entry: Home) -> None:
         self._entry = entry
         self._made: dict[Hashable, Derived] = {}
+        self._monomials: dict[tuple[Term, ...], Linear] = {}
+        self._divisions: dict[tuple[Linear, Linear, Term], tuple[int, Polynomial, Linear]] = {}
 
     def _derived(
         self,
@@ -98,10 +101,32 @@ class Algebra:
             total = total.plus(self._monomial(factors), weight)
         return total
 
+    def divided(self, form: Linear, divisor: Linear, pivot: Term) -> tuple[int, Polynomial, Linear]:
+        """`divide`, on forms. The same goal meets the same guard in every block that the guard dominates."""
+        if (key := (form, divisor, pivot)) not in self._divisions:
+            times, quotient, remainder = divide(polynomial(form), polynomial(divisor), pivot)
+            self._divisions[key] = times, quotient, self.form(remainder)
+        return self._divisions[key]
+
+    def slope(self, form: Linear, pivot: Term) -> Linear | None:
+        """What the term is multiplied by, unless that holds the term again."""
+        slope: dict[tuple[Term, ...], int] = {}
+        for term, weight in terms_of(form).items():
+            factors = factors_of(term)
+            if factors.count(pivot) > 1:
+                return None
+            if pivot in factors:
+                slope[tuple(each for each in factors if each is not pivot)] = weight
+        return self.form(slope)
+
     def _monomial(self, factors: tuple[Term, ...]) -> Linear:
+        if factors not in self._monomials:
+            self._monomials[factors] = self._multiplied(tuple(sorted(factors, key=lambda each: each.order)))
+        return self._monomials[factors]
+
+    def _multiplied(self, factors: tuple[Term, ...]) -> Linear:
         if len(factors) < 2:
             return factors[0].form if factors else constant(1)
-        factors = tuple(sorted(factors, key=lambda each: each.order))
         made = self._derived(
             Monomial,
             Monomial,

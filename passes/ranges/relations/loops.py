@@ -51,14 +51,12 @@ class Induction:
         variable, sign = self._variable, self._sign
         if len(variable.arms) > MAX_WAYS:
             return
-        starts = self._starts()
-        limits = [rule for limit in self._limits() for rule in self._held_to(limit, starts)]
-        yield from limits
-        steps = self._least_steps()
+        starts, steps = self._starts(), self._least_steps()
         if any(step.constant >= 0 and not step.terms for step in steps):
+            # It only moves away from its start, so no other limit on that side can say more.
             yield from (Rule((variable.whole * sign - start).tightened()) for start in starts)
         else:
-            yield from (rule for start in starts for rule in self._held_to(start, starts))
+            yield from (rule for limit in (*self._limits(), *starts) for rule in self._held_to(limit, starts))
         yield from self._whole_steps()
         for counter in self._counters() if starts else ():
             yield from self._beside(counter, steps)

@@ -10,10 +10,9 @@ from collections.abc import Callable, Iterator, Sequence
 from heapq import heappop, heappush
 from math import gcd
 
-from passes.ranges.relations.algebra import Algebra, Monomial, factors_of, polynomial
+from passes.ranges.relations.algebra import Algebra, Monomial, factors_of
 from passes.ranges.relations.terms import NEAR, Point, Term, newest, terms_of
 from solver.linear import Linear, Rule
-from solver.polynomials import divide
 
 PREMISE_STEPS = 12
 DIVISION_STEPS = 2
@@ -118,20 +117,17 @@ class Search:
         return rules
 
     def _by_division(self, form: Linear, pivot: Term, point: Point) -> Iterator[_Option]:
-        algebra, whole = self._algebra, polynomial(form)
-        slope = None
-        if all(factors.count(pivot) <= 1 for factors in whole):
-            holding = {factors: weight for factors, weight in whole.items() if pivot in factors}
-            slope = algebra.form({tuple(x for x in key if x is not pivot): c for key, c in holding.items()})
+        algebra = self._algebra
+        slope = algebra.slope(form, pivot)
         for from_below in (True, False):
             if slope is not None and not self._holds(slope if from_below else -slope, point):
                 continue
             for rule in self._rules(pivot, from_below, pivot.form, point):
                 if _holds_alone(rule, pivot) and self._holds(rule.premise, point):
                     self.steps -= DIVISION_STEPS
-                    times, quotient, remainder = divide(whole, polynomial(rule.conclusion), pivot)
+                    times, quotient, remainder = algebra.divided(form, rule.conclusion, pivot)
                     if slope is not None or self._holds(algebra.form(quotient), point):
-                        yield algebra.form(remainder), times
+                        yield remainder, times
 
 
 def _holds_alone(rule: Rule, term: Term) -> bool:
