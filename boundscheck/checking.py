@@ -166,7 +166,7 @@ class Run:
         module = read_program(program, text)
         reading = time.perf_counter() - started
         with _collector_ignoring_the_heap():
-            outcome = analyse(module, options, self._progress, text)
+            outcome = analyse(module, options, self._progress, text, self._cache)
         outcome.pass_seconds = {"read": reading, **outcome.pass_seconds}
         return outcome
 

@@ -57,7 +57,14 @@ def _search(work: Judgement) -> None:
                     work.progress(Paths.name, done, len(tasks))
                 yield haul
 
-        leads = list(search.findings(execute))
+        if cache := work.prepared.cache:
+            from boundscheck.driver.remembered_hauls import RememberedHauls
+
+            remembered = RememberedHauls(cache, search.means, work.effort, execute)
+            leads = search.findings(remembered.execute)
+            remembered.shelves.save()
+        else:
+            leads = search.findings(execute)
     known = {_mistake(answer) for answer in answers.values() if answer.finding}
     for lead in leads:
         answer = Answer(Verdict.WARNING, finding=lead.finding, cause=lead.cause)

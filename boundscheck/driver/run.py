@@ -7,6 +7,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import cast
 
+from boundscheck.cache import Cache
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import Outcome, Progress
@@ -27,12 +28,18 @@ def allow_recursion() -> None:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), STACK_FRAMES))
 
 
-def analyse(module: Module, options: Options, progress: Progress | None = None, text: str = "") -> Outcome:
+def analyse(
+    module: Module,
+    options: Options,
+    progress: Progress | None = None,
+    text: str = "",
+    cache: Cache | None = None,
+) -> Outcome:
     """Changes the module, so each can be analysed once."""
     allow_recursion()
     runner, failures = Runner(options), Failures(options.fatal_failures)
     prepared = prepare(module, options, runner, failures)
-    prepared.text = text
+    prepared.text, prepared.cache = text, cache
     outcome = Outcome(optimized=module.optimized, unmodelled=unmodelled_functions(prepared.program))
     for name in options.checks:
         check = cast(Check, import_module(f"boundscheck.driver.{name}").check)

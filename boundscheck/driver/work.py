@@ -21,6 +21,7 @@ from passes.ir.module import Function, Module
 from passes.models.library import Library
 
 if TYPE_CHECKING:
+    from boundscheck.cache import Cache
     from boundscheck.driver.slices import Context
 
 
@@ -51,6 +52,8 @@ class Prepared:
     """Every access, in the order of the module."""
     text: str = ""
     """What the module was read from, where other machines are to read it too."""
+    cache: Cache | None = None
+    """Where passes may keep the results of their tasks."""
 
 
 @dataclass

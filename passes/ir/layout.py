@@ -20,6 +20,7 @@ FLOAT_BITS = {
 
 class DataLayout:
     def __init__(self, description: str = "", triple: str = "", wchar_size: int = 4) -> None:
+        self.description = description
         self.big_endian = False
         self.triple = triple
         self.wchar_size = wchar_size

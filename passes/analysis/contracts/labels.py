@@ -81,6 +81,7 @@ class Labels:
     def __init__(self, module: Module) -> None:
         self._debug = module.debug
         self._labels: dict[Holder, Label] = {}
+        self._definition = cache(self._definition_of)
 
     def of(self, holder: Holder) -> Label:
         if holder not in self._labels:
@@ -97,7 +98,7 @@ class Labels:
         variable = self._debug.variable(holder)
         return Label(variable.text("name"), variable.child("type")) if variable else Label("", None)
 
-    def _definition(self, struct: StructType) -> Node | None:
+    def _definition_of(self, struct: StructType) -> Node | None:
         name = struct_name(struct)
         candidates = map(stripped, self._debug.structs_named("" if name == "anon" else name))
         sized = [each for each in candidates if each and each.number("size") == 8 * struct.size]

@@ -51,7 +51,7 @@ class Search:
         walker = Walker(program)
         suppliers = Suppliers(program, plan, walker)
         stored = StoredValues(program, plan, suppliers)
-        self._means = Means(program, plan, walker, suppliers, stored, Numbering(program.module))
+        self.means = Means(program, plan, walker, suppliers, stored, Numbering(program.module))
         functions = [each for each in program.module.definitions() if plan.aims(each)]
         self.first_tasks = [Task(each.name) for each in sorted(functions, key=program.size_of, reverse=True)]
         readers = (each for holder, own in plan.indexes.items() for each in own if stored.of(holder, each))
@@ -66,9 +66,9 @@ class Search:
     def hunt(self, task: Task) -> Haul:
         """Its result depends on no other task's having run."""
         function = self._program.module.functions[task.function]
-        hunt = Hunt(self._means, function, task.given, task.after_writers)
+        hunt = Hunt(self.means, function, task.given, task.after_writers)
         size = min(hunt.size, LARGE) + max(hunt.size - LARGE, 0) // 4
-        is_exposed = self._means.plan.faces_input(function)
+        is_exposed = self.means.plan.faces_input(function)
         allowance = PER_FUNCTION + (PER_INSTRUCTION_FACING_INPUT if is_exposed else PER_INSTRUCTION) * size
         allowance = allowance // 2 + PER_LEAD * len(task.given) if task.given else allowance
         with meter.allowing(self._effort * allowance):
@@ -97,7 +97,7 @@ class Search:
 
     def _may_help(self, call: Call, lead: Lead) -> bool:
         if lead.needs_input:
-            return self._means.plan.faces_input(call.block.function)
+            return self.means.plan.faces_input(call.block.function)
         if lead.unsized is None or lead.unsized >= len(call.arguments):
             return True
         buffer = call.arguments[lead.unsized]

@@ -32,12 +32,19 @@ class Suppliers:
         self._plan = plan
         self._ranges: dict[Function, tuple[int, int] | None] = {}
 
-    def result(self, call: Call) -> Datum | None:
+    def surveyed(self, call: Call) -> Function | None:
+        """The callee, if it is explored to see whether it returns input."""
         callee = self._plan.callee(call)
         if callee is None or not self._plan.may_read(callee) or not isinstance(call.type, IntType):
             return None
         cycles = self._program.calls.cycles
         if cycles[callee] is cycles[call.block.function] or self._program.size_of(callee) > MOST_INSTRUCTIONS:
+            return None
+        return callee
+
+    def result(self, call: Call) -> Datum | None:
+        callee = self.surveyed(call)
+        if callee is None or not isinstance(call.type, IntType):
             return None
         if callee not in self._ranges:
             self._ranges[callee] = self._widest_input(callee, call.type.bits)

@@ -38,6 +38,7 @@ class Effects:
                     for callee in program.calls.callees[each]:
                         total = total.joined(self._of_functions.get(callee, total))
                 self._of_functions |= dict.fromkeys(cycle, total)
+        self._holders = list(filter(None, self._bits))
 
     def _own(self, function: Function) -> Effect:
         reads = writes = 0
@@ -52,6 +53,9 @@ class Effects:
     def bit(self, holder: Holder | None) -> int:
         """0 for memory that has no name."""
         return self._bits.get(holder, 0)
+
+    def holders(self, bits: int) -> list[Holder]:
+        return [self._holders[at] for at, digit in enumerate(f"{bits:b}"[::-1]) if digit == "1"]
 
     def of(self, call: Call) -> Effect:
         if call not in self._of_calls:

@@ -1,0 +1,124 @@
+"""A key for each task that covers all it can read, so that what it found can be used again after an edit elsewhere.
+
+A task reads its function, the callees that it follows or surveys, and what the contracts, the plan and the call graph
+say of the things that those mention. Whatever else the search comes to ask of the program must be added here.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import cache
+
+from passes.analysis.contracts.infer import Contracts
+from passes.analysis.contracts.spans import Behind, Holder, Member, home_of
+from passes.analysis.fingerprints import Body, Fingerprints, Part
+from passes.analysis.markers import Check
+from passes.checks.paths.execution.effects import Effects
+from passes.checks.paths.hunt import Means
+from passes.checks.paths.portable import Addresses
+from passes.checks.paths.search import Task
+from passes.ir.instructions import Call, Instruction
+from passes.ir.module import Function
+from passes.ir.types import StructType
+from passes.ir.values import Argument, GlobalVariable
+from passes.models.formats import Sizes
+
+Home = StructType | GlobalVariable | Argument
+"""What a fact about a holder is counted with."""
+
+
+class Keys:
+    def __init__(self, means: Means, addresses: Addresses, effort: int) -> None:
+        self._means = means
+        self._addresses = addresses
+        program = self._program = means.program
+        self._plan = means.plan
+        self._prints = Fingerprints(program.module, self._about)
+        self._effects = Effects(program)
+        self._facts = _facts_by_home(program.contracts)
+        self._holder_name = cache(self._prints.of_names)
+        self._summary = cache(self._summary_of)
+        self._aims = cache(lambda function: set(self._plan.aims(function)))
+        layout = program.module.layout
+        self._setting = effort, layout.description, layout.triple, Sizes.of(program.module)
+
+    def of(self, task: Task) -> str:
+        program = self._program
+        function, named = program.module.functions[task.function], program.module.functions
+        callers = sorted({call.block.function.name for call in program.calls.callers[function]})
+        bodies = [Body(function), *(Body(named[each]) for lead in task.given for each in lead.passed)]
+        return self._prints.of(
+            (
+                self._setting,
+                bodies,
+                callers,
+                program.oracle.has_unseen_callers(function),
+                task._replace(given=()),
+                self._addresses.portable([replace(each, cause=None) for each in task.given]),
+                self._stored(task, bodies) if task.after_writers else None,
+            )
+        )
+
+    def _stored(self, task: Task, bodies: list[Body]) -> object:
+        named, parts = self._program.module.functions, self._prints.parts_in(bodies)
+        readers = [named[task.function], *(named[each.function] for each in task.given)]
+        holders = (each for each in self._plan.indexes if (home_of(each) or each) in parts)
+        return [
+            (holder, [self._means.stored.of(holder, each) for each in readers])
+            for holder in sorted(holders, key=self._holder_name)
+        ]
+
+    def _about(self, subject: Part | Argument | Instruction) -> object:
+        if isinstance(subject, Instruction):
+            if type(subject) is Check:
+                return self._plan.targets.get(subject.site)
+            return self._about_call(subject) if type(subject) is Call else None
+        if isinstance(subject, Body):
+            return self._plan.faces_input(subject.function), self._plan.may_read(subject.function)
+        if isinstance(subject, StructType):
+            members = [Member(subject, position) for position in range(len(subject.fields))]
+            return self._facts.get(subject), list(map(self._about_holder, members))
+        if isinstance(subject, Argument | GlobalVariable):
+            return self._facts.get(subject), self._about_holder(subject)
+        return None
+
+    def _about_holder(self, holder: Holder) -> object:
+        return self._program.contracts.labels.of(holder), bool(self._effects.bit(holder))
+
+    def _summary_of(self, bits: int) -> str:
+        return self._prints.of_names(" ".join(sorted(map(self._holder_name, self._effects.holders(bits)))))
+
+    def _about_call(self, call: Call) -> object:
+        program, targets, effect = self._program, self._program.oracle.targets(call), self._effects.of(call)
+        followed, surveyed = self._plan.followed(call), self._means.suppliers.surveyed(call)
+        is_direct = isinstance(call.callee, Function)
+        return (
+            program.library.lookup(call),
+            targets,
+            None if is_direct else [program.library.for_function(each, call) for each in targets.functions],
+            None if is_direct else program.names.expression(call.callee),
+            self._plan.callee(call),
+            followed and Body(followed),
+            surveyed and Body(surveyed),
+            call in self._aims(call.block.function),
+            self._summary(effect.reads),
+            self._summary(effect.writes),
+            effect.is_unseen,
+        )
+
+
+def _facts_by_home(contracts: Contracts) -> dict[Home, list[object]]:
+    """Every entry of every table that the contracts offer, so that a new table counts without being named here."""
+    tables = {name: getattr(contracts, name) for name in dir(contracts) if name[0] != "_"}
+    facts: dict[Home, list[object]] = defaultdict(list)
+    for name, table in (tables | vars(contracts.usage)).items():
+        for key, value in table.items() if isinstance(table, dict) else ():
+            facts[_home(key[0] if type(key) is tuple else key)].append((name, key, value))
+    return facts
+
+
+def _home(holder: Holder) -> Home:
+    if isinstance(holder, Member):
+        return holder.owner
+    return holder.parameter if isinstance(holder, Behind) else holder
