@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import gc
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from boundscheck import collector
 from boundscheck.cache import Cache
 from boundscheck.driver.outcome import Outcome
 from boundscheck.errors import InputError, LinkError, UsageError
@@ -163,9 +163,9 @@ class Run:
             self._progress("read", 0, 1)
         options, started = self._request.options, time.perf_counter()
         text = link(program.parts) if options.scheduler else ""
-        module = read_program(program, text)
-        reading = time.perf_counter() - started
-        with _collector_ignoring_the_heap():
+        with collector.for_one_program():
+            module = read_program(program, text)
+            reading = time.perf_counter() - started
             outcome = analyse(module, options, self._progress, text, self._cache)
         outcome.pass_seconds = {"read": reading, **outcome.pass_seconds}
         return outcome
@@ -180,13 +180,3 @@ def _validate_models(request: Request) -> None:
             Library.load(request.options.models)
         except ModelError as error:
             raise UsageError(str(error)) from None
-
-
-@contextmanager
-def _collector_ignoring_the_heap() -> Iterator[None]:
-    """The module lives as long as its analysis, so the collector need not walk it over and over."""
-    gc.freeze()
-    try:
-        yield
-    finally:
-        gc.unfreeze()

@@ -14,7 +14,7 @@ from typing import NoReturn
 from boundscheck.commands import COMMANDS, DEFAULT, FAILED, load_command
 from boundscheck.errors import BoundscheckError
 from boundscheck.report.terminal import say
-from boundscheck.version import __version__
+from boundscheck.version import __version__, collector
 
 _EXIT_STATUS = "0 nothing reported, 1 findings, 2 the run failed"
 _CLOSED_PIPE = 141
@@ -25,8 +25,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # The analysis makes many objects and few cycles.
-    gc.set_threshold(200_000, 20, 100)
+    gc.set_threshold(*collector.THRESHOLDS)
     try:
         status = run(sys.argv[1:])
         sys.stdout.flush()

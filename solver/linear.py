@@ -76,7 +76,7 @@ class Linear:
 
     def __hash__(self) -> int:
         if not self._hash:
-            self._hash = hash((frozenset(self.terms.items()), self.constant))
+            self._hash = hash((frozenset(self.terms.items()) if self.terms else (), self.constant))
         return self._hash
 
     def __eq__(self, other: object) -> bool:
@@ -105,10 +105,16 @@ class Linear:
             return self
         if factor == 0:
             return ZERO
-        return Linear({symbol: c * factor for symbol, c in self.terms.items()}, self.constant * factor)
+        terms = {}  # A comprehension costs a call, which is most of the work for a form of one or two terms.
+        for symbol, coefficient in self.terms.items():
+            terms[symbol] = coefficient * factor
+        return Linear(terms, self.constant * factor)
 
     def __neg__(self) -> Linear:
-        return self * -1
+        terms = {}
+        for symbol, coefficient in self.terms.items():
+            terms[symbol] = -coefficient
+        return Linear(terms, -self.constant)
 
     def interval(self) -> tuple[int, int]:
         low = high = self.constant

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cache
 
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
@@ -91,12 +92,13 @@ class Budgets:
         self._calls = program.calls
         self._open = Counter(site.instruction.block.function for site in open_sites)
         self._around: dict[Function, int] = {}
+        self._callers = cache(
+            lambda each: [*{call.block.function: None for call in self._calls.callers[each]}]
+        )
 
     def of(self, function: Function, effort: int) -> Budget:
         if function not in self._around:
-            callers = self._closure(
-                function, lambda each: (x.block.function for x in self._calls.callers[each])
-            )
+            callers = self._closure(function, self._callers)
             near = callers | self._closure(function, self._calls.callees.__getitem__)
             size = sum(map(self._program.size_of, near)) // INSTRUCTIONS_PER_CHECK
             self._around[function] = max(size, sum(map(self._open.__getitem__, near)), len(near))
@@ -104,9 +106,10 @@ class Budgets:
 
     @staticmethod
     def _closure(function: Function, neighbours: Callable[[Function], Iterable[Function]]) -> set[Function]:
+        """`neighbours` names none twice."""
         found, pending = {function}, [function]
         while pending and len(found) < CROWDED:
-            fresh = [each for each in dict.fromkeys(neighbours(pending.pop())) if each not in found]
+            fresh = [each for each in neighbours(pending.pop()) if each not in found]
             found.update(fresh)
             pending += fresh
         return found

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
-
+from boundscheck import collector
 from boundscheck.driver.work import BoundsPass, Judgement
 from passes.analysis.markers import Site
 from passes.checks.bounds.triage import whole_size
@@ -23,7 +20,7 @@ class Ranges(BoundsPass):
         for site in work.open_sites():
             by_function.setdefault(site.instruction.block.function, []).append(site)
         analysis = RangeAnalysis(work.program)
-        with work.runner.running(self.name), _without_collector():
+        with work.runner.running(self.name), collector.building():
             for function, sites in by_function.items():
                 with work.failures.isolating(function, self.name):
                     for site in sites:
@@ -49,15 +46,3 @@ class Ranges(BoundsPass):
             work.improvable.append(site)
         elif verdict is None and analysis.is_out_of_sight(site):
             work.out_of_sight.add(site.number)
-
-
-@contextmanager
-def _without_collector() -> Iterator[None]:
-    """All that the analysis builds lives until it ends, and walking that again and again takes a sixth of its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import cast
 
+from boundscheck import collector
 from boundscheck.cache import Cache
 from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
@@ -38,7 +39,8 @@ def analyse(
     """Changes the module, so each can be analysed once."""
     allow_recursion()
     runner, failures = Runner(options), Failures(options.fatal_failures)
-    prepared = prepare(module, options, runner, failures)
+    with collector.building():
+        prepared = prepare(module, options, runner, failures)
     prepared.text, prepared.cache = text, cache
     outcome = Outcome(optimized=module.optimized, unmodelled=unmodelled_functions(prepared.program))
     for name in options.checks:

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Generic, TypeVar, cast
 
+from boundscheck import collector
+
 if TYPE_CHECKING:
     from concurrent.futures import Executor
     from multiprocessing.process import BaseProcess
@@ -35,7 +37,7 @@ class Workers(Generic[Task, Result]):
         self._work = work
 
     def map(self, tasks: Sequence[Task]) -> Iterator[Result]:
-        return map(self._work, tasks)
+        return (_run(self._work, task) for task in tasks)
 
 
 @contextmanager
@@ -130,4 +132,10 @@ def _end_with(parent: int) -> None:
 
 
 def _run_chunk(tasks: Sequence[object]) -> list[object]:
-    return list(map(cast(Callable[[object], object], _inherited[-1]), tasks))
+    return [_run(cast(Callable[[object], object], _inherited[-1]), task) for task in tasks]
+
+
+def _run(work: Callable[[Task], Result], task: Task) -> Result:
+    result = work(task)
+    collector.after_task()
+    return result

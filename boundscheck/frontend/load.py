@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import gc
 import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from boundscheck import collector
 from boundscheck.errors import InputError, UsageError
 from boundscheck.files import is_file
 from boundscheck.frontend.compiler import Compiler
@@ -96,14 +96,8 @@ def read_program(program: Program, text: str | None = None) -> Module:
     from passes.ir.reader import read_module
 
     allow_recursion()
-    # Reading makes millions of objects and no garbage.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with collector.building():
         module = read_module(text)
-    finally:
-        if collecting:
-            gc.enable()
     main = module.functions.get("main")
     module.whole_program = program.complete and main is not None and bool(main.blocks)
     return module

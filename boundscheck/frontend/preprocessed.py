@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 _NOISE = re.compile(
@@ -51,6 +51,7 @@ class Preprocessed:
         self._markers = [_Marker(0, 1, False)]
         self.text = _NOISE.sub(self._blanked, original)
         """As long as the original, without its directives and with nothing inside its literals."""
+        self._offsets = [each.offset for each in self._markers]
 
     def _blanked(self, noise: re.Match[str]) -> str:
         if noise[1]:
@@ -68,7 +69,7 @@ class Preprocessed:
         return self._marker(offset).in_system_header
 
     def _marker(self, offset: int) -> _Marker:
-        return self._markers[bisect_right(self._markers, offset, key=lambda each: each.offset) - 1]
+        return self._markers[bisect_right(self._offsets, offset) - 1]
 
     def _line(self, offset: int) -> int:
         breaks, marker = self._line_breaks, self._marker(offset)
@@ -138,12 +139,13 @@ def function_named(declaration: str) -> str | None:
     return declarator[1] if declarator else None
 
 
-def variables_named(declaration: str) -> list[str]:
-    """Those that it declares. A function's name may be among them."""
+@lru_cache(maxsize=1 << 14)
+def variables_named(declaration: str) -> tuple[str, ...]:
+    """Those that it declares. A function's name may be among them. Most come again with each file's headers."""
     declaration, count = _POINTER_DECLARED.sub(r"\1", without_attributes(declaration)), 1
     while count:
         declaration, count = _NESTED.subn(" ", declaration)
-    return _DECLARED.findall(re.sub(r"=[^,]*", "", declaration))
+    return tuple(_DECLARED.findall(re.sub(r"=[^,]*", "", declaration)))
 
 
 def closing(text: str, opening: int) -> int:

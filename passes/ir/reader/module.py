@@ -33,16 +33,16 @@ def read_module(text: str) -> Module:
 
 class _ModuleReader:
     def __init__(self, text: str) -> None:
-        code, marker, rest = text.partition("\n!0 = ")
-        metadata = (marker[1:] + rest).split("\n") if marker else []
-        self._lines = code.split("\n")
+        lines = text.split("\n")
+        end = len(lines) if (at := text.find("\n!0 = ")) < 0 else text.count("\n", 0, at) + 1
+        self._lines, metadata = lines[:end], lines[end:]
         source_name, triple = self._setting("source_filename"), self._setting("target triple")
-        wchar_size = _WCHAR_SIZE.search(rest)
+        wchar_size = _WCHAR_SIZE.search(text, at) if metadata else None
         layout = DataLayout(
             self._setting("target datalayout"), triple, int(wchar_size[1]) if wchar_size else 4
         )
         self._module = Module(layout, DebugInfo(metadata, source_name), source_name, triple)
-        self._module.optimized = "local_unnamed_addr" in code and bool(_OPTIMISED.search(code))
+        self._module.optimized = "local_unnamed_addr" in text and bool(_OPTIMISED.search(text))
         definitions = (line.partition(" = type ") for line in self._lines if line.startswith("%"))
         self._types = TypeReader(layout, {word: body for word, _, body in definitions})
         self._constants = ConstantReader(layout, self._types)
