@@ -11,10 +11,11 @@ import sys
 from collections.abc import Collection, Sequence
 from typing import NoReturn
 
+from boundscheck import collector
 from boundscheck.commands import COMMANDS, DEFAULT, FAILED, load_command
 from boundscheck.errors import BoundscheckError
 from boundscheck.report.terminal import say
-from boundscheck.version import __version__, collector
+from boundscheck.version import __version__
 
 _EXIT_STATUS = "0 nothing reported, 1 findings, 2 the run failed"
 _CLOSED_PIPE = 141

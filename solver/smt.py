@@ -6,9 +6,10 @@ Text is several times cheaper than building Z3's terms from Python, and makes eq
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from enum import Enum, auto
-from functools import cached_property
+from hashlib import sha256
+from typing import NamedTuple
 
 from solver.effort import meter
 from solver.formula import AllOf, Formula, Literal, Relation
@@ -53,15 +54,33 @@ class Model:
         return (value == 0) == (formula.relation is Relation.EQUAL)
 
 
+class Reply(NamedTuple):
+    text: str
+    used: int
+    """Of Z3's resources, since the context was made."""
+
+
+Recall = Callable[[str], Reply | None]
+"""What Z3 said in an earlier run, by a key of `Z3.replies`."""
+
+
 class Z3:
     """One Z3 context. Its answers may depend on earlier questions, so use one per unit of work."""
 
-    def __init__(self, resource_limit: int = RESOURCE_LIMIT, max_symbols: int = MAX_SYMBOLS) -> None:
+    def __init__(
+        self,
+        resource_limit: int = RESOURCE_LIMIT,
+        max_symbols: int = MAX_SYMBOLS,
+        recall: Recall | None = None,
+    ) -> None:
         self._resource_limit = resource_limit
         self._max_symbols = max_symbols
         self._answers: dict[str, str] = {}
+        self._recall = recall
         self.questions = 0
-        self._used = 0
+        self.replies: dict[str, Reply] = {}
+        """By a digest of the question and of all before it in the context."""
+        self.close()
 
     def solve(self, formulas: Iterable[Formula], shown: Sequence[Linear] = ()) -> Model | Undetermined | None:
         """A model of all the formulas that also covers `shown`, or None if there is none."""
@@ -93,23 +112,31 @@ class Z3:
 
     def close(self) -> None:
         """A context takes many megabytes, which should not wait for the garbage collector."""
-        self.__dict__.pop("_session", None)
+        self._session: Session | None = None
         self._used = 0
+        self._history = ""
+        self._unheard: list[tuple[str, str]] = []
+        """Questions that were answered from memory. Z3 must hear them before a new one, to answer as it would have."""
 
     def _ask(self, text: str, names: str) -> str:
         self.questions += 1
-        answer = self._session.run(f"(push){text}(check-sat)")
-        if answer.startswith("sat") and names:
-            answer += self._session.run(f"(get-value ({names}))")
-        used = int(self._session.run("(pop)(get-info :rlimit)").split()[1].rstrip(")"))
+        meter.spent += 0 if self._history else SESSION_EFFORT
+        key = self._history = sha256(f"{self._resource_limit} {self._history} {text}".encode()).hexdigest()
+        self._unheard.append((text, names))
+        answer, used = self.replies[key] = (self._recall and self._recall(key)) or self._caught_up()
         meter.spent += QUESTION_EFFORT + len(text) // 4 + len(text) ** 2 // 100_000 + (used - self._used) // 2
         self._used = used
         return answer
 
-    @cached_property
-    def _session(self) -> Session:
-        meter.spent += SESSION_EFFORT
-        return Session(self._resource_limit)
+    def _caught_up(self) -> Reply:
+        session = self._session = self._session or Session(self._resource_limit)
+        questions, self._unheard = self._unheard, []
+        for text, names in questions:
+            answer = session.run(f"(push){text}(check-sat)")
+            if answer.startswith("sat") and names:
+                answer += session.run(f"(get-value ({names}))")
+            used = int(session.run("(pop)(get-info :rlimit)").split()[1].rstrip(")"))
+        return Reply(answer, used)
 
 
 class Session:

@@ -20,7 +20,7 @@ from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.limits import MOST_SUSPECTS
 from solver.effort import meter
-from solver.smt import Z3
+from solver.smt import Z3, Recall
 
 
 @dataclass
@@ -55,6 +55,7 @@ class Decider:
         budget: Budget,
         runner: Runner,
         statistics: RoundStatistics,
+        recall: Recall | None = None,
     ) -> None:
         self._program = program
         self._options = options
@@ -62,7 +63,7 @@ class Decider:
         self._runner = runner
         self._statistics = statistics
         self._slices = Slices(program, options, runner)
-        self.z3 = Z3()
+        self.z3 = Z3(recall=recall)
         self.cases: dict[Context, Case] = {}
 
     def run(self, contexts: list[Context], sliced: bool = False) -> None:

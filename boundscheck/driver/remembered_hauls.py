@@ -27,8 +27,8 @@ class RememberedHauls:
         fresh = iter(self._execute([task for task, kept in zip(tasks, known, strict=True) if kept is None]))
         for place, kept in zip(places, known, strict=True):
             haul = next(fresh) if kept is None else Haul(self._addresses.local(kept))
-            if kept is None and _is_lasting(haul):
-                self.shelves.put(*place, self._addresses.portable(haul.leads))
+            if _is_lasting(haul):
+                self.shelves.put(*place, kept or self._addresses.portable(haul.leads))
             yield haul
 
 

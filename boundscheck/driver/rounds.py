@@ -54,6 +54,7 @@ class Rounds(BoundsPass):
             for site, each in answers.items()
             if site not in work.answers or each.verdict is Verdict.SAFE
         }
+        worker.remember(climb.results)
         work.rounds += climb.statistics
         for result in climb.results:
             work.runner.trace.add(result.trace)

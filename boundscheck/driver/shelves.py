@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from typing import Generic, TypeVar
 
 import msgspec
@@ -27,21 +28,20 @@ class Shelves(Generic[Result]):
         self._changed: dict[str, None] = {}
 
     def get(self, function: Function, key: str) -> Result | None:
+        data = self._shelves[self._file_of(function)].get(key)
+        return None if data is None else self._decoder.decode(data)
+
+    def put(self, function: Function, key: str, result: Result) -> None:
+        """For each result that a run uses, new or not, so that it is among the last to go."""
         file = self._file_of(function)
         shelf = self._shelves[file]
         self._used[file] += 1
-        if key not in shelf:
-            return None
-        shelf[key] = shelf.pop(key)
-        return self._decoder.decode(shelf[key])
-
-    def put(self, function: Function, key: str, result: Result) -> None:
-        file = self._file_of(function)
-        try:
-            self._shelves[file][key] = msgspec.msgpack.encode(result)
-        except UnicodeEncodeError:  # A symbol's name need not be valid UTF-8.
+        if key in shelf:
+            shelf[key] = shelf.pop(key)
             return
-        self._changed[file] = None
+        with suppress(UnicodeEncodeError):  # A symbol's name need not be valid UTF-8.
+            shelf[key] = msgspec.msgpack.encode(result)
+            self._changed[file] = None
 
     def save(self) -> None:
         for file in self._changed:

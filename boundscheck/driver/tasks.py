@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 from boundscheck.driver.answers import Answer
@@ -14,6 +15,7 @@ from boundscheck.driver.failures import Failures
 from boundscheck.driver.options import Options
 from boundscheck.driver.outcome import RoundStatistics
 from boundscheck.driver.running import Runner, Trace
+from boundscheck.driver.shelves import Shelves
 from boundscheck.driver.slices import Context
 from boundscheck.driver.work import Prepared
 from passes.checks.bounds.evidence import Evidence
@@ -23,6 +25,7 @@ from passes.checks.invariants.wording import describe_breach
 from passes.findings import Reason, Verdict
 from passes.ir.module import Function
 from solver.effort import meter
+from solver.smt import Reply
 
 
 class Request(NamedTuple):
@@ -39,6 +42,8 @@ class Result:
     failures: list[str] = field(default_factory=list)
     trace: Trace = field(default_factory=Trace)
     effort: int = 0
+    replies: dict[str, Reply] = field(default_factory=dict)
+    """Z3's, for the cache."""
 
 
 class Worker:
@@ -47,6 +52,7 @@ class Worker:
         self._sites = prepared.sites
         self._program = prepared.program
         self._options = options
+        self._replies = Shelves(prepared.cache, prepared.program.module, Reply) if prepared.cache else None
         self.calls = [call for calls in prepared.program.calls.callers.values() for call in calls]
         self.call_numbers = {call: number for number, call in enumerate(self.calls)}
 
@@ -62,17 +68,28 @@ class Worker:
         function = next(iter(contexts)).function
         runner, failures = Runner(self._options), Failures(self._options.fatal_failures)
         result = Result(failures=failures.messages, trace=runner.trace)
-        decider = Decider(self._program, self._options, self._budget(function), runner, result.statistics)
+        recall = partial(self._replies.get, function) if self._replies else None
+        budget = self._budget(function)
+        decider = Decider(self._program, self._options, budget, runner, result.statistics, recall)
         answers: dict[Context, Answer] = {}
         spent = meter.spent
         with failures.isolating(function, "check"), closing(decider.z3):
             decider.run(list(contexts))
             with runner.running("check"):
                 answers = self._conclude(decider.cases, result.statistics)
-        result.effort = meter.spent - spent
+        result.effort, result.replies = meter.spent - spent, decider.z3.replies
         failed = Answer(Verdict.UNDECIDED, Reason.FAILURE)
         result.answers = {request: answers.get(context, failed) for context, request in contexts.items()}
         return result
+
+    def remember(self, results: list[Result]) -> None:
+        """In the process that gave out the tasks."""
+        if self._replies:
+            for result in results:
+                function = self.context(next(iter(result.answers))).function
+                for key, reply in result.replies.items():
+                    self._replies.put(function, key, reply)
+            self._replies.save()
 
     def _conclude(self, cases: dict[Context, Case], statistics: RoundStatistics) -> dict[Context, Answer]:
         answers: dict[Context, Answer] = {}
