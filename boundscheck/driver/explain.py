@@ -51,9 +51,10 @@ def explanations(access: Access, site: Site, work: Judgement) -> Iterator[Explan
                 bare, access=replace(access, verdict=Verdict.SAFE, reason=None), settled_by="never running"
             )
             continue
-        found = (
-            replace(bare, settled_by=_WITHOUT_ROUNDS[settled_by]) if settled_by else _with_verdict(bare, case)
-        )
+        if settled_by:
+            found = replace(bare, settled_by=_WITHOUT_ROUNDS.get(settled_by, f"the {settled_by} pass"))
+        else:
+            found = _with_verdict(bare, case)
         evaluator = case.checker.trusting
         kept = (
             each
