@@ -52,6 +52,8 @@ class Worker:
         self._sites = prepared.sites
         self._program = prepared.program
         self._options = options
+        self._heard: dict[str, Reply] = {}
+        """In this process. Functions that one macro has made, for one, ask the same."""
         self._replies = Shelves(prepared.cache, prepared.program.module, Reply) if prepared.cache else None
         self.calls = [call for calls in prepared.program.calls.callers.values() for call in calls]
         self.call_numbers = {call: number for number, call in enumerate(self.calls)}
@@ -68,7 +70,7 @@ class Worker:
         function = next(iter(contexts)).function
         runner, failures = Runner(self._options), Failures(self._options.fatal_failures)
         result = Result(failures=failures.messages, trace=runner.trace)
-        recall = partial(self._replies.get, function) if self._replies else None
+        recall = partial(self._recall, function)
         budget = self._budget(function)
         decider = Decider(self._program, self._options, budget, runner, result.statistics, recall)
         answers: dict[Context, Answer] = {}
@@ -78,9 +80,13 @@ class Worker:
             with runner.running("check"):
                 answers = self._conclude(decider.cases, result.statistics)
         result.effort, result.replies = meter.spent - spent, decider.z3.replies
+        self._heard |= result.replies
         failed = Answer(Verdict.UNDECIDED, Reason.FAILURE)
         result.answers = {request: answers.get(context, failed) for context, request in contexts.items()}
         return result
+
+    def _recall(self, function: Function, key: str) -> Reply | None:
+        return self._heard.get(key) or (self._replies.get(function, key) if self._replies else None)
 
     def remember(self, results: list[Result]) -> None:
         """In the process that gave out the tasks."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from passes.analysis.fields import set_of
+from passes.analysis.fields import Field, set_of
 from passes.analysis.graph import solve
 from passes.analysis.invariants import Breach, Invariant, Invariants
 from passes.analysis.markers import Site
@@ -14,6 +15,7 @@ from passes.checks.invariants.breaches import breach_by, could_be_breach, establ
 from passes.checks.invariants.candidates import Candidates
 from passes.checks.invariants.obligations import Obligation
 from passes.checks.invariants.shortlist import affordable
+from passes.checks.invariants.survivors import Survivors
 from passes.checks.invariants.writers import Writer
 from passes.ir.module import Function
 from passes.ir.types import IntType
@@ -62,9 +64,13 @@ class _Houdini:
         self._candidates = candidates
         self._z3 = Z3()
         self._writers: dict[Function, Writer] = {}
+        self._ranks: dict[Function, int] = {}
+        """The order in which the writers were first met."""
         self.absorbed: dict[Function, list[Function]] = {}
         """Static functions that are judged as part of their callers."""
-        self._alive: dict[Invariant, None] = {}
+        self._absorbing: dict[Function, int] = {}
+        """For each of those callers, the fields that the absorbed functions store."""
+        self._alive = Survivors()
         self.failures: dict[Invariant, tuple[Function, Obligation]] = {}
         self._meant: set[Invariant] = set()
 
@@ -73,21 +79,26 @@ class _Houdini:
     ) -> tuple[list[Invariant], dict[Invariant, Breach]]:
         """A forgiving run lets one writer break an invariant that is plainly meant, and says which did."""
         fields = self._program.fields
-        self._alive, self.failures = dict.fromkeys(invariants), {}
+        self._alive, self.failures = Survivors(invariants, are_proven=not trusting), {}
         writers = {writer for each in invariants for field in each.fields for writer in fields.writers(field)}
         functions = [function for function in fields.stored if function in writers]
         functions += [caller for function in functions for caller in self.absorbed.get(function, ())]
 
+        ranks = {each: rank for rank, each in enumerate(dict.fromkeys(functions))}
+        users: dict[Field, list[Function]] = defaultdict(list)
+        for user, stored in fields.stored.items():
+            for field in self._alive.fields_in(fields.reads[user] | stored):
+                users[field].append(user)
+
         def update(function: Function) -> list[Function]:
             dropped = self._visit(function, trusting, forgiving)
-            lost = set_of(field for each in dropped for field in each.fields)
-            known = [*functions, *self.absorbed.get(function, ())]
-            affected = [
-                each
-                for each in dict.fromkeys([*known, *self._writers])
-                if fields.reads[each] & lost or fields.stored[each] & lost
+            lost = {field for each in dropped for field in each.fields}
+            affected = {each for field in lost for each in users[field]}
+            return [
+                *self.absorbed.get(function, ()),
+                *sorted(filter(ranks.__contains__, affected), key=ranks.__getitem__),
+                *sorted(filter(self._ranks.__contains__, affected), key=self._ranks.__getitem__),
             ]
-            return [*self.absorbed.get(function, ()), *affected]
 
         solve(functions, update)
         while True:
@@ -102,7 +113,7 @@ class _Houdini:
             if not unfounded:
                 return list(self._alive), {each: breach for each, breach in found.items() if breach}
             for each in unfounded:
-                del self._alive[each]
+                self._alive.drop(each)
             lost = set_of(field for each in unfounded for field in each.fields)
             solve(
                 [each for each in self._writers if (fields.reads[each] | fields.stored[each]) & lost], update
@@ -119,16 +130,12 @@ class _Houdini:
         return taken_for_granted or invariant in self._meant
 
     def _visit(self, function: Function, trusting: bool, forgiving: bool) -> list[Invariant]:
-        fields = self._program.fields
-        written = fields.stored[function]
-        for callee, callers in self.absorbed.items():
-            written |= fields.stored[callee] if function in callers else 0
-        relevant = [each for each in self._alive if each.bits & written]
+        relevant = self._alive.about(self._program.fields.stored[function] | self._absorbing.get(function, 0))
         if function in self.absorbed:
             relevant = [each for each in relevant if len(each.terms) == 1]
         if not relevant:
             return []
-        program = replace(self._program, invariants=Invariants(self._alive, () if trusting else self._alive))
+        program = replace(self._program, invariants=self._alive.now())
         with meter.allowing(self._allowance(function)):
             trial = self._writer(function).try_on(relevant, program, trusting)
         # The variants with room to spare mostly fail for good, and are not worth a harder task for the callers.
@@ -143,7 +150,7 @@ class _Houdini:
             if not (forgiving and self._forgive(each, function, failure))
         ]
         for each in dropped:
-            del self._alive[each]
+            self._alive.drop(each)
         return dropped
 
     def _forgive(self, invariant: Invariant, function: Function, failure: Obligation | None) -> bool:
@@ -159,7 +166,7 @@ class _Houdini:
 
     def _writer(self, function: Function) -> Writer:
         if function not in self._writers:
-            self._writers[function] = Writer(function, self._z3)
+            self._writers[function], self._ranks[function] = Writer(function, self._z3), len(self._ranks)
         return self._writers[function]
 
     def _absorb(self, function: Function) -> bool:
@@ -169,12 +176,12 @@ class _Houdini:
         direct = all(call.callee is function for call in calls) and not program.oracle.has_unseen_callers(
             function
         )
-        nested = any(caller in self.absorbed for caller in callers) or any(
-            function in each for each in self.absorbed.values()
-        )
+        nested = any(caller in self.absorbed for caller in callers) or function in self._absorbing
         if not direct or nested or not 0 < len(callers) <= MAX_ABSORBERS:
             return False
         if not all(self._writer(caller).absorb(function, program) for caller in callers):
             return False
         self.absorbed[function] = callers
+        for caller in callers:
+            self._absorbing[caller] = self._absorbing.get(caller, 0) | program.fields.stored[function]
         return True

@@ -22,13 +22,16 @@ from passes.ir.instructions import Instruction
 from passes.limits import MAX_TRIALS, TRIAL_SHARE
 
 
-def find_witnesses(program: Program, sites: Iterable[Site], fuel: int) -> dict[Site, Finding]:
+def find_witnesses(
+    program: Program, sites: Iterable[Site], fuel: int, starts: Starts | None = None
+) -> dict[Site, Finding]:
+    """Several searches of one program may share their `starts`."""
     targets: dict[Instruction, list[Site]] = {}
     for site in sites:
         targets.setdefault(site.instruction, []).append(site)
     if not targets:
         return {}
-    runner = Runner(program, Starts(program), targets, fuel)
+    runner = Runner(program, starts or Starts(program), targets, fuel)
     explorations = _explorations(runner, targets, fuel // 8)
     indexing = {each.block.function for each, own in targets.items() if any(site.indexed for site in own)}
     callees = program.calls.callees.__getitem__

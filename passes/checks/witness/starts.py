@@ -71,6 +71,7 @@ class Starts:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._entries = entry_points(program.module)
+        self._others = [each for each in self._entries if each.name != "main"]
         self._signatures: dict[Function, Signature] = {}
 
     def signature(self, function: Function) -> Signature:
@@ -87,7 +88,7 @@ class Starts:
         weights = self._weights(leading)
         entries = [each for each in self._entries if each in leading and not each.variadic]
         for function in sorted(entries, key=lambda each: (each.name != "main", weights[each]))[:MAX_STARTS]:
-            others = [] if function.name == "main" else [e for e in self._entries if e.name != "main"]
+            others = [] if function.name == "main" else self._others
             takes = self.signature(function).takes
             makers = [each for each in others if takes and self._makes(each, takes)]
             partners = [each for each in others if each not in makers and self._shares(each, function)]
@@ -111,4 +112,5 @@ class Starts:
             return False
         if fields.writes[writer] & fields.reads.get(reader, 0):
             return True
-        return any(each in self.signature(reader).takes for each in self.signature(writer).takes)
+        takes = self.signature(reader).takes
+        return bool(takes) and any(each in takes for each in self.signature(writer).takes)
