@@ -102,7 +102,7 @@ class Search:
                 yield (form * own).plus(conclusion, -abs(weight)), own
 
     def _rules(self, term: Term, from_below: bool, form: Linear, point: Point) -> Sequence[Rule]:
-        """Those that bound the term from that side, and say more than its limits do."""
+        """The useful ones from that side: the guards', the inferred ones, and last its limit."""
         inferred: list[Rule] = []
         for other, weight in terms_of(form).items() if self._inferring else ():
             if other.home is term.home:
