@@ -23,6 +23,8 @@ BUDGET_PER_INSTRUCTION = 4
 BUDGET_PER_INSTRUCTION_WITH_HEAP = 16
 SHALLOW_BUDGET_PER_INSTRUCTION = 24
 LEAST_BUDGET = 100
+CALLEES_SHARE = 300
+"""Instructions of its callees that count towards the budget of a function's search."""
 
 
 class Cleanness(IntEnum):
@@ -121,7 +123,7 @@ class HeapChecker:
 
     def run_from(self, function: Function) -> Result:
         alarms: set[Identity] = set()
-        proof = self._log(function, lambda fault: alarms.add(fault.identity))
+        proof = self._log(function, self._world.weight[function], lambda fault: alarms.add(fault.identity))
         # Its steps cost half as much as those of the search.
         proof.reserve *= 2
         with proof.until_spent():
@@ -130,7 +132,10 @@ class HeapChecker:
         if is_proved and not (proof.assumes and proof.forgets):
             return self._result(_cleanness(proof), [proof], {})
         witnesses = Witnesses(self._world)
-        search = self._log(function, witnesses.consider)
+        # Large callees get a search of their own, so each caller need not pay for all of them again.
+        own = self._world.program.size_of(function)
+        weight = min(self._world.weight[function], own + CALLEES_SHARE)
+        search = self._log(function, weight, witnesses.consider)
 
         def satisfied() -> bool:
             knows_all = not proof.partial and not proof.assumes and alarms <= witnesses.findings.keys()
@@ -167,12 +172,12 @@ class HeapChecker:
             {_mistake(identity): finding for identity, finding in findings.items()},
         )
 
-    def _log(self, function: Function, on_fault: Callable[[Fault], None]) -> Log:
+    def _log(self, function: Function, weight: int, on_fault: Callable[[Fault], None]) -> Log:
         world = self._world
         with_heap = function in world.allocates or function in world.frees
         rate = BUDGET_PER_INSTRUCTION_WITH_HEAP if with_heap else BUDGET_PER_INSTRUCTION
         reserve = self._share if world.program.oracle.has_unseen_callers(function) else 0
-        return Log(on_fault, LEAST_BUDGET + rate * world.weight[function], reserve)
+        return Log(on_fault, LEAST_BUDGET + rate * weight, reserve)
 
 
 def _mistake(identity: Identity) -> Mistake:

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from enum import Flag, auto
 from typing import NamedTuple
 
-from passes.analysis.allocations import returned_values
+from passes.analysis.allocations import arms_of, returned_values
 from passes.analysis.cfg import control_flow
 from passes.analysis.effects import constant_string
 from passes.analysis.graph import reachable
@@ -121,7 +121,9 @@ class Summaries:
 
     def _allocates(self, call: ir.Call) -> bool:
         if model := self.model(call):
-            return model.allocates is not None and model.frees is None
+            return model.allocates is not None and (
+                model.frees is None or _is_made_here(call.arguments[model.frees])
+            )
         summary = self.of(call)
         return summary is not None and summary.is_fresh
 
@@ -191,6 +193,13 @@ def _fate_by_model(model: Model, position: int) -> Fate:
     if position == model.frees:
         return Fate.FREED
     return Fate.RETURNED if position in (model.returns_argument, model.returns_into) else Fate.BORROWED
+
+
+def _is_made_here(pointer: Value) -> bool:
+    """Of what `realloc` is given. A caller's block stays the caller's if the call fails."""
+    return all(
+        isinstance(each, ir.Call | ir.Phi | ir.Select | Zero) for each in reachable([pointer], arms_of)
+    )
 
 
 def _is_distance(user: ir.Instruction) -> bool:

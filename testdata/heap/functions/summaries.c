@@ -101,3 +101,14 @@ struct item *tested_by_its_status(void)
 }
 
 int made_and_listed(void) { return make_listed() != NULL; }
+
+char *grown(void)
+{
+    char *text = NULL;
+    MUCH_WORK
+    while (work)
+        if (!(text = realloc(text, work)))
+            abort();
+    return text;
+}
+int grown_and_dropped(void) { return grown() != NULL; } /* BUG: leak */
