@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 THRESHOLDS = (200_000, 20, 100)
 """The analysis makes many objects and few cycles."""
+WORTH_FREEING = 1_000_000
+"""Objects, which take some 150 MB."""
 
 
 @contextmanager
@@ -34,6 +36,15 @@ def building() -> Iterator[None]:
             gc.freeze()
         if was_on:
             gc.enable()
+
+
+@contextmanager
+def scaffolding() -> Iterator[None]:
+    """For a step whose objects last until it ends. They are freed only if the memory is worth the time."""
+    with building():
+        yield
+        if gc.get_count()[0] > WORTH_FREEING:
+            gc.collect(0)
 
 
 def after_task() -> None:
