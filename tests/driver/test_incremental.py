@@ -8,8 +8,10 @@ import pytest
 import boundscheck
 from boundscheck.driver.remembered_hauls import RememberedHauls
 from boundscheck.report import json
+from passes.analysis.known_ranges import KnownRanges
 from passes.analysis.program import Program
 from passes.checks.paths.search import Search
+from passes.ir.instructions import Phi
 from solver.smt import Session
 
 # Each «a|b» is a place that an edit may switch. The first choices make a correct program.
@@ -168,7 +170,7 @@ def test_z3_is_not_asked_the_same_again(project, monkeypatch):
 
 
 def test_the_search_reads_no_analysis_that_its_keys_leave_out(project, monkeypatch):
-    read, hunt = set(), Search.hunt
+    read, ranged, hunt, range_of = set(), set(), Search.hunt, KnownRanges.of
 
     def noting(self, name):
         read.add(name)
@@ -177,10 +179,14 @@ def test_the_search_reads_no_analysis_that_its_keys_leave_out(project, monkeypat
     def watched(self, task):
         with monkeypatch.context() as patch:
             patch.setattr(Program, "__getattribute__", noting)
+            patch.setattr(
+                KnownRanges, "of", lambda *x, **named: ranged.add(type(x[1])) or range_of(*x, **named)
+            )
             return hunt(self, task)
 
     monkeypatch.setattr(Search, "hunt", watched)
     project.check()
-    covered = {"module", "library", "contracts", "calls", "oracle", "names", "size_of", "body_called_by"}
+    covered = set("module library contracts calls oracle names ranges size_of body_called_by".split())
+    assert ranged <= {Phi}
     assert "contracts" in read
     assert {name for name in read if name[0] != "_"} <= covered, "see passes/checks/paths/keys.py"

@@ -1,7 +1,8 @@
 """A key for each task that covers all it can read, so that what it found can be used again after an edit elsewhere.
 
 A task reads its function, the callees that it follows or surveys, and what the contracts, the plan and the call graph
-say of the things that those mention. Whatever else the search comes to ask of the program must be added here.
+say of the things that those mention, and the ranges of their phis. Whatever else the search comes to ask of the
+program must be added here.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ from passes.checks.paths.execution.effects import Effects
 from passes.checks.paths.hunt import Means
 from passes.checks.paths.portable import Addresses
 from passes.checks.paths.search import Task
-from passes.ir.instructions import Call, Instruction
+from passes.ir.instructions import Call, Instruction, Phi
 from passes.ir.module import Function
 from passes.ir.types import StructType
 from passes.ir.values import Argument, GlobalVariable
@@ -73,6 +74,9 @@ class Keys:
         if isinstance(subject, Instruction):
             if type(subject) is Check:
                 return self._plan.targets.get(subject.site)
+            if type(subject) is Phi:
+                ranges = self._program.ranges
+                return ranges.certain.get(subject), ranges.trusted.get(subject)
             return self._about_call(subject) if type(subject) is Call else None
         if isinstance(subject, Body):
             return self._plan.faces_input(subject.function), self._plan.may_read(subject.function)
