@@ -1,6 +1,8 @@
 """What the benchmarks share: the real inputs, and running a command for its cost."""
 
 import os
+import random
+import re
 import subprocess
 import sys
 import tempfile
@@ -12,6 +14,7 @@ BOUNDSCHECK = [sys.executable, "-m", "boundscheck"]
 CLANG = "clang-22"
 STB = ["stb_image", "stb_truetype", "stb_vorbis", "stb_image_write"]
 PLAIN = [Path("/usr/share/duktape/duktape.c"), Path("/usr/share/doc/zlib1g-dev/examples/gun.c")]
+_BODY = re.compile(rb"^[A-Za-z_][^;=(){}#]*\([^;{}#]*\)\s*\{", re.MULTILINE)
 
 
 class Cost(NamedTuple):
@@ -32,18 +35,36 @@ def real_inputs(folder: Path) -> list[Path]:
     return [*PLAIN, *(folder / f"{name}.c" for name in STB)]
 
 
-def measure(command: list[object], cache: Path | None = None) -> Cost:
+def edit_a_function(source: Path, generator: random.Random) -> None:
+    """Adds a line with a store to one, which moves all the lines after it."""
+    text = source.read_bytes()
+    at = generator.choice(list(_BODY.finditer(text))).end()
+    source.write_bytes(text[:at] + b"\n{ volatile int edited = 1; }" + text[at:])
+
+
+def has_functions(source: Path) -> bool:
+    return bool(_BODY.search(source.read_bytes()))
+
+
+def measure(
+    command: list[object],
+    cache: Path | None = None,
+    folder: Path | None = None,
+    statuses: tuple[int, ...] = (0, 1),
+) -> Cost:
     """From a cold cache, unless one is given."""
     with tempfile.TemporaryDirectory() as cold, tempfile.TemporaryFile("w+") as output:
         environment = {**os.environ, "BOUNDSCHECK_CACHE_DIR": str(cache or cold)}
         started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, env=environment)
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=output, stderr=output, env=environment, cwd=folder
+        )
         _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - started
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         text = output.read()
-    if process.returncode not in (0, 1):
+    if process.returncode not in statuses:
         sys.exit(f"{' '.join(map(str, command))} ended with status {process.returncode}:\n{text[-2000:]}")
     return Cost(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, text)
 

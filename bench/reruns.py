@@ -1,12 +1,15 @@
 """What the cache saves, and what a small file costs."""
 
+import random
+import shutil
 import tempfile
 from pathlib import Path
 
 from generated import LINES, modules
-from measuring import BOUNDSCHECK, PLAIN, compile_command, measure
+from measuring import BOUNDSCHECK, PLAIN, compile_command, edit_a_function, measure
 
-FILES = 60
+FILES = 12
+EDITS = 3
 
 
 def main() -> None:
@@ -20,6 +23,15 @@ def main() -> None:
         compiling = measure(compile_command(PLAIN[0])).wall
         again = [measure([*BOUNDSCHECK, PLAIN[0]], cache).wall for _ in range(2)][1]
         print(f"{PLAIN[0].name} unchanged: {again:.2f} s, {again / compiling:.2f}x its compile")
+
+        header = Path(shutil.copy("/usr/include/stb/stb_image.h", name))
+        command = [*BOUNDSCHECK, "-j1", header, "--", "-DSTB_IMAGE_IMPLEMENTATION"]
+        first, generator = measure(command, cache).cpu, random.Random(0)
+        for _ in range(EDITS):
+            edit_a_function(header, generator)
+            print(
+                f"{header.name}, one function edited: {measure(command, cache).cpu / first:.2f}x the CPU time"
+            )
 
         folder.mkdir()
         for number in range(FILES):
