@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,11 +36,16 @@ def real_inputs(folder: Path) -> list[Path]:
     return [*PLAIN, *(folder / f"{name}.c" for name in STB)]
 
 
-def edit_a_function(source: Path, generator: random.Random) -> None:
-    """Adds a line with a store to one, which moves all the lines after it."""
-    text = source.read_bytes()
-    at = generator.choice(list(_BODY.finditer(text))).end()
-    source.write_bytes(text[:at] + b"\n{ volatile int edited = 1; }" + text[at:])
+def edit_a_function(source: Path, generator: random.Random, preprocessed: Callable[[], str]) -> bool:
+    """Adds a line with a store to one that the preprocessor keeps, if there is one. It moves all later lines."""
+    text, name = source.read_bytes(), f"edited_{generator.getrandbits(32)}"
+    starts = [each.end() for each in _BODY.finditer(text)]
+    for at in generator.sample(starts, len(starts)):
+        source.write_bytes(text[:at] + f"\n{{ volatile int {name} = 1; }}".encode() + text[at:])
+        if name in preprocessed():
+            return True
+    source.write_bytes(text)
+    return False
 
 
 def has_functions(source: Path) -> bool:
@@ -53,7 +59,7 @@ def measure(
     statuses: tuple[int, ...] = (0, 1),
 ) -> Cost:
     """From a cold cache, unless one is given."""
-    with tempfile.TemporaryDirectory() as cold, tempfile.TemporaryFile("w+") as output:
+    with tempfile.TemporaryDirectory() as cold, tempfile.TemporaryFile("w+", errors="replace") as output:
         environment = {**os.environ, "BOUNDSCHECK_CACHE_DIR": str(cache or cold)}
         started = time.perf_counter()
         process = subprocess.Popen(

@@ -11,7 +11,7 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from measuring import BOUNDSCHECK, edit_a_function, has_functions, measure
+from measuring import BOUNDSCHECK, Cost, edit_a_function, has_functions, measure
 
 WRITING_TO = ("-o", "-MF", "-MT", "-MQ")
 WRITING = ("-MD", "-MMD", "-MP")
@@ -28,16 +28,15 @@ def entries_of(database: Path) -> list[dict]:
     return entries
 
 
-def build_seconds(entry: dict) -> float:
-    """By the build's own compiler and flags, at -O2, writing no file."""
+def compiled(entry: dict, *action: str) -> Cost:
+    """By the build's own compiler and flags, without writing the build's files."""
     words = entry["arguments"]
     kept = [
         word
         for before, word in zip(["", *words], words, strict=False)
         if before not in WRITING_TO and word not in WRITING_TO + WRITING
     ]
-    cost = measure([*kept, "-O2", "-w", "-o", os.devnull], folder=Path(entry["directory"]), statuses=(0,))
-    return cost.cpu
+    return measure([*kept, "-w", *action], folder=Path(entry["directory"]), statuses=(0,))
 
 
 def replace_by_copy(source: Path, entries: list[dict], folder: Path) -> Path:
@@ -60,7 +59,7 @@ def report_on(database: Path, arguments: Namespace, folder: Path) -> None:
     if not editable:
         sys.exit(f"{database}: no C file with a function")
     lines = sum(each.read_bytes().count(b"\n") for each in sources)
-    build = sum(map(build_seconds, in_c))
+    build = sum(compiled(each, "-O2", "-o", os.devnull).cpu for each in in_c)
     print(f"{database}: {len(sources)} files, {lines} lines, built in {build:.1f} s of CPU", flush=True)
 
     edited = generator.choices(editable, [each.stat().st_size for each in editable], k=arguments.edits)
@@ -78,8 +77,9 @@ def report_on(database: Path, arguments: Namespace, folder: Path) -> None:
     print(f"  unchanged   {again:6.1f} s {again / cold.cpu:6.2f}x the cold run", flush=True)
     reruns = []
     for source in edited:
-        edit_a_function(copies[source], generator)
-        reruns.append(measure([*command, "-j1"], cache).cpu)
+        entry = next(each for each in entries if each["file"] == str(copies[source]))
+        if edit_a_function(copies[source], generator, lambda entry=entry: compiled(entry, "-E").output):
+            reruns.append(measure([*command, "-j1"], cache).cpu)
     if reruns:
         median, each = statistics.median(reruns), ", ".join(f"{x / cold.cpu:.2f}" for x in reruns)
         print(f"  one edit    {median:6.1f} s {median / cold.cpu:6.2f}x the cold run (of {each})", flush=True)

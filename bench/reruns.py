@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from generated import LINES, modules
-from measuring import BOUNDSCHECK, PLAIN, compile_command, edit_a_function, measure
+from measuring import BOUNDSCHECK, CLANG, PLAIN, compile_command, edit_a_function, measure
 
 FILES = 12
 EDITS = 3
@@ -21,14 +21,15 @@ def main() -> None:
         print(f"a file of {300 // LINES * LINES} lines: {quickest:.2f} s")
 
         compiling = measure(compile_command(PLAIN[0])).wall
-        again = [measure([*BOUNDSCHECK, PLAIN[0]], cache).wall for _ in range(2)][1]
+        again = [measure([*BOUNDSCHECK, CLANG, PLAIN[0]], cache).wall for _ in range(2)][1]
         print(f"{PLAIN[0].name} unchanged: {again:.2f} s, {again / compiling:.2f}x its compile")
 
         header = Path(shutil.copy("/usr/include/stb/stb_image.h", name))
-        command = [*BOUNDSCHECK, "-j1", header, "--", "-DSTB_IMAGE_IMPLEMENTATION"]
+        define = "-DSTB_IMAGE_IMPLEMENTATION"
+        command = [*BOUNDSCHECK, "-j1", header, "--", define]
         first, generator = measure(command, cache).cpu, random.Random(0)
         for _ in range(EDITS):
-            edit_a_function(header, generator)
+            edit_a_function(header, generator, lambda: measure([CLANG, "-E", define, header]).output)
             print(
                 f"{header.name}, one function edited: {measure(command, cache).cpu / first:.2f}x the CPU time"
             )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -89,8 +88,6 @@ class Run:
     def outcomes(self, programs: Sequence[Program]) -> list[Outcome]:
         outcomes: list[Outcome] = []
         for program in programs:
-            if outcomes:
-                gc.collect()  # The last module is garbage now, and must not be frozen with the next.
             try:
                 outcomes.append(self._analyse(program))
             except LinkError as error:

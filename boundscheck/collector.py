@@ -10,11 +10,22 @@ THRESHOLDS = (200_000, 20, 100)
 """The analysis makes many objects and few cycles."""
 WORTH_FREEING = 1_000_000
 """Objects, which take some 150 MB."""
+WORTH_A_FULL_COLLECTION = 300_000
+
+_hidden = 0
+"""About so many objects have been hidden from the collector since its last full collection."""
 
 
 @contextmanager
 def for_one_program() -> Iterator[None]:
-    """Afterwards the collector is as it was, and may free what `building` has hidden from it."""
+    """Afterwards the collector is as it was, and may free what `building` has hidden from it.
+
+    Earlier programs are garbage by now, but a project's many small ones are not worth a full collection each.
+    """
+    global _hidden
+    if _hidden > WORTH_A_FULL_COLLECTION:
+        gc.collect()
+        _hidden = 0
     before = gc.get_threshold()
     gc.set_threshold(*THRESHOLDS)
     try:
@@ -27,12 +38,14 @@ def for_one_program() -> Iterator[None]:
 @contextmanager
 def building() -> Iterator[None]:
     """For a step whose objects nearly all last. Within `for_one_program`, the collector never walks them."""
+    global _hidden
     was_on = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
         if gc.get_threshold() == THRESHOLDS:
+            _hidden += gc.get_count()[0]
             gc.freeze()
         if was_on:
             gc.enable()
