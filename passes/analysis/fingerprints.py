@@ -1,9 +1,9 @@
 """Digests of data that speaks of the program, which stay the same through an edit elsewhere.
 
-A *part* is a type, a global variable, the head of a function or its body. Data is spelled out field by field, with
-each part under a name of its own, and its digest takes in those of the parts that it mentions, to any depth. Lines,
-the names of locals and the numbers that the linker hands out are left out. A new field of an instruction counts
-without being named here, and an object of an unknown kind is an error.
+A *part* is a type, a member, a global variable, the head of a function or its body. Data is spelled out field by
+field, with each part under a name of its own, and its digest takes in those of the parts that it mentions, to any
+depth. Lines, the names of locals and the numbers that the linker hands out are left out. A new field of an
+instruction counts without being named here, and an object of an unknown kind is an error.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from enum import Enum
 from fractions import Fraction
 from hashlib import sha256
 
+from passes.analysis.contracts.spans import Member
 from passes.analysis.graph import components, reachable
 from passes.analysis.markers import Site
 from passes.analysis.source_types import MAX_ALIASES
@@ -34,7 +35,7 @@ class Body:
     function: Function
 
 
-Part = Type | Global | Body
+Part = Type | Member | Global | Body
 About = Callable[[Part | Argument | Instruction], object]
 """What analyses have found out about something, to count as if it were one of its fields."""
 
@@ -131,6 +132,8 @@ class _Spelling:
         spelling = cls(prints)
         if isinstance(part, Body):
             spelling._write_body(part.function)
+        elif isinstance(part, Member):
+            spelling._write(part)
         else:
             spelling._words.append(prints.name(part))
             spelling._write_fields(part)
@@ -197,6 +200,9 @@ class _Spelling:
         if isinstance(data, Body):
             self.mentioned[data] = None
             words.append(f"body of {data.function.name}")
+        elif isinstance(data, Member):
+            self.mentioned[data] = None
+            words.append(f"{self._word_for(data.owner)} .{data.position}")
         elif isinstance(data, Instruction | Block):
             words.append(f"some {type(data).__name__}")
         elif isinstance(data, Constant):

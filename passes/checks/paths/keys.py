@@ -11,21 +11,21 @@ from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 
+from passes.analysis.addresses import selected_member
 from passes.analysis.contracts.infer import Contracts
-from passes.analysis.contracts.spans import Behind, Holder, Member, home_of
+from passes.analysis.contracts.spans import Behind, Holder, Member
 from passes.analysis.fingerprints import Body, Fingerprints, Part
 from passes.analysis.markers import Check
 from passes.checks.paths.execution.effects import Effects
 from passes.checks.paths.hunt import Means
 from passes.checks.paths.portable import Addresses
 from passes.checks.paths.search import Task
-from passes.ir.instructions import Call, Instruction, Phi
+from passes.ir.instructions import Call, GetElementPointer, Instruction, Phi
 from passes.ir.module import Function
-from passes.ir.types import StructType
 from passes.ir.values import Argument, GlobalVariable
 from passes.models.formats import Sizes
 
-Home = StructType | GlobalVariable | Argument
+Home = Member | GlobalVariable | Argument
 """What a fact about a holder is counted with."""
 
 
@@ -64,7 +64,11 @@ class Keys:
     def _stored(self, task: Task, bodies: list[Body]) -> object:
         named, parts = self._program.module.functions, self._prints.parts_in(bodies)
         readers = [named[task.function], *(named[each.function] for each in task.given)]
-        holders = (each for each in self._plan.indexes if (home_of(each) or each) in parts)
+        holders = (
+            each
+            for each in self._plan.indexes
+            if (each.parameter.function if isinstance(each, Behind) else each) in parts
+        )
         return [
             (holder, [self._means.stored.of(holder, each) for each in readers])
             for holder in sorted(holders, key=self._holder_name)
@@ -72,23 +76,23 @@ class Keys:
 
     def _about(self, subject: Part | Argument | Instruction) -> object:
         if isinstance(subject, Instruction):
-            if type(subject) is Check:
-                return self._plan.targets.get(subject.site)
-            if type(subject) is Phi:
-                ranges = self._program.ranges
-                return ranges.certain.get(subject), ranges.trusted.get(subject)
-            return self._about_call(subject) if type(subject) is Call else None
+            return self._about_instruction(subject)
         if isinstance(subject, Body):
             return self._plan.faces_input(subject.function), self._plan.may_read(subject.function)
-        if isinstance(subject, StructType):
-            members = [Member(subject, position) for position in range(len(subject.fields))]
-            return self._facts.get(subject), list(map(self._about_holder, members))
-        if isinstance(subject, Argument | GlobalVariable):
-            return self._facts.get(subject), self._about_holder(subject)
+        if isinstance(subject, Home):
+            label = self._program.contracts.labels.of(subject)
+            return self._facts.get(subject), label, bool(self._effects.bit(subject))
         return None
 
-    def _about_holder(self, holder: Holder) -> object:
-        return self._program.contracts.labels.of(holder), bool(self._effects.bit(holder))
+    def _about_instruction(self, instruction: Instruction) -> object:
+        if type(instruction) is GetElementPointer:
+            return (member := selected_member(instruction)) and Member(*member)
+        if type(instruction) is Check:
+            return self._plan.targets.get(instruction.site)
+        if type(instruction) is Phi:
+            ranges = self._program.ranges
+            return ranges.certain.get(instruction), ranges.trusted.get(instruction)
+        return self._about_call(instruction) if type(instruction) is Call else None
 
     def _summary_of(self, bits: int) -> str:
         return self._prints.of_names(" ".join(sorted(map(self._holder_name, self._effects.holders(bits)))))
@@ -113,16 +117,19 @@ class Keys:
 
 
 def _facts_by_home(contracts: Contracts) -> dict[Home, list[object]]:
-    """Every entry of every table that the contracts offer, so that a new table counts without being named here."""
+    """Every entry of every table that the contracts offer, so that a new table counts without being named here.
+
+    One that pairs two holders counts for both, since it may be looked up from either side.
+    """
     tables = {name: getattr(contracts, name) for name in dir(contracts) if name[0] != "_"}
     facts: dict[Home, list[object]] = defaultdict(list)
     for name, table in (tables | vars(contracts.usage)).items():
         for key, value in table.items() if isinstance(table, dict) else ():
-            facts[_home(key[0] if type(key) is tuple else key)].append((name, key, value))
+            for holder in (*key, value) if type(key) is tuple else (key, value):
+                if isinstance(holder, Holder):
+                    facts[_home(holder)].append((name, key, value))
     return facts
 
 
 def _home(holder: Holder) -> Home:
-    if isinstance(holder, Member):
-        return holder.owner
     return holder.parameter if isinstance(holder, Behind) else holder
