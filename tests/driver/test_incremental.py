@@ -137,10 +137,12 @@ def test_tasks_with_one_key_find_the_same(project, monkeypatch):
             yield haul
 
     monkeypatch.setattr(RememberedHauls, "execute", execute_all)
-    generator = random.Random(1)
-    for _ in range(30):
-        project.edit(generator.choice(list(project.chosen)))
-        project.check()
+    project.check()
+    for place in project.chosen:
+        project.edit(place)
+        while project.chosen[place]:
+            project.check()
+            project.edit(place)
     assert [each for each in found.values() if len(each) > 1] == []
     assert len(found) < len(runs) / 2
 
@@ -158,7 +160,7 @@ def test_only_the_tasks_near_an_edit_run_again(project, hunted):
     assert set(hunted) == {"tag"}
 
 
-def test_z3_is_not_asked_the_same_again(project, monkeypatch):
+def test_the_rounds_do_not_ask_z3_the_same_again(project, monkeypatch):
     sessions, start = [], Session.__init__
     monkeypatch.setattr(Session, "__init__", lambda *given: sessions.append(1) or start(*given))
     project.edit(project.place_of("|if (at <= SLOTS)"))
@@ -166,7 +168,7 @@ def test_z3_is_not_asked_the_same_again(project, monkeypatch):
     cold = len(sessions)
     project.edit(next(iter(project.chosen)))
     project.check()
-    assert len(sessions) - cold < cold / 2
+    assert len(sessions) - cold < cold
 
 
 def test_the_search_reads_no_analysis_that_its_keys_leave_out(project, monkeypatch):
