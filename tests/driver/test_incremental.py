@@ -14,15 +14,15 @@ from passes.checks.paths.search import Search
 from passes.ir.instructions import Phi
 from solver.smt import Session
 
-# Each «a|b» is a place that an edit may switch. The first choices make a correct program.
+# Each «a|b» is a place that an edit may switch.
 SOURCES = {
     "song.h": """
 «|/* A line that moves all the others. */\n»
 #include <stdio.h>
 #include <string.h>
 #define SLOTS «16|8|256»
-struct song { «|int flags;» «unsigned char|int» speed; int slots[SLOTS]; };
-struct cursor { «const|» unsigned char *bytes; size_t «size|kind»; size_t at; };
+struct song { «|int flags;» «int|_Bool» speed; int slots[SLOTS]; };
+struct cursor { «const|» unsigned char *at, *end; };
 int next_byte(FILE *file);
 void store(struct song *song, int at);
 """,
@@ -30,10 +30,11 @@ void store(struct song *song, int at);
 #include "song.h"
 «|const char *title(void) { return "moves the numbers of all literals and sites"; }\n»
 static const unsigned char widths[4] = {1, 2, 3, «4|40»};
-int next_byte(FILE *file) { return fgetc(file) & «7|15|MASK»; }
-void load(struct song *song, FILE *file) { song->speed = «next_byte(file)|fgetc(file)|3»; }
-static int has(struct cursor *c, size_t n) { return c->at + n «<=|- 1 <=» ((size_t *)c)[1]; }
-int peek(struct cursor *c) { return has(c, 2) ? c->bytes[c->at + «1|2»] : -1; }
+int next_byte(FILE *file) { return fgetc(file) & «MASK|15|127»; }
+void load(struct song *song, FILE *file) { song->speed = «fgetc(file)|fgetc(file) & 31|next_byte(file)|3»; }
+static int has(struct cursor *c, long n) { return c->end - c->at >= «n|n - 1»; }
+int take(struct cursor *c) { return c->at < c->end ? *c->at++ : -1; }
+int peek(struct cursor *c) { return has(c, 2) ? c->at[«1|2»] : -1; }
 int tag(const unsigned char *data, size_t length) {
     if (length < «3|2»)
         return puts("short");
@@ -49,15 +50,14 @@ int pad(const unsigned char *data, size_t length) {
 """,
     "play.c": """
 #include "song.h"
-static const int tempos[«256|16|8»] = {1};
+static const int tempos[«16|256»] = {1};
 int tempo(struct song *song) { return tempos[song->speed]; }
-«|int is_slow(struct song *song) { return song->speed < 8; }»
+«|int is_valid(struct song *song) { return song->speed < 8; }»
 void store(struct song *song, int at) { «|if (at <= SLOTS)» song->slots[at] = 1; }
-static void forward(struct song *song, int at) { store(song, at «|+ 1|/ 2»); }
 void play(struct song *song, FILE *file) {
     int at = next_byte(file);
-    «|if (at > 7) return;»
-    forward(song, at);
+    «if (at > 7) return;|»
+    store(song, at);
 }
 int sum(const int *items, int count, int step) {
     int total = 0, sums[32];
@@ -154,10 +154,11 @@ def test_only_the_tasks_near_an_edit_run_again(project, hunted):
     project.edit(next(place for place in project.chosen if place[0] == "song.h"))
     project.edit(next(place for place in project.chosen if place[0] == "read.c"))
     project.check()
-    assert hunted == []
+    assert set(hunted) <= {"tempo"}, "only what words a finding"
+    hunted.clear()
     project.edit(project.place_of("3|2"))
     assert '"function": "tag"' in project.check()
-    assert set(hunted) == {"tag"}
+    assert set(hunted) - {"tempo"} == {"tag"}
 
 
 def test_the_rounds_do_not_ask_z3_the_same_again(project, monkeypatch):
