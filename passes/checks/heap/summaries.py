@@ -53,9 +53,37 @@ class Summaries:
         self._program = program
         self._callee_of = callee_of
         self._known: dict[Function, Ownership] = {}
+        self._ending: set[Function] = set()
 
-    def add(self, function: Function) -> None:
-        """Callees come first. One that has no summary yet may do anything."""
+    def add(self, group: list[Function]) -> None:
+        """Functions that call each other, after their callees. One that has no summary yet may do anything."""
+        ending = {each for each in group if not each.replaceable}
+        self._ending |= ending
+        while returning := {each for each in ending if self._can_return(each.blocks[:1])}:
+            ending -= returning
+            self._ending -= returning
+        for function in group:
+            self._summarise(function)
+
+    def never_returns(self, call: ir.Call) -> bool:
+        """Few functions that print a message and exit are declared to."""
+        callee = self._callee_of(call)
+        return callee is not None and (callee.never_returns or callee in self._ending)
+
+    def _goes_on(self, block: Block) -> bool:
+        return not any(type(each) is ir.Call and self.never_returns(each) for each in block.instructions)
+
+    def _can_return(self, starts: list[Block]) -> bool:
+        reached = reachable(starts, lambda block: block.terminator.targets if self._goes_on(block) else ())
+        return any(type(block.terminator) is ir.Return and self._goes_on(block) for block in reached)
+
+    def _stops_if_null(self, allocation: ir.Call, users: _Users) -> bool:
+        """As `xmalloc` does."""
+        tests = _tests_of(allocation, users)
+        ways = [way for test in tests if (way := _way_if_null(test.block, allocation))]
+        return bool(ways) and not self._can_return(ways)
+
+    def _summarise(self, function: Function) -> None:
         users: _Users = {}
         for instruction in function.instructions():
             if not instruction.for_check:
@@ -77,7 +105,7 @@ class Summaries:
             fates,
             frozenset(each.index for each in freed if self._is_always_freed(each, users)),
             is_fresh,
-            is_fresh and any(self.may_fail(each) and not _stops_if_null(each, users) for each in fresh),
+            is_fresh and any(self.may_fail(each) and not self._stops_if_null(each, users) for each in fresh),
             any(self.may_notice_failure(each) or _tests_of(each, users) for each in fresh) or not is_fresh,
         )
 
@@ -219,14 +247,3 @@ def _way_if_null(block: Block, pointer: Value) -> Block | None:
 
 def _tests_of(pointer: Value, users: _Users) -> list[ir.Compare]:
     return [each for each in users.get(pointer, ()) if type(each) is ir.Compare]
-
-
-def _stops_if_null(allocation: ir.Call, users: _Users) -> bool:
-    """It is tested, and a failure does not lead straight to the return, as in `xmalloc`."""
-    flow = control_flow(allocation.block.function)
-
-    def straight_on(block: Block) -> list[Block]:
-        return flow.successors[block] if len(flow.successors[block]) == 1 else []
-
-    ways = [way for test in _tests_of(allocation, users) if (way := _way_if_null(test.block, allocation))]
-    return bool(ways) and not any(type(each.terminator) is ir.Return for each in reachable(ways, straight_on))

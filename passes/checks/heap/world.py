@@ -63,9 +63,7 @@ class World:
         limit = MAX_FOLLOWED_IN_PROGRAM if self.main and self.main.blocks else MAX_FOLLOWED
         for group in self.groups:
             self._weigh(group, 0 if any(each.name in broken for each in group) else limit)
-            for function in group:
-                if function.name not in broken:
-                    self.summaries.add(function)
+            self.summaries.add([each for each in group if each.name not in broken])
             self._classify(group)
 
     def outline(self, function: Function) -> Outline:

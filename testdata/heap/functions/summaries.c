@@ -112,3 +112,17 @@ char *grown(void)
     return text;
 }
 int grown_and_dropped(void) { return grown() != NULL; } /* BUG: leak */
+
+static void die(int status);
+static void finish(int status) { MUCH_WORK if (work) die(2); exit(status); }
+static void die(int status) { complain("failed"); finish(status); }
+
+char *dies_without_saying_so(void)
+{
+    char *text = malloc(1);
+    if (!text)
+        die(1);
+    *text = 0;
+    return text;
+}
+void never_gets_null(void) { char *text = dies_without_saying_so(); *text = 1; free(text); }

@@ -66,7 +66,7 @@ def _skip(run: Run, state: State, instruction: Call, callee: Function | None) ->
     run.log.skipped[instruction] = None
     run.log.assumes = True
     run.log.partial |= run.world.may_free(instruction)
-    if callee and callee.never_returns:
+    if (callee and callee.never_returns) or run.world.summaries.never_returns(instruction):
         raise PathEnds
     writes = callee is None or callee.writes_memory
     if writes or isinstance(instruction.type, PointerType):
