@@ -1,4 +1,4 @@
-"""Inputs that are extreme in one way each. Usage: extremes.py [NAME ...]; `million` runs only when named."""
+"""Inputs that are extreme in one way each. Usage: extremes.py [NAME ...]; the two largest run only when named."""
 
 import sys
 import tempfile
@@ -51,7 +51,7 @@ def main() -> None:
     inputs = {shape.__name__: shape for shape in SHAPES}
     inputs |= {name: lambda lines=lines: modules(0, lines // LINES) for name, lines in SIZES.items()}
     with tempfile.TemporaryDirectory() as folder:
-        for name in sys.argv[1:] or list(inputs)[:-1]:
+        for name in sys.argv[1:] or list(inputs)[:-2]:
             source = Path(folder, f"{name}.c")
             source.write_text(inputs[name]())
             cost = measure([*BOUNDSCHECK, source])
