@@ -113,15 +113,6 @@ def changes_in(source: Path, flags: Sequence[str]) -> dict[Change, set[tuple[str
             for change in (*guards_of(site.check, work), *size_of(site.check, work)):
                 if change.file.is_relative_to(source.parent) and place_of(site, work) not in unproved:
                     protected.setdefault(change, set()).add(place_of(site, work))
-    # One mistake gives one report, which may stand at an access without an index, such as `read(fd, buf, SIZE)`.
-    for site in work.prepared.sites:
-        if (
-            site.check
-            and work.answers[site.number].verdict in PROVED
-            and place_of(site, work) not in unproved
-        ):
-            for change in size_of(site.check, work):
-                protected.get(change, set()).add(place_of(site, work))
     return protected
 
 
