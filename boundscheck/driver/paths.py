@@ -66,9 +66,10 @@ def _search(work: Judgement) -> None:
         else:
             leads = search.findings(execute)
     known = {_mistake(answer) for answer in answers.values() if answer.finding}
-    for lead in leads:
+    # Of the overflows of one buffer, the write with the shortest path is taken for the mistake.
+    for lead in sorted(leads, key=lambda each: (not work.prepared.sites[each.site].writes, len(each.steps))):
         answer = Answer(Verdict.WARNING, finding=lead.finding, cause=lead.cause)
-        if _mistake(answer) not in known:
+        if _mistake(answer) not in known and not (lead.site in answers and answers[lead.site].finding):
             known.add(_mistake(answer))
             answers[lead.site] = answer
 
@@ -78,7 +79,8 @@ def _is_open(site: Site, work: Judgement) -> bool:
     answer = work.answers.get(site.number)
     if site.instruction.block.function.name in work.failures.functions:
         return False
-    if answer is None or answer.verdict is Verdict.UNDECIDED:
+    # A path must not go on past an overflow that is reported already.
+    if answer is None or answer.verdict is Verdict.UNDECIDED or answer.finding:
         return True
     return answer.verdict is Verdict.ASSUMED and not (
         site.indexed and work.settled_by.get(site.number) == "ranges"

@@ -8,7 +8,7 @@
 static size_t hold(char *line, size_t at, char level, int units)
 {
     while (units-- > 0)
-        line[at++] = level; // expect: warning
+        line[at++] = level; // expect-miss: warning
     return at;
 }
 

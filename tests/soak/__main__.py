@@ -9,6 +9,7 @@ from itertools import cycle, product
 from pathlib import Path
 
 from boundscheck.audit.verdicts import verdicts_of
+from boundscheck.driver.pipeline import PASS_NAMES
 from soak import sanitizer
 from soak.batch import Batch, can_be_whole
 from soak.draft import HEADER
@@ -16,13 +17,13 @@ from soak.programs import FAMILIES, generate
 from soak.trial import Findings, Trial
 
 
-def try_seeds(families, whole, seeds):
+def try_seeds(families, passes, whole, seeds):
     """Those that cannot be part of a whole program make a library of their own."""
     findings, programs = Findings(), [generate(seed, families) for seed in seeds]
     for is_whole in (False, True):
         if chosen := [each for each in programs if (whole and can_be_whole(each)) == is_whole]:
             with tempfile.TemporaryDirectory() as folder:
-                trial = Trial(Batch(chosen, Path(folder), is_whole))
+                trial = Trial(Batch(chosen, Path(folder), is_whole), passes)
                 trial.hold(verdicts_of(trial.subject), findings)
     return findings
 
@@ -37,6 +38,7 @@ def main():
     parser.add_argument(
         "--batch", type=int, default=50, metavar="N", help="programs in one file (%(default)s)"
     )
+    parser.add_argument("--without", nargs="+", choices=PASS_NAMES, default=(), metavar="PASS")
     parser.add_argument("-j", type=int, default=1, metavar="N", help="processes (%(default)s)")
     arguments = parser.parse_args()
     if arguments.show is not None:
@@ -50,9 +52,9 @@ def main():
     # Batches are libraries and whole programs in turn. Chosen seeds are tried as both.
     kinds = (False, True)
     jobs = product(kinds, batches) if arguments.only else zip(cycle(kinds), batches)
-    findings = Findings()
+    findings, passes = Findings(), tuple(each for each in PASS_NAMES if each not in arguments.without)
     with ProcessPoolExecutor(arguments.j) as pool:
-        for found in pool.map(partial(try_seeds, arguments.families), *zip(*jobs, strict=True)):
+        for found in pool.map(partial(try_seeds, arguments.families, passes), *zip(*jobs, strict=True)):
             findings.faults += found.faults
             findings.counts += found.counts
             for fault in found.faults:

@@ -45,11 +45,13 @@ def _run_audited(batch, subject, plan):
 
 
 class Trial:
-    def __init__(self, batch):
+    def __init__(self, batch, passes=None):
         self._batch = batch
         self._spoiled = set()
         """The programs whose log goes on past an overflow that the audit missed."""
-        subject = self.subject = Subject(linked_text([batch.source]), Options(fatal_failures=True))
+        subject = self.subject = Subject(
+            linked_text([batch.source]), Options(fatal_failures=True, passes=passes)
+        )
         self._plan = Plan(Mode.VERDICTS | Mode.OFFLINE, subject.program.oracle)
         self._seen = _run_audited(batch, subject, self._plan)
         self._endings = sanitizer.judge(batch)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from passes.analysis.addresses import bounded_arrays
 from passes.analysis.cfg import control_flow
+from passes.analysis.contracts.labels import Labels
 from passes.analysis.contracts.spans import (
     Behind,
     Holder,
@@ -25,6 +26,7 @@ from passes.analysis.contracts.sums import Atom, Sum, Sums, Weight, single
 from passes.analysis.markers import Check
 from passes.ir.instructions import (
     EQUALITY,
+    Alloca,
     Branch,
     Call,
     Compare,
@@ -87,6 +89,8 @@ class Usage:
     tested: dict[Holder, Instruction] = field(default_factory=dict)
     scanned: dict[Holder, Instruction] = field(default_factory=dict)
     """Pointers that a library function reads up to a terminator."""
+    strings: dict[Value, Instruction] = field(default_factory=dict)
+    """Calls whose result a loop goes through until it meets a zero, and the test for that."""
 
     def is_accessed(self, pointer: Holder) -> bool:
         return pointer in self.read or pointer in self.written
@@ -127,7 +131,8 @@ def span_up_to(start: Sum, end: Sum, source: Source, evidence: Instruction) -> C
 
 
 class FunctionClues:
-    def __init__(self, function: Function, sums: Sums, usage: Usage) -> None:
+    def __init__(self, function: Function, sums: Sums, usage: Usage, labels: Labels) -> None:
+        self._labels = labels
         self._sums = sums
         self._usage = usage
         self._indexed_by: dict[Atom, dict[Value, tuple[Sum, Block | None]]] = {}
@@ -217,6 +222,23 @@ class FunctionClues:
                 walks = len(address.terms) > 1 or isinstance(root, Member | Behind)
                 if root is not None and walks and not _is_in_own_array(load.pointer) and not _is_member(load):
                     self._found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.TEST, test)))
+                elif root is None and walks and self._is_text(load.pointer) and _ends_a_loop(test):
+                    stores = (
+                        x
+                        for each in address.terms
+                        if type(each) is Alloca
+                        for x in self._sums.stores_to(each)
+                    )
+                    starts = [*address.terms, *(each.value for each in stores)]
+                    calls = [
+                        each for each in starts if type(each) is Call and isinstance(each.type, PointerType)
+                    ]
+                    self._usage.strings |= dict.fromkeys(calls, test)
+
+    def _is_text(self, pointer: Value) -> bool:
+        while isinstance(pointer, GetElementPointer):
+            pointer = pointer.base
+        return self._labels.of_local(pointer.pointer if isinstance(pointer, Load) else pointer).is_text
 
     def _tested(self, test: Compare) -> Iterator[Clue]:
         left, right = map(self._sums.of, test.operands)
@@ -251,7 +273,7 @@ class FunctionClues:
                 root, unit = address.root, Fraction(-address.terms[atom] * weight) / tested_weight
                 if root is None or home_of(root) is not home_of(count) or unit <= 0 or unit.denominator > 1:
                     continue
-                is_cursor = isinstance(atom, Member) or (
+                is_cursor = isinstance(atom, Member | Alloca) or (
                     isinstance(atom, Phi) and isinstance(atom.type, PointerType)
                 )
                 if block and beyond and _dominates(beyond, block):
@@ -322,6 +344,15 @@ def _is_in_own_array(pointer: Value) -> bool:
             return True
         pointer = pointer.base
     return False
+
+
+def _ends_a_loop(test: Instruction) -> bool:
+    """Directly, or as a part of `a && b`."""
+    flow = control_flow(test.block.function)
+    loop = flow.innermost_loop.get(test.block)
+    near = [*flow.successors.get(test.block, ())]
+    near += [each for block in near if any(block.phis()) for each in flow.successors[block]]
+    return loop is not None and any(each not in loop.blocks for each in near)
 
 
 def _is_zero(value: Value) -> bool:

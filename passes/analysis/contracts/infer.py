@@ -38,6 +38,7 @@ OUTVOTED = 2
 NEAR = 3
 """A capacity is taken to belong to a pointer at most so many members away."""
 
+_OWN = (Source.NEIGHBOUR, Source.TEST)
 _PREFERENCE = {Role.CAPACITY: 3, Role.LENGTH: 2, Role.END: 2, Role.NONE: 1}
 
 
@@ -55,7 +56,9 @@ class Contracts:
         self.spans: dict[Holder, Span] = {}
         sums = self._sums = Sums()
         passed: list[Handover] = []
-        for own in [FunctionClues(function, sums, self.usage) for function in module.definitions()]:
+        for own in [
+            FunctionClues(function, sums, self.usage, self.labels) for function in module.definitions()
+        ]:
             self._take(own.clues())
             passed += self._handovers(own, sums, library, oracle)
         self._take(self._neighbours())
@@ -104,6 +107,12 @@ class Contracts:
         """The pointer that it starts from."""
         return self._sums.of(address).root
 
+    def is_string(self, address: Value) -> bool:
+        """Whether it starts from the result of a call that is used as one."""
+        return any(
+            each in self.usage.strings for each in self._sums.of(address).terms if isinstance(each, Value)
+        )
+
     def span_of(self, pointer: Holder) -> Span | None:
         return self.spans.get(pointer)
 
@@ -136,6 +145,7 @@ class Contracts:
         return list(changed)
 
     def _neighbours(self) -> Iterator[Clue]:
+        claimed = {count: pointer for pointer, count in self.usage.plainly_tested}
         for count, test in self.usage.at_least.items():
             role = self.labels.of(count).role
             if role is Role.NONE and count in self.usage.headers and isinstance(count, Argument):
@@ -146,6 +156,8 @@ class Contracts:
             before, after = (self._buffers_beside(count, step) for step in (-1, 1))
             # In `(size, a, length)`, the pointer goes with what follows it.
             for pointer in before or [each for each in after if not self._is_followed_by_length(each)]:
+                if claimed.get(count, pointer) != pointer and claimed[count] in _both_sides(count):
+                    continue
                 unit = self.labels.of(pointer).element_size
                 yield Clue(pointer, Span(Limit.COUNT, count, unit, Source.NEIGHBOUR, test))
 
@@ -189,7 +201,9 @@ class Contracts:
             widest = self.usage.widest.get(pointer, 1) if _stops_on_equal(best) else 1
             best = replace(best, unit=max(self.labels.of(pointer).element_size, widest))
         slack = max(each.slack for each in limited if each.limit == best.limit)
-        exact = best.exact and not self._may_go_on(pointer, best, limited, bool(strings))
+        # What a function tests against is all that it may count on, however much a caller has.
+        is_own = any(each.limit == best.limit and each.source in _OWN for each in limited)
+        exact = (best.exact or is_own) and not self._may_go_on(pointer, best, limited, bool(strings))
         return replace(best, slack=slack, exact=exact)
 
     def _is_size(self, holder: Holder) -> bool:
@@ -245,7 +259,8 @@ class Contracts:
             return True
         if best.kind is Limit.END:
             return best.limit in self.usage.read
-        if pointer in self._sized_otherwise or (is_string and role is not Role.LENGTH):
+        is_only_given = all(each.source is Source.CALLER for each in limited if each.limit == best.limit)
+        if pointer in self._sized_otherwise or (is_string and (role is not Role.LENGTH or is_only_given)):
             return True
         is_last_index = best.source is Source.TEST and (pointer, best.limit) not in self.usage.exclusive
         if is_last_index and role is not Role.LENGTH and self.labels.of(pointer).element_size > 1:
@@ -271,6 +286,10 @@ class Contracts:
 
 def _stops_on_equal(span: Span) -> bool:
     return isinstance(span.evidence, Compare) and span.evidence.predicate in EQUALITY
+
+
+def _both_sides(holder: Holder) -> list[Holder]:
+    return [*_beside(holder, -1), *_beside(holder, 1)]
 
 
 def _beside(holder: Holder, step: int) -> list[Holder]:

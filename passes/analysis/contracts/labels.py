@@ -15,6 +15,7 @@ from passes.analysis.source_types import member_at, pointee_of, stripped
 from passes.ir.debug import Node
 from passes.ir.module import Module
 from passes.ir.types import StructType
+from passes.ir.values import Value
 
 
 class Role(Enum):
@@ -95,7 +96,10 @@ class Labels:
         if isinstance(holder, Member):
             member = member_at(self._definition(holder.owner), holder.offset)
             return Label(member.text("name"), member.child("baseType")) if member else Label("", None)
-        variable = self._debug.variable(holder)
+        return self.of_local(holder)
+
+    def of_local(self, value: Value) -> Label:
+        variable = self._debug.variable(value)
         return Label(variable.text("name"), variable.child("type")) if variable else Label("", None)
 
     def _definition_of(self, struct: StructType) -> Node | None:

@@ -11,7 +11,20 @@ from fractions import Fraction
 
 from passes.analysis.cfg import control_flow
 from passes.analysis.contracts.spans import Behind, Holder, Member, holder_at, is_pointer
-from passes.ir.instructions import Binary, BinaryOp, Cast, GetElementPointer, Instruction, Load, Phi, Select
+from passes.ir.instructions import (
+    Alloca,
+    Binary,
+    BinaryOp,
+    Cast,
+    GetElementPointer,
+    Instruction,
+    Load,
+    Phi,
+    Select,
+    Store,
+)
+from passes.ir.module import Function
+from passes.ir.types import PointerType
 from passes.ir.values import Argument, ConstantInt, GlobalVariable, Undefined, Value, Zero
 
 MAX_DEPTH = 60
@@ -50,7 +63,7 @@ class Sum:
     @property
     def is_settled(self) -> bool:
         """Made of holders and of how far loop variables have moved."""
-        return all(type(atom) is Phi for atom in self.terms if isinstance(atom, Instruction))
+        return all(type(atom) in (Phi, Alloca) for atom in self.terms if isinstance(atom, Instruction))
 
 
 def single(atom: Atom) -> Sum:
@@ -60,6 +73,7 @@ def single(atom: Atom) -> Sum:
 class Sums:
     def __init__(self) -> None:
         self._known: dict[Value, Sum] = {}
+        self._stores: dict[Function, dict[Value, list[Store]]] = {}
 
     def of(self, value: Value, depth: int = 0) -> Sum:
         if (known := self._known.get(value)) is not None:
@@ -77,6 +91,8 @@ class Sums:
     def _worked_out(self, value: Instruction, depth: int) -> Sum | None:
         if isinstance(value, Cast):
             return self.of(value.operands[0], depth)
+        if isinstance(value, Load) and isinstance(value.pointer, Alloca):
+            return self._local(value.pointer, value, depth)
         if isinstance(value, Load):
             holder = holder_at(value.pointer, value.type)
             is_element = isinstance(holder, Behind) and value.type.size == 1
@@ -89,6 +105,23 @@ class Sums:
         if isinstance(value, Phi | Select):
             return self._merged(value, depth)
         return self._arithmetic(value, depth) if isinstance(value, Binary) else None
+
+    def _local(self, local: Alloca, load: Load, depth: int) -> Sum | None:
+        """A cursor whose address is handed on stays in memory. It too is its start plus how far it has moved."""
+        first = next(iter(self.stores_to(local)), None)
+        if first is None or first.accessed is not load.type or not isinstance(load.type, PointerType):
+            return None
+        return self.of(first.value, depth).plus(single(local))
+
+    def stores_to(self, local: Alloca) -> list[Store]:
+        """Of anything but null, in the order of the blocks."""
+        function = local.block.function
+        if function not in self._stores:
+            stores = self._stores[function] = {}
+            for each in (x for block in control_flow(function).order for x in block.instructions):
+                if type(each) is Store and type(each.pointer) is Alloca and not isinstance(each.value, Zero):
+                    stores.setdefault(each.pointer, []).append(each)
+        return self._stores[function].get(local, [])
 
     def _arithmetic(self, value: Binary, depth: int) -> Sum | None:
         left, right = (self.of(operand, depth) for operand in value.operands)

@@ -8,7 +8,6 @@ program must be added here.
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 from functools import cache
 
 from passes.analysis.addresses import selected_member
@@ -16,7 +15,6 @@ from passes.analysis.contracts.infer import Contracts
 from passes.analysis.contracts.spans import Behind, Holder, Member
 from passes.analysis.fingerprints import Body, Fingerprints, Part
 from passes.analysis.markers import Check
-from passes.checks.paths.execution.effects import Effects
 from passes.checks.paths.hunt import Means
 from passes.checks.paths.portable import Addresses
 from passes.checks.paths.search import Task
@@ -36,13 +34,19 @@ class Keys:
         program = self._program = means.program
         self._plan = means.plan
         self._prints = Fingerprints(program.module, self._about)
-        self._effects = Effects(program)
+        self._effects = means.walker.reader.effects
         self._facts = _facts_by_home(program.contracts)
         self._holder_name = cache(self._prints.of_names)
         self._summary = cache(self._summary_of)
         self._aims = cache(lambda function: set(self._plan.aims(function)))
         layout = program.module.layout
-        self._setting = effort, layout.description, layout.triple, Sizes.of(program.module)
+        self._setting = (
+            effort,
+            program.module.whole_program,
+            layout.description,
+            layout.triple,
+            Sizes.of(program.module),
+        )
 
     def of(self, task: Task) -> str:
         program = self._program
@@ -56,7 +60,7 @@ class Keys:
                 callers,
                 program.oracle.has_unseen_callers(function),
                 task._replace(given=()),
-                self._addresses.portable([replace(each, cause=None) for each in task.given]),
+                self._addresses.portable(task.given),
                 self._stored(task, bodies) if task.after_writers else None,
             )
         )
@@ -81,7 +85,8 @@ class Keys:
             return self._plan.faces_input(subject.function), self._plan.may_read(subject.function)
         if isinstance(subject, Home):
             label = self._program.contracts.labels.of(subject)
-            return self._facts.get(subject), label, bool(self._effects.bit(subject))
+            is_outside = subject in self._means.walker.reader.outside_strings
+            return self._facts.get(subject), label, bool(self._effects.bit(subject)), is_outside
         return None
 
     def _about_instruction(self, instruction: Instruction) -> object:
@@ -109,6 +114,7 @@ class Keys:
             self._plan.callee(call),
             followed and Body(followed),
             surveyed and Body(surveyed),
+            call in self._means.asides.of(call.block.function),
             call in self._aims(call.block.function),
             self._summary(effect.reads),
             self._summary(effect.writes),

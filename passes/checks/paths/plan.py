@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from enum import Enum, auto
-from functools import cached_property
+from functools import cache, cached_property, partial
 
+from passes.analysis.addresses import root_of
 from passes.analysis.cfg import ControlFlow, control_flow
 from passes.analysis.contracts.spans import Holder, holder_at
 from passes.analysis.graph import reachable
@@ -14,6 +15,7 @@ from passes.analysis.markers import Check, Site
 from passes.analysis.program import Program, fits
 from passes.checks.paths.execution.unfollowed import decodes
 from passes.ir.instructions import (
+    EQUALITY,
     Alloca,
     Binary,
     Branch,
@@ -32,11 +34,12 @@ from passes.ir.instructions import (
 )
 from passes.ir.module import Block, Function
 from passes.ir.types import ArrayType, IntType, PointerType
-from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value
+from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value, Zero
 from passes.models.model import RESULT
 
 MOST_FOLLOWED = 150
 """Instructions in a callee, with those of the callees that it follows."""
+MOST_IN_ACCESSOR = 50
 MOST_WATCHED = 10
 
 
@@ -51,11 +54,12 @@ class Bound(Enum):
 
 def _bound_of(site: Site, program: Program) -> Bound | None:
     assert site.check
-    holder = program.contracts.root_of(site.check.pointer)
-    span = program.contracts.span_of(holder) if holder else None
-    if span and span.exact:
-        return Bound.SPAN
+    contracts, holder = program.contracts, program.contracts.root_of(site.check.pointer)
     steps = reachable([site.check.pointer], _pointer_parts)
+    roots = [holder] if holder else filter(None, map(contracts.root_of, steps))
+    spans = filter(None, map(contracts.span_of, roots))
+    if any(each.exact for each in spans) or any(map(contracts.is_string, steps)):
+        return Bound.SPAN
     if site.indexed and any(
         isinstance(each, Alloca | Call | GlobalVariable) or _is_array(each) for each in steps
     ):
@@ -64,11 +68,17 @@ def _bound_of(site: Site, program: Program) -> Bound | None:
     if site.indexed and (holder in program.contracts.usage.allocated or function.name == "main"):
         return Bound.OWN
     is_handed = isinstance(holder, Argument) or program.size_of(function) <= MOST_FOLLOWED
-    return Bound.CALLER if site.indexed and is_handed and program.calls.callers[function] else None
+    is_accessor = isinstance(holder, Argument) and contracts.labels.of(holder).element_size == 1
+    is_accessor &= program.size_of(function) <= MOST_IN_ACCESSOR
+    return (
+        Bound.CALLER
+        if (site.indexed or is_accessor) and is_handed and program.calls.callers[function]
+        else None
+    )
 
 
 def _pointer_parts(value: Value) -> list[Value]:
-    return [each for each in _parts(value) if isinstance(each.type, PointerType)]
+    return [each for each in parts(value) if isinstance(each.type, PointerType)]
 
 
 def _is_array(step: Value) -> bool:
@@ -83,6 +93,9 @@ class Plan:
         self._callees: dict[Call, Function | None] = {}
         self._weights: dict[Function, int] = {}
         self._aims: dict[Function, list[Instruction]] = {}
+        self._holders: dict[Function, tuple[frozenset[Holder], frozenset[Holder]]] = {}
+        self.deciding = cache(partial(self._deciding, is_narrow=True))
+        """The values that a function's own open checks are made from, or that those are compared with."""
         self._watched: dict[Function, dict[Block, tuple[Value, ...]]] = {}
 
     @cached_property
@@ -90,11 +103,27 @@ class Plan:
         """The members and globals that open checks take an index, a length or a loop's count from, and where."""
         found: dict[Holder, dict[Function, None]] = defaultdict(dict)
         for function in dict.fromkeys(site.instruction.block.function for site in self.targets):
-            for load in self._deciding(function):
-                is_integer = isinstance(load, Load) and isinstance(load.type, IntType)
-                if isinstance(load, Load) and is_integer and (holder := holder_at(load.pointer, load.type)):
-                    found[holder][function] = None
+            for holder in filter(None, map(_loaded, self._deciding(function))):
+                found[holder][function] = None
         return {holder: list(functions) for holder, functions in found.items()}
+
+    def buffers(self, function: Function) -> list[Value]:
+        """What its own library calls are handed, whose contents may decide a length."""
+        checks = (each for each in self.aims(function) if isinstance(each, Check) and each.site.model)
+        return [root_of(operand) for each in checks for operand in each.operands]
+
+    def feeds_a_check(self, join: Block) -> bool:
+        deciding = self.deciding(join.function)
+        return any(each in deciding for each in join.phis())
+
+    def watched_holders(self, function: Function) -> tuple[frozenset[Holder], frozenset[Holder]]:
+        """The members and globals that may decide an address, and those that it asks for a constant in two places."""
+        if function not in self._holders:
+            tests = (each for each in function.instructions() if type(each) is Switch or _is_equality(each))
+            asked = Counter(_loaded(without_casts(each.operands[0])) for each in tests)
+            deciding = filter(None, map(_loaded, self.deciding(function)))
+            self._holders[function] = frozenset(deciding), frozenset(x for x in asked if x and asked[x] > 1)
+        return self._holders[function]
 
     def callee(self, call: Call) -> Function | None:
         """The one definition that the call runs."""
@@ -144,13 +173,26 @@ class Plan:
                 or (
                     type(each) is Call
                     and (callee := self.followed(each))
-                    and self._is_worth_following(callee, function)
+                    and self._is_worth_following(each, callee)
                 )
             ]
         return self._aims[function]
 
-    def _is_worth_following(self, callee: Function, caller: Function) -> bool:
-        return self._reads_a_span(callee) or (self.faces_input(caller) and bool(self.aims(callee)))
+    def _is_worth_following(self, call: Call, callee: Function) -> bool:
+        if self._reads_a_span(callee) or (self.faces_input(call.block.function) and self.aims(callee)):
+            return True
+        roots = map(root_of, call.arguments)
+        hands_array = any(type(each) is Alloca and isinstance(each.allocated, ArrayType) for each in roots)
+        return hands_array and self._has_callers_buffer(callee)
+
+    def _has_callers_buffer(self, function: Function) -> bool:
+        """Whether it, or what it follows, indexes a buffer whose size only a caller knows."""
+        for each in function.instructions():
+            if type(each) is Check and self.targets.get(each.site) is Bound.CALLER:
+                return True
+            if type(each) is Call and (callee := self.followed(each)) and self._has_callers_buffer(callee):
+                return True
+        return False
 
     def may_read(self, function: Function) -> bool:
         """Whether it, or anything that it calls, takes input from outside the program."""
@@ -169,9 +211,8 @@ class Plan:
         contracts = self._program.contracts
         spanned = (site for site, bound in self.targets.items() if bound is Bound.SPAN)
         roots = ((site, contracts.root_of(site.check.pointer)) for site in spanned if site.check)
-        return {
-            site.instruction.block.function for site, root in roots if root and contracts.spans[root].limit
-        }
+        spans = ((site, root and contracts.span_of(root)) for site, root in roots)
+        return {site.instruction.block.function for site, span in spans if not span or span.limit}
 
     @cached_property
     def _reading(self) -> dict[Function, None]:
@@ -185,9 +226,10 @@ class Plan:
         if not isinstance(call, Call):
             return False
         model = self._program.library.lookup(call)
-        return (
-            bool(model.inputs) and (RESULT not in model.inputs or not model.reads) if model else decodes(call)
+        is_source = (
+            model is not None and bool(model.inputs) and (RESULT not in model.inputs or not model.reads)
         )
+        return is_source or decodes(call)
 
     def _reads_a_span(self, function: Function) -> bool:
         if function not in self._spanned:
@@ -205,7 +247,8 @@ class Plan:
             self._watched[function] = _live(function, self._deciding(function))
         return self._watched[function].get(block, ())
 
-    def _deciding(self, function: Function) -> dict[Value, None]:
+    def _deciding(self, function: Function, is_narrow: bool = False) -> dict[Value, None]:
+        """Unless it `is_narrow`, with what is handed on or stored for later."""
         seeds: list[Value] = []
         tests: list[Instruction] = []
         usage = self._program.contracts.usage
@@ -213,6 +256,9 @@ class Plan:
             kind = type(each)
             if isinstance(each, Check):
                 seeds += each.operands if each.site in self.targets else ()
+            elif is_narrow:
+                tests += [each] if kind is Compare else ()
+                continue
             elif kind is Return or (isinstance(each, Call) and self.callee(each)):
                 seeds += each.operands
             elif isinstance(each, Store):
@@ -222,27 +268,27 @@ class Plan:
                 tests.append(each)
             if kind in (Compare, Branch, Switch) and _is_flag(flag := without_casts(each.operands[0])):
                 seeds.append(flag)
-        found = reachable(seeds, _parts)
+        found = reachable(seeds, parts)
         limits = [
             side for test in tests if any(map(found.__contains__, test.operands)) for side in test.operands
         ]
-        return found | reachable(limits, _parts)
+        return found | reachable(limits, parts)
 
 
-def leading_to(aims: Collection[Instruction]) -> dict[Block, None]:
-    if not aims:
-        return {}
-    flow = control_flow(next(iter(aims)).block.function)
-    return reachable(
-        (each.block for each in aims if each.block in flow.number), flow.predecessors.__getitem__
-    )
+def _loaded(value: Value) -> Holder | None:
+    is_integer = isinstance(value, Load) and isinstance(value.type, IntType)
+    return holder_at(value.pointer, value.type) if isinstance(value, Load) and is_integer else None
+
+
+def _is_equality(test: Instruction) -> bool:
+    return isinstance(test, Compare) and test.predicate in EQUALITY and type(test.operands[1]) is ConstantInt
 
 
 def _is_flag(value: Value) -> bool:
-    return type(value) is Phi and any(type(arm) is ConstantInt for arm in value.operands)
+    return type(value) is Phi and any(type(arm) in (ConstantInt, Zero) for arm in value.operands)
 
 
-def _parts(value: Value) -> list[Value]:
+def parts(value: Value) -> list[Value]:
     return value.operands if isinstance(value, Binary | Cast | GetElementPointer | Phi | Select) else []
 
 

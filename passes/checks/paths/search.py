@@ -4,16 +4,20 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from passes.analysis.addresses import root_of
 from passes.analysis.markers import Site
 from passes.analysis.program import Program
+from passes.checks.paths.asides import Asides
+from passes.checks.paths.casebook import MOST_VARIANTS
 from passes.checks.paths.execution.walker import Walker
-from passes.checks.paths.hunt import MOST_VARIANTS, Haul, Hunt, Means
+from passes.checks.paths.hunt import Haul, Hunt, Means
 from passes.checks.paths.leads import Lead, Numbering
-from passes.checks.paths.plan import Plan
+from passes.checks.paths.plan import MOST_FOLLOWED, Plan
 from passes.checks.paths.stored import StoredValues
+from passes.checks.paths.stretches import Stretches
 from passes.checks.paths.suppliers import Suppliers
 from passes.ir.instructions import Alloca, Call, GetElementPointer
 from passes.ir.types import ArrayType
@@ -22,13 +26,14 @@ from passes.models.model import FormatStyle
 from solver.effort import meter
 
 PER_FUNCTION = 9000
-PER_INSTRUCTION = 50
-PER_INSTRUCTION_FACING_INPUT = 280
+PER_INSTRUCTION = 180
+PER_INSTRUCTION_FACING_INPUT = 400
 LARGE = 400
 """Instructions. Those beyond earn a quarter as much."""
 PER_LEAD = 1500
 WAVES = 7
 WAVES_WITHOUT_EVIDENCE = 2
+WAVES_TO_REFUTE = 3
 MOST_LEADS = 10
 """Of one function, for its callers."""
 MOST_CALLERS = 5
@@ -49,9 +54,19 @@ class Search:
         self._effort = effort
         plan = Plan(program, {site: None for site in sites if self._is_judged(site)})
         walker = Walker(program)
-        suppliers = Suppliers(program, plan, walker)
+        stretches = Stretches(program, plan, walker.calls.unfollowed)
+        suppliers = Suppliers(program, plan, walker, stretches)
         stored = StoredValues(program, plan, suppliers)
-        self.means = Means(program, plan, walker, suppliers, stored, Numbering(program.module))
+        self.means = Means(
+            program,
+            plan,
+            walker,
+            stretches,
+            Asides(plan, walker.calls.unfollowed),
+            suppliers,
+            stored,
+            Numbering(program.module, stretches),
+        )
         functions = [each for each in program.module.definitions() if plan.aims(each)]
         self.first_tasks = [Task(each.name) for each in sorted(functions, key=program.size_of, reverse=True)]
         readers = (each for holder, own in plan.indexes.items() for each in own if stored.of(holder, each))
@@ -68,21 +83,28 @@ class Search:
         function = self._program.module.functions[task.function]
         hunt = Hunt(self.means, function, task.given, task.after_writers)
         size = min(hunt.size, LARGE) + max(hunt.size - LARGE, 0) // 4
-        is_exposed = self.means.plan.faces_input(function)
+        size = max(size, min(self.means.plan.weight(function), MOST_FOLLOWED))
+        is_exposed = self.means.plan.faces_input(function) or any(
+            each.kind or each.is_in_span for each in task.given
+        )
         allowance = PER_FUNCTION + (PER_INSTRUCTION_FACING_INPUT if is_exposed else PER_INSTRUCTION) * size
         allowance = allowance // 2 + PER_LEAD * len(task.given) if task.given else allowance
+        allowance //= 2 if task.after_writers else 1
         with meter.allowing(self._effort * allowance):
             return hunt.run()
 
     def findings(self, execute: Execute) -> list[Lead]:
         """At most one for each access."""
         found: dict[int, Lead] = {}
+        shown: dict[int, Lead] = {}
         tasks = self.first_tasks
         for wave in range(WAVES + 1):
             leads = [lead for haul in execute(tasks) for lead in haul.leads]
             for lead in leads:
                 if lead.finding:
-                    found.setdefault(lead.site, lead)
+                    shown[lead.site] = lead
+                if lead.stands or (lead.finding and wave >= WAVES_TO_REFUTE):
+                    found.setdefault(lead.site, shown[lead.site])
             tasks = self._in_callers([each for each in leads if each.site not in found], wave)
         return list(found.values())
 
@@ -92,7 +114,7 @@ class Search:
             calls = self._program.calls.callers[self._program.module.functions[lead.function]]
             callers = dict.fromkeys(call.block.function.name for call in calls if self._may_help(call, lead))
             for caller in [each for each in callers if each not in lead.passed][:MOST_CALLERS]:
-                given[caller, lead.after_writers].append(lead)
+                given[caller, lead.after_writers].append(replace(lead, finding=None, cause=None))
         return [Task(caller, tuple(own), after_writers) for (caller, after_writers), own in given.items()]
 
     def _may_help(self, call: Call, lead: Lead) -> bool:

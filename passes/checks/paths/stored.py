@@ -29,8 +29,8 @@ from passes.ir.types import IntType
 from passes.ir.values import Argument, ConstantInt
 from solver.linear import Linear
 
-EFFORT = 4000
-PER_INSTRUCTION = 40
+EFFORT = 7000
+PER_INSTRUCTION = 50
 MOST_WRITERS = 6
 NONE = -1
 

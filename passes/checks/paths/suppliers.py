@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import cache
 
+from passes.analysis.graph import reachable
 from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.checks.paths.domain.state import Frame, State
@@ -12,24 +14,28 @@ from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, basi
 from passes.checks.paths.execution.integers import limits
 from passes.checks.paths.execution.walker import Walker
 from passes.checks.paths.explorer import Explorer
-from passes.checks.paths.plan import Plan
-from passes.ir.instructions import Call
-from passes.ir.module import Function
+from passes.checks.paths.plan import Plan, parts
+from passes.checks.paths.routes import OpenRoutes, exits_of
+from passes.checks.paths.stretches import Stretches
+from passes.ir.instructions import Call, Load
+from passes.ir.module import Block, Function
 from passes.ir.types import IntType
 from solver.effort import meter
 from solver.linear import Linear
 
-EFFORT = 12_000
+EFFORT = 8000
 MOST_INSTRUCTIONS = 400
 
 Returning = Callable[[State, Datum | None], None]
 
 
 class Suppliers:
-    def __init__(self, program: Program, plan: Plan, walker: Walker) -> None:
+    def __init__(self, program: Program, plan: Plan, walker: Walker, stretches: Stretches) -> None:
+        self._stretches = stretches
         self._program = program
         self._walker = walker
         self._plan = plan
+        self._may_return_data = cache(_may_return_data)
         self._ranges: dict[Function, tuple[int, int] | None] = {}
 
     def surveyed(self, call: Call) -> Function | None:
@@ -40,7 +46,7 @@ class Suppliers:
         cycles = self._program.calls.cycles
         if cycles[callee] is cycles[call.block.function] or self._program.size_of(callee) > MOST_INSTRUCTIONS:
             return None
-        return callee
+        return callee if self._may_return_data(callee) else None
 
     def result(self, call: Call) -> Datum | None:
         callee = self.surveyed(call)
@@ -64,7 +70,13 @@ class Suppliers:
         """All tasks share what it finds, so it costs none of them anything."""
         observer = _Survey(self._plan, self, returning)
         with meter.free_of_charge(), meter.allowing(effort), self._walker.calls.observed_by(observer):
-            Explorer(self._walker, self._plan, function, dict.fromkeys(function.blocks)).run()
+            Explorer(self._walker, self._plan, OpenRoutes(self._plan, function), self._stretches).run()
+
+
+def _may_return_data(function: Function) -> bool:
+    """Not only a status that it picks itself."""
+    results = [operand for each in exits_of(function) for operand in each.operands]
+    return any(isinstance(each, Call | Load) for each in reachable(results, parts))
 
 
 class _Survey:
@@ -80,6 +92,12 @@ class _Survey:
 
     def calling(self, state: State, call: Call) -> Function | Datum | None:
         return self._suppliers.result(call) or self._plan.followed(call)
+
+    def shortcuts(self, state: State) -> Iterable[Block]:
+        return ()
+
+    def leads_on(self, block: Block) -> bool:
+        return True
 
     def entering(self, state: State, frame: Frame) -> None:
         frame.context = hash((state.frame.context, frame.call))

@@ -196,8 +196,8 @@ class _Wording:
         if overrun.window:
             place = self._debug.location(overrun.window.step)
             yield Note(place, f"{self._buffer} is an array of {holds} inside a larger object")
-        elif extent and extent.span and extent.holder:
-            span, pointer = extent.span, self._name(extent.holder)
+        elif extent and extent.span:
+            span, pointer = extent.span, self._name(extent.holder) if extent.holder else self._buffer
             place = self._debug.location(span.evidence) if span.evidence else self._place
             if span.limit is None:
                 yield Note(place, f"{pointer} is taken for a terminated string, as it is used as one here")

@@ -171,7 +171,7 @@ class InstructionReader:
         if isinstance(left.type, VectorType):
             return Opaque(self._layout.vector(BOOL, left.type.count), opcode, [left, right], False)
         if opcode == "fcmp":
-            return Opaque(BOOL, opcode, [left, right], touches_memory=False)
+            return Opaque(BOOL, f"{opcode} {predicate}", [left, right], touches_memory=False)
         return Compare(_PREDICATES[predicate], left, right)
 
     def _select(self, opcode: str, tokens: Tokens) -> Instruction:

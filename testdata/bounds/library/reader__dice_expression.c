@@ -30,7 +30,7 @@ static int accept_pair(struct lexer *l, int a, int b)
     if (l->at + 1 >= l->size)
         return 0;
 #endif
-    if (l->src[l->at + 1] != b) // expect-miss: warning
+    if (l->src[l->at + 1] != b) /* BUG: bounds */
         return 0;
     l->at += 2;
     return 1;

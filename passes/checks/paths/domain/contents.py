@@ -72,6 +72,11 @@ class Contents:
     def cells(self) -> list[tuple[Linear, Cell]]:
         return [*self.loose.items(), *((constant(at), cell) for at, cell in sorted(self.fixed.items()))]
 
+    def named(self) -> list[tuple[Linear, Cell]]:
+        """The cells that are members or globals."""
+        fixed = ((constant(at), cell) for at, cell in self.fixed.items() if cell.holder)
+        return [*fixed, *((at, cell) for at, cell in self.loose.items() if cell.holder)]
+
     def put(self, offset: Linear, cell: Cell) -> None:
         self.sizes |= cell.size
         if offset.terms:

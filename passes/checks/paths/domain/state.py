@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Generic, NamedTuple, TypeVar
 
+from passes.analysis.contracts.spans import Holder
 from passes.checks.paths.domain.constraints import Constraints
 from passes.checks.paths.domain.contents import UNTOUCHED, Cell, Contents
+from passes.checks.paths.domain.stretch import Stretch
 from passes.checks.paths.domain.values import Content, Datum, Extent, Region
-from passes.checks.paths.domain.variables import FREE, Origin, Variable
-from passes.ir.instructions import Call, Instruction
+from passes.checks.paths.domain.variables import FREE, Origin, Variable, basis_of
+from passes.ir.instructions import Call, Instruction, Phi
 from passes.ir.module import Block, Function
 from passes.ir.values import Value
 from solver.effort import meter
@@ -54,13 +56,13 @@ class Skip(NamedTuple):
 
 
 class Enter(NamedTuple):
-    """The decision to follow a call to an overflow in the callee, from which the path does not return."""
+    """The decision to follow a call for the sake of an overflow in the callee."""
 
     call: Call
     callee: Function
 
 
-Decision = Block | Skip | Enter
+Decision = Block | Skip | Enter | Stretch
 
 
 class Change(NamedTuple):
@@ -98,7 +100,17 @@ class Leap(NamedTuple):
 
 class Frame:
     __slots__ = (
-        "arrivals", "block", "call", "context", "depth", "extra", "function", "guess", "index", "outer", "scene",
+        "arrivals",
+        "block",
+        "call",
+        "callers",
+        "context",
+        "depth",
+        "extra",
+        "function",
+        "guess",
+        "index",
+        "outer",
         "values",
     )  # fmt: skip
 
@@ -119,15 +131,20 @@ class Frame:
         """The arguments for `...`."""
         self.context = 0
         """A digest of the calls that led here."""
-        self.scene = 0
+        self.callers = 0
         """A digest of the callers' values."""
+
+    @property
+    def has_just_arrived(self) -> bool:
+        """Nothing in its block has run yet but the phis."""
+        return not self.index or type(self.block.instructions[self.index - 1]) is Phi
 
     def copy(self) -> Frame:
         twin = object.__new__(Frame)
         twin.function, twin.call, twin.outer, twin.depth = self.function, self.call, self.outer, self.depth
         twin.block, twin.index, twin.extra, twin.context = self.block, self.index, self.extra, self.context
         twin.values, twin.arrivals = self.values.copy(), self.arrivals.copy()
-        twin.guess, twin.scene = self.guess, self.scene
+        twin.guess, twin.callers = self.guess, self.callers
         return twin
 
 
@@ -153,6 +170,7 @@ class State:
         """The number of the lead in a callee that the script follows."""
         self.changes: Link[Change] | None = None
         self.leaps: tuple[Leap, ...] = ()
+        self.has_leapt = False
         self.forks = 0
         self.guesses = 0
         self.wrap: tuple[Instruction, Linear] | None = None
@@ -161,8 +179,25 @@ class State:
         """Those that an opaque test has seen since their last guard, and the last call that made such a test."""
         self.limits: tuple[Variable, ...] = ()
         """The latest lengths of spans."""
+        self.members_counts: tuple[Variable, ...] = ()
+        """Those that count bytes, and come from a member or a global."""
         self.last_byte: Variable | None = None
+        self.held: dict[Holder, Datum] = {}
+        """The integer that the path last saw in each member and global."""
         self.repeats = 0
+        self.heading: Block | None = None
+        """The join that it is about to go straight to."""
+        self.passed: tuple[Stretch, ...] = ()
+        self.unread = 0
+        """The members and globals that those stretches test or write, as bits."""
+        self.blurred: Mapping[Variable, tuple[Stretch, ...]] = {}
+        """The stretches that have tested each variable."""
+        self.hunches: Link[tuple[Block, tuple[Stretch, ...]]] | None = None
+        """The blocks that it took by a test of what such stretches know better."""
+        self.unsure: tuple[Stretch, ...] = ()
+        """Those of the stretches that may turn a path away by a value which is fixed on this one."""
+        self.contested: tuple[Stretch, ...] = ()
+        """Those that test a byte which the path has already made up its mind about."""
         self._token = object()
 
     def copy(self) -> State:
@@ -171,7 +206,7 @@ class State:
         twin.__dict__.update(self.__dict__)
         twin.frame, twin.known = self.frame.copy(), self.known.copy()
         twin.memory, twin.extents, twin.roles = self.memory.copy(), self.extents.copy(), self.roles.copy()
-        twin.examined = self.examined.copy()
+        twin.examined, twin.held = self.examined.copy(), self.held.copy()
         twin._token, self._token = object(), object()
         return twin
 
@@ -221,12 +256,39 @@ class State:
 
     def vet(self, variables: Iterable[Variable], by: Value | None = None) -> None:
         """Something that the search did not follow has had the chance to reject their values."""
+        if isinstance(by, Stretch):
+            self._blur(variables, by)
+            return
         for variable in variables:
             self.examined[variable] = by
             if variable.origin in FREE and variable not in self.roles:
                 self.roles[variable] = Origin.OPAQUE
                 if variable.to_terminator is not None and self.known.range_of(variable)[1]:
                     self.require_at_least(variable.form - 1)
+
+    def _blur(self, variables: Iterable[Variable], stretch: Stretch) -> None:
+        blurred = dict(self.blurred)
+        variables = list(variables)
+        # A test of a character may be one for the end of its string.
+        for variable in (
+            *variables,
+            *basis_of(each.to_terminator for each in variables if each.to_terminator),
+        ):
+            self.examined[variable] = stretch
+            if stretch not in (known := blurred.get(variable, ())):
+                blurred[variable] = (*known, stretch)
+            if self.role(variable) in FREE:
+                self.roles[variable] = Origin.OPAQUE
+        self.blurred = blurred
+
+    def stretches_behind(self, variables: Iterable[Variable]) -> tuple[Stretch, ...]:
+        """Those that would have told more about the variables, had the path gone through them."""
+        found: dict[Stretch, None] = {}
+        for variable in variables if self.passed else ():
+            found |= dict.fromkeys(self.blurred.get(variable, ()))
+            if isinstance(variable.given_by, Stretch):
+                found[variable.given_by] = None
+        return tuple(found)
 
     def frames(self) -> Iterator[Frame]:
         """The innermost first."""

@@ -50,7 +50,17 @@ class Stored(NamedTuple):
 class Region:
     """One object, or as much of one as a pointer from elsewhere leads to. Two regions never overlap."""
 
-    __slots__ = ("address", "content", "extent", "inherited", "is_guessed", "is_whole", "lookup", "origin")
+    __slots__ = (
+        "address",
+        "content",
+        "extent",
+        "guesses",
+        "inherited",
+        "is_guessed",
+        "is_whole",
+        "lookup",
+        "origin",
+    )
 
     def __init__(self, origin: Value | None, address: Variable, content: Content = Content.OPAQUE) -> None:
         self.origin = origin
@@ -61,6 +71,8 @@ class Region:
         """Offset 0 is the start of the object."""
         self.is_guessed = False
         """An opaque branch has picked its size."""
+        self.guesses = 0
+        """How many such branches the path had taken by then."""
         self.inherited = False
         self.lookup: tuple[int, ...] | None = None
         """The entries from -128 on, if it is one of the library's tables of characters."""

@@ -50,6 +50,7 @@ class Variable(Symbol):
     """It is 1 if this holds, and else 0."""
     ties: Sequence[Linear] = ()
     """Forms that are not negative, which tie it to what it is derived from."""
+    quotient_of: tuple[Linear, int] | None = None
     to_terminator: Linear | None = None
     """For a character of a string, how far it lies before the terminator."""
 

@@ -2,25 +2,43 @@
 
 from __future__ import annotations
 
+from passes.analysis.cfg import control_flow
 from passes.analysis.graph import reachable
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
 from passes.checks.paths.evidence.constants import by_constants
 from passes.checks.paths.evidence.free_values import by_free_values
-from passes.checks.paths.evidence.guards import by_guard, by_type
+from passes.checks.paths.evidence.guards import by_full_turn, by_guard, by_type
 from passes.checks.paths.evidence.kinds import Evidence, Kind
-from passes.checks.paths.evidence.roles import after_consumer, without_presumptions
+from passes.checks.paths.evidence.roles import after_consumer, without_own_counts, without_presumptions
 from passes.checks.paths.overruns import Overrun
+
+MOST_GUESSES = 4
 
 
 def weigh(state: State, overrun: Overrun) -> Evidence | None:
     if any(each.origin is Origin.ADDRESS for each in basis_of([overrun.excess])):
         return None
-    state = after_consumer(without_presumptions(state, overrun), overrun)
+    state = after_consumer(without_own_counts(without_presumptions(state, overrun), overrun), overrun)
     found = by_free_values(state, overrun) or by_constants(state, overrun)
     if found and found.kind is not Kind.LONG:
         return found
-    return by_guard(state, overrun) or by_type(state, overrun) or found
+    return by_guard(state, overrun) or by_type(state, overrun) or by_full_turn(state, overrun) or found
+
+
+def speaks_for_itself(state: State, overrun: Overrun, evidence: Evidence) -> bool:
+    """Whether it is to be reported unless the callers rule it out, and not only if one bears it out.
+
+    A test that turns short data away shows that its author expects some. A loop's condition shows no such thing:
+    the callers may see to it that the data ends on a whole record.
+    """
+    guard = evidence.guard
+    if guard is None or overrun.span is None or state.guesses > MOST_GUESSES:
+        return False
+    return (
+        evidence.kind in (Kind.SHORT, Kind.GUARD)
+        and guard.block not in control_flow(guard.block.function).loops
+    )
 
 
 def is_latent(state: State, overrun: Overrun) -> bool:

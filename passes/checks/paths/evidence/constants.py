@@ -18,7 +18,8 @@ def by_constants(state: State, overrun: Overrun) -> Evidence | None:
 def _is_certain(state: State, overrun: Overrun) -> bool:
     """A guess may have led where the program never goes with these constants. It cannot mend a size that cancels."""
     region = overrun.pointer.region
-    cancels = overrun.is_upper and overrun.extent and overrun.end.terms and region and not region.is_guessed
+    is_exact = region and (not region.is_guessed or region.guesses == state.guesses)
+    cancels = overrun.is_upper and overrun.extent and overrun.end.terms and is_exact
     return (not overrun.is_guessed and (not state.guesses or bool(cancels))) or _is_bound_one_over(overrun)
 
 

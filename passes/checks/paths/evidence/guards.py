@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from passes.analysis.addresses import selected_member
+from math import gcd
+
+from passes.analysis.addresses import indices_of, selected_member
 from passes.checks.paths.domain.constraints import Constraints, Fact
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, basis_of, terms_of
 from passes.checks.paths.evidence.kinds import Evidence, Kind
 from passes.checks.paths.overruns import Overrun
-from passes.ir.instructions import EQUALITY, Compare, Instruction, Load
-from passes.ir.values import ConstantInt
+from passes.ir.instructions import EQUALITY, Compare, Instruction, Load, Opaque, Phi, without_casts
+from passes.ir.values import ConstantInt, Value
 from solver.linear import Linear, constant
 
 
@@ -26,9 +28,14 @@ def by_guard(state: State, overrun: Overrun) -> Evidence | None:
     if raised and all(state.is_free(each) and state.role(each) is not Origin.LIMIT for each in raised):
         return None
     best: tuple[int, Instruction | None] | None = None
-    for combined, scale, used in [(excess, 1, ()), *known.combinations(excess, _is_ordering)]:
+    step = gcd(*excess.terms.values())
+    whole, divisor = _undivided(Linear({each: w // step for each, w in excess.terms.items()}, 0))
+    for combined, scale, used in [(whole, 1, ()), *known.combinations(whole, _is_ordering)]:
         if found := _stated_upper(known, combined):
-            bound, guards = found[0] // scale, [*(fact.guard for fact in used), *found[1]]
+            bound, guards = (
+                found[0] // (scale * divisor) * step + excess.constant,
+                [*(fact.guard for fact in used), *found[1]],
+            )
             if guards and (best is None or bound < best[0]):
                 best = bound, guards[0]
     if best is None or not 0 <= best[0] < overrun.element_size:
@@ -36,6 +43,46 @@ def by_guard(state: State, overrun: Overrun) -> Evidence | None:
     known = known.copy()
     is_possible = known.at_least(excess) and known.at_least(overrun.end - overrun.start - 1)
     return Evidence(Kind.GUARD, known, tuple(raised), best[1]) if is_possible else None
+
+
+def _undivided(form: Linear) -> tuple[Linear, int]:
+    """A form that is at least so many times this one, with dividends in place of their quotients."""
+    scale = 1
+    while raised := [(x, w) for x, w in terms_of(form).items() if w > 0 and x.quotient_of]:
+        quotient, weight = raised[0]
+        assert quotient.quotient_of
+        dividend, divisor = quotient.quotient_of
+        form, scale = (form.plus(quotient.form, -weight) * divisor).plus(dividend, weight), scale * divisor
+    return form, scale
+
+
+def by_full_turn(state: State, overrun: Overrun) -> Evidence | None:
+    """`do ... table[id] ... while (++id != 0)`: a narrow counter is meant to take every value of its type."""
+    counters = [without_casts(each) for each in indices_of(overrun.check.pointer)]
+    counts = terms_of(overrun.excess)
+    if not overrun.is_upper or overrun.end.terms or [each.origin for each in counts] != [Origin.LAPS]:
+        return None
+    test = next(filter(None, map(_test_for_wrap, counters)), None)
+    known = state.known.copy()
+    return (
+        Evidence(Kind.GUARD, known, tuple(counts), test) if test and known.at_least(overrun.excess) else None
+    )
+
+
+def _test_for_wrap(counter: Value) -> Compare | None:
+    if not isinstance(counter, Phi) or counter.type.size > 2:
+        return None
+    starts = {each.unsigned for each in counter.operands if isinstance(each, ConstantInt)}
+    for source, value in zip(counter.sources, counter.operands, strict=True):
+        test = next(iter(source.terminator.operands), None)
+        if (
+            isinstance(test, Compare)
+            and test.predicate in EQUALITY
+            and without_casts(test.operands[0]) is value
+        ):
+            end = test.operands[1]
+            return test if isinstance(end, ConstantInt) and starts == {end.unsigned} else None
+    return None
 
 
 def by_type(state: State, overrun: Overrun) -> Evidence | None:
@@ -62,7 +109,10 @@ def guarded_upper(known: Constraints, form: Linear) -> int | None:
 
 
 def _is_ordering(fact: Fact) -> bool:
-    return isinstance(fact.guard, Compare) and fact.guard.predicate not in EQUALITY
+    guard = fact.guard
+    if isinstance(guard, Opaque):
+        return guard.opcode.endswith(("lt", "le", "gt", "ge"))
+    return isinstance(guard, Compare) and guard.predicate not in EQUALITY
 
 
 def _is_tested_count(known: Constraints, excess: Linear) -> bool:

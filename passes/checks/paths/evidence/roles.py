@@ -1,4 +1,4 @@
-"""Two corrections to which variables count as input, each for the sake of one access."""
+"""Corrections to which variables count as input, each for the sake of one access."""
 
 from __future__ import annotations
 
@@ -17,6 +17,17 @@ def without_presumptions(state: State, overrun: Overrun) -> State:
         return state
     state = state.copy()
     state.roles |= dict.fromkeys(presumed, Origin.OPAQUE)
+    return state
+
+
+def without_own_counts(state: State, overrun: Overrun) -> State:
+    """A count in a member says how much input there is to read. How much is written is the program's own affair."""
+    is_read = not overrun.check.site.writes and overrun.span and not state.wrap
+    counts = [] if is_read else [each for each in state.members_counts if each not in state.roles]
+    if not counts:
+        return state
+    state = state.copy()
+    state.roles |= dict.fromkeys(counts, Origin.OPAQUE)
     return state
 
 

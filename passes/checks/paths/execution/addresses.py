@@ -7,7 +7,7 @@ from typing import NamedTuple
 from passes.analysis.addresses import member_arrays, offset_before, selected_member, typed_size
 from passes.checks.paths.domain.values import Content, Datum, Window
 from passes.ir.instructions import GetElementPointer
-from passes.ir.types import ArrayType
+from passes.ir.types import ArrayType, StructType
 from solver.linear import Linear
 
 LONGEST_STUB = 4
@@ -30,7 +30,7 @@ class Step(NamedTuple):
                 offset_before(step, position),
                 array,
                 position == 2 and not selected_member(step.base),
-                is_trailing,
+                is_trailing and not _is_element(step),
             )
             for position, array, is_trailing in member_arrays(step)
             if (not is_trailing or array.count > LONGEST_STUB) and not _is_tentative(step)
@@ -65,6 +65,13 @@ class Step(NamedTuple):
         step = self.instruction
         inside = offset - window.start
         return step.offset < 0 and not step.strides and not inside.terms and inside.constant < 0
+
+
+def _is_element(step: GetElementPointer) -> bool:
+    """One of an array of structs is no longer than its type."""
+    while isinstance(step.base, GetElementPointer) and not step.strides:
+        step = step.base
+    return any(position == 1 for position, _ in step.strides) and isinstance(step.source, StructType)
 
 
 def _is_tentative(step: GetElementPointer) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from passes.analysis.cfg import control_flow
 from passes.checks.paths.domain.state import Arrival, DeadEnd, Link, Skip, State
 from passes.checks.paths.domain.values import Datum
@@ -58,8 +60,9 @@ def take(
 
 
 class Branches:
-    def __init__(self, reader: Reader) -> None:
+    def __init__(self, reader: Reader, leads_on: Callable[[Block], bool]) -> None:
         self._reader = reader
+        self._leads_on = leads_on
 
     def branch(self, state: State, exit: Branch, value: Datum) -> None:
         test = condition_of(state, value)
@@ -81,6 +84,8 @@ class Branches:
             tests = [
                 (blocks[at], is_zero(number - ((case ^ half) - half))) for case, at in cases[:MOST_CASES]
             ]
+            if not self._leads_on(blocks[0]):
+                tests = [way for way in tests if self._leads_on(way[0])]
             possible = [(block, test) for block, test in tests if state.known.can(test)]
             ways = [*dict(possible).items(), (blocks[0], all_of(negation(test) for _, test in possible))]
         self._choose(state, exit, value, ways)
@@ -95,6 +100,8 @@ class Branches:
             possible = [way for way in possible if way[0] is wanted][:1]
         elif state.entered is not None or state.leaps:
             raise DeadEnd
+        else:
+            possible = [way for way in possible if self._leads_on(way[0])]
         if not possible:
             raise DeadEnd
         for target, condition in possible[1:]:
@@ -111,6 +118,8 @@ class Branches:
     ) -> None:
         if way[1] is not TRUE or value.guessed:
             take(state, exit, guard, way[1], value, is_open)
+        if is_open and (stretches := state.stretches_behind(basis_of(way[1].forms()))):
+            state.hunches = Link((way[0], stretches), state.hunches)
         state.trail = Link(way[0], state.trail)
         self.go_to(state, way[0])
 

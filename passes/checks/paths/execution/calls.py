@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Protocol
 
@@ -18,7 +18,7 @@ from passes.checks.paths.execution.reading import Reader
 from passes.checks.paths.execution.spans import new_region
 from passes.checks.paths.execution.unfollowed import Unfollowed
 from passes.ir import instructions as ir
-from passes.ir.module import Function
+from passes.ir.module import Block, Function
 from passes.ir.values import Argument
 from passes.models.formats import Sizes
 from passes.models.model import Model
@@ -34,6 +34,11 @@ class Observer(Protocol):
     def calling(self, state: State, call: ir.Call) -> Function | Datum | None:
         """The body to follow, the result to take, or None to follow nothing."""
 
+    def shortcuts(self, state: State) -> Iterable[Block]:
+        """The joins that the path also goes straight to from the end of its block."""
+
+    def leads_on(self, block: Block) -> bool: ...
+
     def entering(self, state: State, frame: Frame) -> None: ...
 
     def returning(self, state: State, value: Datum | None) -> None: ...
@@ -44,7 +49,7 @@ class Calls:
         self._program = program
         self._reader = reader
         self._sizes = Sizes.of(program.module)
-        self._unfollowed = Unfollowed(program)
+        self.unfollowed = Unfollowed(program, reader.effects)
         self._models: dict[ir.Call, Model | None] = {}
         self._observers: list[Observer] = []
 
@@ -82,21 +87,22 @@ class Calls:
             if model.inputs and state.leaps:
                 laps.note_input(state)
             invocation = self.invocation(state, call, model)
-            return _sized_by(carry_out(invocation), call, invocation.arguments)
+            return _sized_by(state, carry_out(invocation), call, invocation.arguments)
         found = self.observer.calling(state, call)
-        if self._unfollowed.gives_up(call):
+        if self.unfollowed.gives_up(call):
             raise DeadEnd
         arguments = [self._reader.value(state, each) for each in call.arguments]
-        found = self._unfollowed.decoded(state, call, arguments) or found
+        found = self.unfollowed.decoded(state, call, arguments) or found
         if isinstance(found, Function):
             self._enter(state, call, found)
             return None
         if found and state.leaps:
             laps.note_input(state)
-        if block := self._unfollowed.allocation(state, call, arguments):
-            return _sized_by(block, call, arguments)
-        result = found or self._unfollowed.result(state, call, arguments)
-        self._unfollowed.forget(state, call, arguments)
+        if block := self.unfollowed.allocation(state, call, arguments):
+            return _sized_by(state, block, call, arguments)
+        result = found or self.unfollowed.result(state, call, arguments)
+        self.unfollowed.forget(state, call, arguments)
+        self._reader.spans.take_for_string(state, call, result)
         return result
 
     def _model(self, call: ir.Call) -> Model | None:
@@ -139,9 +145,11 @@ class Calls:
             raise DeadEnd
         state.frame = frame.outer.copy()
         state.frame.values[frame.call] = value or NULL
+        self._reader.spans.take_for_string(state, frame.call, value or NULL)
 
 
-def _sized_by(result: Datum, call: ir.Call, arguments: list[Datum]) -> Datum:
+def _sized_by(state: State, result: Datum, call: ir.Call, arguments: list[Datum]) -> Datum:
     if result.region and result.region.origin is call:
         result.region.is_guessed = any(each.guessed for each in arguments if not each.region)
+        result.region.guesses = state.guesses
     return result

@@ -245,7 +245,7 @@ def divided(state: State, dividend: Linear, divisor: int) -> tuple[Linear, Linea
         quotient = Variable(low // divisor, high // divisor, Origin.DERIVED, None, [rest])
         remainder = Variable(0, divisor - 1, Origin.DERIVED, None, [rest])
         left = rest.plus(quotient.form, -divisor)
-        quotient.ties = left, -left + (divisor - 1)
+        quotient.ties, quotient.quotient_of = (left, -left + (divisor - 1)), (rest, divisor)
         remainder.ties = left - remainder.form, remainder.form - left
         computed[rest, divisor], computed[divisor, rest] = quotient.form, remainder.form
     return whole + computed[rest, divisor], computed[divisor, rest]

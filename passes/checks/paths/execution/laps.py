@@ -70,13 +70,13 @@ def leap(state: State, header: Block, before: dict[Phi, Datum], since: Arrival) 
 def _forgotten(state: State, value: Datum, bits: int, count: Variable) -> Datum:
     """What one lap reads for the next is new input. Anything else is opaque, and hangs on the count."""
     if not bits:
-        return any_pointer(count.made_by, False, [count.form])
+        return any_pointer(count.made_by, False, [count.form, value.form])
     if len(value.form.terms) == 1:
         (variable,) = terms_of(value.form)
         if state.is_free(variable) and variable.root.origin is Origin.INPUT:
             low, high = state.known.interval(value.form)
             return Datum(Variable(low, high, Origin.INPUT, variable.root.made_by).form)
-    return Datum(any_integer(bits, Origin.OPAQUE, count.made_by, [count.form]).form)
+    return Datum(any_integer(bits, Origin.OPAQUE, count.made_by, [count.form, value.form]).form)
 
 
 def _always_moves(phi: Phi) -> bool:
@@ -93,6 +93,7 @@ def _always_moves(phi: Phi) -> bool:
 def land(state: State) -> None:
     """Ends the lap that stood for many. It must have moved everything as the one before it did."""
     done, state.leaps = state.leaps[-1], state.leaps[:-1]
+    state.has_leapt = True
     for place, form in done.expected:
         cell = state.contents(place[0]).fixed.get(place[1]) if isinstance(place, tuple) else None
         value = cell.value if cell else None if isinstance(place, tuple) else state.frame.values[place]

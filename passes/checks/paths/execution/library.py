@@ -9,7 +9,7 @@ from passes.checks.paths.domain.contents import Fill
 from passes.checks.paths.domain.state import DeadEnd
 from passes.checks.paths.domain.values import NULL, Content, Datum
 from passes.checks.paths.domain.variables import LONGEST, Origin, Variable
-from passes.checks.paths.execution import characters
+from passes.checks.paths.execution import characters, floats
 from passes.checks.paths.execution.integers import read_as, swapped, tabulate
 from passes.checks.paths.execution.invocation import Invocation
 from passes.checks.paths.execution.modelled import by_model
@@ -34,6 +34,10 @@ def carry_out(call: Invocation) -> Datum:
             return Datum(constant(characters.result_for(form.constant, results)))
         found = tabulate(call.state, characters.result_for, (results,), form)
         return Datum(found) if found else opaque(call.call.type, call.call, [form])
+    if floats.is_float(call.call.type) and (
+        found := floats.call(call.state, name, [x.form for x in call.arguments])
+    ):
+        return Datum(found)
     handler = _HANDLERS.get(name)
     return (handler and handler(call)) or by_model(call)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from passes.checks.paths.domain.contents import Cell
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.values import Content, Datum
-from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, terms_of
+from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, basis_of, terms_of
 from passes.checks.paths.execution.integers import read_as
 from passes.checks.paths.execution.reading import Reader
 from passes.checks.paths.execution.spans import new_region
@@ -109,16 +109,18 @@ def _converted(
         made_by = next((each.made_by for each in terms_of(value.form)), None) if value else None
         printed = Variable(lengths.least, lengths.most or LONGEST, origin, made_by)
         printed.inherited = origin is Origin.LIMIT
+        printed.given_by = next(iter(state.stretches_behind(basis_of([value.form]))), None) if value else None
         state.known.computed[key] = printed.form
     return state.known.computed[key]
 
 
 def _is_callers_number(state: State, value: Datum) -> bool:
-    """A `double` that the function was given, and that nothing on the path has looked at."""
+    """A `double` that the function was given, and that the path has not kept from being huge."""
     variable = value.form.only_symbol()
     if not isinstance(variable, Variable) or variable in state.examined or not variable.inherited:
         return False
-    return variable.made_by is not None and variable.made_by.type.size == 8
+    is_huge = state.known.upper(value.form) >= 1 << 62
+    return is_huge and variable.made_by is not None and variable.made_by.type.size == 8
 
 
 def _precision(state: State, piece: Conversion, values: list[Datum]) -> Linear | None:

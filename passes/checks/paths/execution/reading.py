@@ -11,13 +11,16 @@ from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell, Contents, Fill
 from passes.checks.paths.domain.state import DeadEnd, State
 from passes.checks.paths.domain.values import NULL, Content, Datum, Region, Stored
-from passes.checks.paths.domain.variables import Origin, Variable, any_integer, terms_of
+from passes.checks.paths.domain.variables import Origin, Variable, any_integer, basis_of, terms_of
+from passes.checks.paths.execution import floats
+from passes.checks.paths.execution.effects import Effects
 from passes.checks.paths.execution.integers import divided, read_as, tabulate
+from passes.checks.paths.execution.outside_strings import OPTION, outside_strings
 from passes.checks.paths.execution.spans import Spans, any_pointer, input_string, new_region
 from passes.ir.instructions import Load
 from passes.ir.layout import DataLayout
 from passes.ir.types import IntType, PointerType, Type
-from passes.ir.values import ConstantInt, Global, GlobalOffset, GlobalVariable, Value, Zero
+from passes.ir.values import ConstantInt, Global, GlobalOffset, GlobalVariable, OpaqueConstant, Value, Zero
 from solver.effort import meter
 from solver.formula import non_negative
 from solver.linear import ZERO, Linear, constant
@@ -26,13 +29,14 @@ WIDEST = 8
 PACKED = 2
 """A wider member behind a `void *` is more likely one of the program's own structs than of a packet."""
 _OPAQUE = Fill(None, None, Content.OPAQUE)
-_INPUT_STRINGS = ("optarg",)
 
 
 class Reader:
     def __init__(self, program: Program) -> None:
         self.layout = program.module.layout
-        self.spans = Spans(program.contracts)
+        self.spans = Spans(program.contracts, program.module.whole_program)
+        self.effects = Effects(program)
+        self.outside_strings = outside_strings(program.module)
         self._contracts = program.contracts
         self.stored: Callable[[Holder], Stored | None] | None = None
         """What other functions leave, where the search is to start with that."""
@@ -60,24 +64,40 @@ class Reader:
             return Datum(ZERO, region)
         if isinstance(value, Global):
             return Datum(ZERO, new_region(value, None, Content.OPAQUE))
+        if (
+            isinstance(value, OpaqueConstant)
+            and floats.is_float(value.type)
+            and (form := floats.literal(value.text))
+        ):
+            return Datum(form)
         return NULL if isinstance(value, Zero) else opaque(value.type, value)
 
     def load(self, state: State, pointer: Datum, load: Load) -> Datum:
         region = reached(state, pointer)
         if not isinstance(load.type, IntType | PointerType):
-            value = opaque(load.type, load, [pointer.form])
-            for variable in terms_of(value.form):
-                variable.inherited = region.inherited and not state.forks
-            return value
+            return self._other(state, pointer, load)
         cell = state.contents(region).at(pointer.form)
         if cell and cell.value and cell.size == load.type.store_size:
             return cell.value
         holder = holder_at(load.pointer, load.type)
-        if holder is not None and not isinstance(holder, Behind):
+        is_option = isinstance(holder, GlobalVariable) and holder.name == OPTION and not holder.initializer
+        if holder and (
+            is_option or (holder in self.outside_strings and self._unread(state, pointer, holder))
+        ):
+            self._remember(state, pointer, holder, input_string(state, load))
+        elif holder and not isinstance(holder, Behind):
             self._make_up_spans(state, pointer, holder, load)
-        if isinstance(holder, GlobalVariable) and holder.name in _INPUT_STRINGS and not holder.initializer:
-            state.edit(region).put(ZERO, Cell(load.type.size, input_string(state, load), False))
         return self.read(state, pointer, load.type, load, holder)
+
+    def _other(self, state: State, pointer: Datum, load: Load) -> Datum:
+        """A float, a vector or a struct is the same again until anything in its region is written."""
+        region = reached(state, pointer)
+        key = region, pointer.form, load.type, state.contents(region).version
+        if key not in state.known.computed:
+            state.known.computed[key] = opaque(load.type, load, [pointer.form]).form
+            for variable in terms_of(state.known.computed[key]):
+                variable.inherited = region.inherited and not state.forks
+        return Datum(state.known.computed[key])
 
     def read(
         self, state: State, pointer: Datum, type: Type, made_by: Value | None, holder: Holder | None = None
@@ -89,8 +109,13 @@ class Reader:
             return cell.value
         value = self._from_other_cells(state, pointer, type, made_by) if contents.sizes != size else None
         if value is None:
-            fill = _OPAQUE if cell else filling(state, pointer, size)
-            if fill.content is Content.PRESUMED and isinstance(holder, Member) and size > PACKED:
+            is_lost = cell or (state.unread and self._is_overwritten(state, holder))
+            fill = _OPAQUE if is_lost else filling(state, pointer, size)
+            if (
+                fill.content is Content.PRESUMED
+                and (isinstance(holder, Member) or pointer.window)
+                and size > PACKED
+            ):
                 fill = fill._replace(content=Content.OPAQUE)
             stored = self.stored if _is_as_inherited(region, fill, cell) else None
             left = stored(holder) if stored and holder else None
@@ -101,9 +126,26 @@ class Reader:
             )
             if holder and fill.content is Content.OPAQUE and fill.source is None:
                 self.spans.label(holder, value)
+            if holder:
+                self._first_seen(state, holder, value)
         if region.content is not Content.CONSTANT or value.form.terms:
             state.edit(region).put(pointer.form, Cell(size, value, False, holder))
         return value
+
+    def _is_overwritten(self, state: State, holder: Holder | None) -> bool:
+        bit = self.effects.bit(holder) & state.unread
+        return bool(bit) and any(bit & each.written.holders for each in state.passed)
+
+    def _first_seen(self, state: State, holder: Holder, value: Datum) -> None:
+        """A stretch may have been at the holder before the path looked."""
+        if not value.region:
+            state.held[holder] = value
+        if state.unread and (bit := self.effects.bit(holder) & state.unread):
+            for each in state.passed:
+                if bit & each.written.holders:
+                    state.vet(basis_of([value.address]), each)
+                elif bit & each.tested.holders:
+                    state.vet(basis_of([value.form]), each)
 
     def _left_by(self, state: State, place: Datum, holder: Holder, stored: Stored) -> Datum:
         variable = Variable(stored.low, stored.high, Origin.INPUT, stored.store)
@@ -151,14 +193,15 @@ class Reader:
         if fill.content is Content.ARGUMENTS and isinstance(type, PointerType):
             return input_string(state, region.origin)
         inherited = region.inherited and fill.made_by is None
+        given_by = fill.made_by or next(iter(state.stretches_behind([region.address])), None)
         if not isinstance(type, IntType):
-            return any_pointer(made_by, inherited, [pointer.form])
+            return any_pointer(made_by, inherited, [pointer.form], given_by)
         if fill.content in (Content.INPUT, Content.PRESUMED) and (fill.allowed == -1 or type.bits == 8):
             variable = any_integer(type.bits, Origin.INPUT, fill.made_by or region.origin)
             variable.is_presumed = fill.content is Content.PRESUMED
         else:
             variable = any_integer(type.bits, Origin.OPAQUE, made_by, [pointer.form, fill.end or ZERO])
-        variable.inherited, variable.given_by = inherited, fill.made_by
+        variable.inherited, variable.given_by = inherited, given_by
         for text in state.contents(region).texts if type.bits == 8 else ():
             distance = text.terminator - pointer.form
             if state.known.proves(pointer.form - text.start) and state.known.can(non_negative(distance)):
@@ -245,6 +288,7 @@ class Reader:
     def _remember(self, state: State, place: Datum, holder: Holder, value: Datum) -> None:
         assert place.region
         state.edit(place.region).put(place.form, Cell(held_type(holder).size, value, False, holder))
+        self._first_seen(state, holder, value)
 
 
 def reached(state: State, pointer: Datum) -> Region:

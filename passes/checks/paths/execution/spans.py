@@ -6,11 +6,12 @@ from collections.abc import Iterable
 
 from passes.analysis.contracts.infer import Contracts
 from passes.analysis.contracts.labels import Role
-from passes.analysis.contracts.spans import Holder, Limit, Member, Span, held_type
+from passes.analysis.contracts.spans import Holder, Limit, Member, Source, Span, held_type
 from passes.checks.paths.domain.contents import Text
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.values import Content, Datum, Extent, Region
 from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, terms_of
+from passes.ir.instructions import Call
 from passes.ir.values import GlobalVariable, Value
 from solver.linear import ZERO, Linear
 
@@ -26,10 +27,16 @@ def new_region(origin: Value | None, size: Linear | None, content: Content) -> R
     return region
 
 
-def any_pointer(made_by: Value | None, inherited: bool = False, sources: Iterable[Linear] = ()) -> Datum:
+def any_pointer(
+    made_by: Value | None,
+    inherited: bool = False,
+    sources: Iterable[Linear] = (),
+    given_by: Value | None = None,
+) -> Datum:
     """It may be null."""
     region = Region(made_by, Variable(0, HIGHEST_ADDRESS, Origin.ADDRESS, made_by, sources))
     region.inherited = region.address.inherited = inherited
+    region.address.given_by = given_by
     return Datum(ZERO, region)
 
 
@@ -43,7 +50,8 @@ def input_string(state: State, made_by: Value | None) -> Datum:
 
 
 class Spans:
-    def __init__(self, contracts: Contracts) -> None:
+    def __init__(self, contracts: Contracts, is_whole_program: bool) -> None:
+        self._is_whole_program = is_whole_program
         self._contracts = contracts
 
     def pointer(
@@ -64,7 +72,10 @@ class Spans:
         if span.kind is Limit.TERMINATOR:
             state.edit(region).texts = (Text(ZERO, count),)
             usage = self._contracts.usage
-            if holder not in (usage.stored_into if isinstance(holder, Member) else usage.written):
+            is_own = self._is_whole_program and isinstance(holder, Member | GlobalVariable)
+            if not is_own and holder not in (
+                usage.stored_into if isinstance(holder, Member) else usage.written
+            ):
                 region.extent = Extent(count + 1, holder, span)
             return pointer, None
         if span.kind is Limit.COUNT:
@@ -76,6 +87,19 @@ class Spans:
             return limit.moved(-size), limit
         region.extent = Extent(size + span.slack, holder, span)
         return pointer, limit or pointer.moved(size)
+
+    def take_for_string(self, state: State, call: Call, result: Datum) -> None:
+        """A result of unknown size, which the caller goes through up to a terminator."""
+        region, test = result.region, self._contracts.usage.strings.get(call)
+        if test and region and not (state.extent(region) or result.window or region in state.memory):
+            length = Variable(0, LONGEST, Origin.LIMIT, call)
+            span = Span(Limit.TERMINATOR, None, 1, Source.TEST, test)
+            state.extents[region] = Extent(result.form + length.form + 1, None, span)
+            state.edit(region).texts = (Text(result.form, result.form + length.form),)
+            state.adopted, state.limits = (
+                {**state.adopted, region: Content.INPUT},
+                (*state.limits[-2:], length),
+            )
 
     def label(self, holder: Holder, value: Datum) -> None:
         """Notes on a value that was just made up what its holder's name and use suggest."""
@@ -102,7 +126,7 @@ class Spans:
         span, region = self._contracts.spans[holder], pointer.region
         if region is None or state.extent(region) or pointer.window or not span.exact:
             return
-        if limit is None:
+        if limit is None or self._contracts.labels.of(holder).element_size > 1:
             return
         if span.kind is Limit.COUNT and limit.form.terms:
             end = pointer.form.plus(limit.form, span.unit)
@@ -122,19 +146,27 @@ class Spans:
         if label.element_size > 1:
             return False
         if isinstance(holder, Member | GlobalVariable):
-            return span.limit is not None and (label.is_read_only or holder not in usage.written)
+            return (
+                span.limit is not None
+                and holder not in usage.allocated
+                and (label.is_read_only or holder not in usage.written)
+            )
         return holder in usage.read or holder not in usage.written
 
     def _count(
         self, state: State, holder: Holder, span: Span, made_by: Value | None, inherited: bool
     ) -> Linear:
-        """The number of a struct's elements is the program's own state. That of a buffer's bytes is not."""
-        is_state = (
-            isinstance(holder, Member | GlobalVariable) and self._contracts.labels.of(holder).element_size > 1
+        """The number of a struct's elements is the program's own state. That of bytes which it is handed is not."""
+        usage = self._contracts.usage
+        is_made_here = holder in usage.allocated and holder not in usage.written
+        is_state = isinstance(holder, Member | GlobalVariable) and (
+            is_made_here or self._contracts.labels.of(holder).element_size > 1
         )
         most = MOST_ELEMENTS if is_state else LONGEST
         if span.limit is not None and span.kind is Limit.COUNT:
             most = min(most, (1 << 8 * held_type(span.limit).size) - 1)
         count = Variable(0, most, Origin.OPAQUE if is_state else Origin.LIMIT, made_by)
         count.inherited, state.limits = inherited, (*state.limits[-2:], count)
+        if isinstance(holder, Member | GlobalVariable) and span.limit is not None and not is_state:
+            state.members_counts += (count,)
         return count.form

@@ -5,6 +5,7 @@ from __future__ import annotations
 from passes.analysis.constants import string_at
 from passes.checks.paths.domain.contents import Fill
 from passes.checks.paths.domain.state import State
+from passes.checks.paths.domain.stretch import Stretch
 from passes.checks.paths.domain.values import Content, Datum
 from passes.checks.paths.domain.variables import LONGEST, Origin, Variable
 from passes.checks.paths.execution.reading import filling, reached
@@ -55,6 +56,8 @@ def length_of(state: State, pointer: Datum, layout: DataLayout) -> Linear:
     kind = Origin.OPAQUE if not is_input else Origin.LIMIT if is_callers else Origin.INPUT
     length = Variable(0, LONGEST, kind, origin.made_by if is_input else state.instruction, [offset])
     length.inherited = region.inherited and not contents.version
+    unseen = state.stretches_behind([region.address])
+    length.given_by = origin.made_by if isinstance(origin.made_by, Stretch) else next(iter(unseen), None)
     if zero is not None:
         state.require_at_least(zero - offset - length.form)
     elif end is not None and not (is_input and _is_filled_to(state, pointer, end)):

@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 
 from passes.analysis.contracts.handovers import may_allocate
+from passes.analysis.contracts.spans import Limit, Member
 from passes.analysis.graph import reachable
 from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell, Contents, Fill
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.values import Content, Datum, Region
-from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
+from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, basis_of, terms_of
 from passes.checks.paths.execution.effects import Effect, Effects
 from passes.checks.paths.execution.integers import read_as, swapped
 from passes.checks.paths.execution.reading import filling, opaque
 from passes.checks.paths.execution.spans import new_region
-from passes.checks.paths.execution.writing import fill, loosen_spans
+from passes.checks.paths.execution.writing import fill, loosen_spans, store
 from passes.ir.instructions import Call
 from passes.ir.module import Function
 from passes.ir.types import IntType
@@ -38,9 +39,9 @@ _DECODES = re.compile(
 
 
 class Unfollowed:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, effects: Effects) -> None:
         self._program = program
-        self._effects = Effects(program)
+        self.effects = effects
         self._names: dict[Call, str] = {}
 
     def _name(self, call: Call) -> str:
@@ -56,6 +57,9 @@ class Unfollowed:
         """Whether it looks like the report of an error, after which the program may well not go on as written."""
         name = self._name(call)
         return not call.type.size and bool(_GIVES_UP.search(name)) and "clear" not in name
+
+    def validates(self, call: Call) -> bool:
+        return bool(_VALIDATES.search(self._name(call)))
 
     def allocation(self, state: State, call: Call, arguments: list[Datum]) -> Datum | None:
         """The block that a wrapper or a hook returns."""
@@ -75,9 +79,7 @@ class Unfollowed:
     def decoded(self, state: State, call: Call, arguments: list[Datum]) -> Datum | None:
         """What a function like `get_be16(bytes)`, `read_u8(stream)` or `get_bits(stream, 5)` takes from input."""
         if len(arguments) == 1 and call.arguments[0].type is call.type and _SWAPS.search(self._name(call)):
-            turned = (
-                swapped(state, arguments[0].form, call.type) if self._effects.of(call).is_unseen else None
-            )
+            turned = swapped(state, arguments[0].form, call.type) if self.effects.of(call).is_unseen else None
             return Datum(turned) if turned else None
         found, pointers = _DECODES.search(self._name(call)), [each for each in arguments if each.region]
         if found is None or not isinstance(call.type, IntType) or len(pointers) != 1:
@@ -89,7 +91,7 @@ class Unfollowed:
         else:
             bits = _WIDTHS.get(width) or int(width)
         is_bytes = filling(state, pointers[0], 1).content is Content.INPUT
-        is_unseen = self._effects.of(call).is_unseen or width == "bits"
+        is_unseen = self.effects.of(call).is_unseen or width == "bits"
         if not 0 < bits <= call.type.bits or not is_unseen or not (is_stream or is_bytes):
             return None
         key, region = (self._name(call), pointers[0].region, pointers[0].form), pointers[0].region
@@ -101,16 +103,16 @@ class Unfollowed:
 
     def result(self, state: State, call: Call, arguments: list[Datum]) -> Datum:
         """Opaque, and a test of it may be a test of anything that the callee saw."""
-        effect = self._effects.of(call)
+        effect = self.effects.of(call)
         seen = [each.form for each in arguments]
         for region in (each.region for each in arguments if each.region):
             contents = state.contents(region)
             seen += [text.terminator for text in contents.texts]
             for cell in [*contents.fixed.values(), *contents.loose.values()]:
-                bit = self._effects.bit(cell.holder)
+                bit = self.effects.bit(cell.holder)
                 if cell.value and (not bit or effect.is_unseen or bit & effect.reads):
                     seen.append(cell.value.form)
-        if _VALIDATES.search(self._name(call)):
+        if self.validates(call):
             state.vet(() if call.type.size else basis_of(seen))
             for region in (each.region for each in arguments if each.region and _is_input_span(state, each)):
                 state.edit(region).cover(Fill(None, None, Content.OPAQUE, call))
@@ -126,10 +128,11 @@ class Unfollowed:
     def forget(self, state: State, call: Call, arguments: list[Datum]) -> None:
         if isinstance(call.callee, Function) and not call.callee.writes_memory:
             return
-        effect = self._effects.of(call)
+        effect = self.effects.of(call)
         handed = [
             each for position, each in enumerate(arguments) if self._may_write(state, call, position, each)
         ]
+        cursors = [(each, cell) for each in handed if (cell := _cursor_at(state, each))]
         for pointer in handed:
             if pointer.window or pointer.form.terms or not self._is_struct(state, pointer):
                 fill(state, pointer, None, Content.OPAQUE)
@@ -145,10 +148,12 @@ class Unfollowed:
                 state.edit(region).cover(Fill(None, None, Content.OPAQUE, call))
             if contents.texts and region.content is not Content.INPUT:
                 state.edit(region).texts = ()
+        for place, cell in cursors:
+            _move_on(state, call, place, cell)
 
     def _is_struct(self, state: State, pointer: Datum) -> bool:
         assert pointer.region
-        return any(self._effects.bit(cell.holder) for cell in state.contents(pointer.region).fixed.values())
+        return any(self.effects.bit(cell.holder) for cell in state.contents(pointer.region).fixed.values())
 
     def _forget_cells(
         self, state: State, region: Region, contents: Contents, effect: Effect, is_reached: bool
@@ -157,7 +162,7 @@ class Unfollowed:
         contracts = self._program.contracts
 
         def changes(cell: Cell) -> bool:
-            bit = self._effects.bit(cell.holder)
+            bit = self.effects.bit(cell.holder)
             if cell.value is None or bit & effect.writes or not is_reached:
                 return cell.value is not None and bool(bit & effect.writes)
             if not bit:
@@ -179,11 +184,13 @@ class Unfollowed:
 
     def _may_write(self, state: State, call: Call, position: int, pointer: Datum) -> bool:
         """A caller's input that a callee changes is taken to be other input."""
-        callee, region = call.callee, pointer.region
+        region = pointer.region
         if region is None or region.content is Content.CONSTANT or _is_input_span(state, pointer):
             return False
-        if not state.known.range_of(region.address)[0]:
-            return False
+        return bool(state.known.range_of(region.address)[0]) and self.may_fill(call, position)
+
+    def may_fill(self, call: Call, position: int) -> bool:
+        callee = call.callee
         if not isinstance(callee, Function):
             return True
         if position >= len(callee.arguments):
@@ -195,6 +202,27 @@ def _is_input_span(state: State, pointer: Datum) -> bool:
     region = pointer.region
     is_callers = region is not None and (not region.is_whole or region.content is Content.INPUT)
     return is_callers and filling(state, pointer, 1).content is Content.INPUT
+
+
+def _cursor_at(state: State, place: Datum) -> Cell | None:
+    """As in `parse(&p, end)`, where `p` lies in a span."""
+    assert place.region
+    cell = state.contents(place.region).at(place.form)
+    if not cell or not cell.value or not cell.value.region or isinstance(cell.holder, Member):
+        return None
+    extent = state.extent(cell.value.region)
+    return cell if extent and extent.span and _is_input_span(state, cell.value) else None
+
+
+def _move_on(state: State, call: Call, place: Datum, cell: Cell) -> None:
+    cursor = cell.value
+    assert cursor and cursor.region
+    extent, taken = state.extent(cursor.region), Variable(0, LONGEST, Origin.OPAQUE, call)
+    if extent and extent.span:
+        taken.given_by, left = call, extent.end - cursor.form - (extent.span.kind is Limit.TERMINATOR)
+        state.require_at_least(left - taken.form)
+        state.known.computed[call] = left
+        store(state, place, cell.size, cursor.moved(taken.form), cell.holder)
 
 
 def _pointees(contents: Contents) -> list[Region]:
@@ -211,4 +239,6 @@ def _product(factors: list[Linear]) -> Linear | None:
 
 
 def decodes(call: Call) -> bool:
-    return bool(_DECODES.search(call.callee.name)) and isinstance(call.type, IntType)
+    return bool(_DECODES.search(call.callee.name) or _SWAPS.search(call.callee.name)) and isinstance(
+        call.type, IntType
+    )

@@ -10,11 +10,13 @@ from passes.analysis.markers import Check
 from passes.analysis.program import Program
 from passes.checks.paths.domain.contents import Cell
 from passes.checks.paths.domain.state import DeadEnd, Frame, State
+from passes.checks.paths.domain.stretch import Stretch
 from passes.checks.paths.domain.values import Content, Datum
 from passes.checks.paths.domain.variables import Origin, Variable, terms_of
-from passes.checks.paths.execution import integers, writing
+from passes.checks.paths.execution import floats, integers, writing
 from passes.checks.paths.execution.addresses import Step
 from passes.checks.paths.execution.branches import Branches, condition_of, guard_of, take
+from passes.checks.paths.execution.bypass import Bypass
 from passes.checks.paths.execution.calls import Calls
 from passes.checks.paths.execution.reading import Reader, opaque
 from passes.checks.paths.execution.spans import new_region
@@ -34,8 +36,9 @@ class Walker:
     def __init__(self, program: Program) -> None:
         self._program = program
         self.reader = Reader(program)
-        self._branches = Branches(self.reader)
         self.calls = Calls(program, self.reader)
+        self._branches = Branches(self.reader, lambda block: self.calls.observer.leads_on(block))
+        self.bypass = Bypass(program, self.reader)
         self.value = self.reader.value
         self._steps: dict[ir.GetElementPointer, Step] = {}
         self._handlers: dict[type, Callable[[State, Any], Datum | None]] = {
@@ -48,14 +51,11 @@ class Walker:
             ir.Compare: self._compare,
             ir.Cast: self._cast,
             ir.Select: self._select,
+            ir.Opaque: self._opaque,
             ir.Call: self.calls.call,
-            ir.Jump: lambda state, exit: self._branches.go_to(state, exit.targets[0]),
-            ir.Branch: lambda state, exit: self._branches.branch(
-                state, exit, self.value(state, exit.operands[0])
-            ),
-            ir.Switch: lambda state, exit: self._branches.switch(
-                state, exit, self.value(state, exit.operands[0])
-            ),
+            ir.Jump: self._exit,
+            ir.Branch: self._exit,
+            ir.Switch: self._exit,
             ir.Return: self.calls.leave,
             Check: lambda state, check: self.calls.observer.check(state, check),
         }
@@ -106,6 +106,23 @@ class Walker:
             elif state.frame is not frame or isinstance(instruction, ir.Terminator):
                 return
 
+    def _exit(self, state: State, exit: ir.Terminator) -> None:
+        script = state.script
+        if script and isinstance(script.item, Stretch) and script.item.start is exit.block:
+            state.script = script.rest
+            self.bypass.take(state, script.item)
+            return
+        if script is None and state.entered is None and not state.leaps:
+            for join in self.calls.observer.shortcuts(state):
+                state.spawned.append(state.copy())
+                state.spawned[-1].heading = join
+        if isinstance(exit, ir.Branch):
+            self._branches.branch(state, exit, self.value(state, exit.operands[0]))
+        elif isinstance(exit, ir.Switch):
+            self._branches.switch(state, exit, self.value(state, exit.operands[0]))
+        else:
+            self._branches.go_to(state, exit.targets[0])
+
     def _integer(self, state: State, value: Value, signed: bool) -> Linear:
         return integers.read_as(state, self.value(state, value).form, _bits(value.type), signed)
 
@@ -130,6 +147,8 @@ class Walker:
     def _store(self, state: State, store: ir.Store) -> None:
         meter.spent += 2 * INSTRUCTION_EFFORT
         pointer, value = self.value(state, store.pointer), self.value(state, store.value)
+        if not isinstance(store.accessed, IntType | PointerType):
+            value = opaque(store.accessed, store, [value.form])
         if state.guesses and not value.guessed:
             value = Datum(value.form, value.region, value.window, True)
         holder, contracts = holder_at(store.pointer, store.accessed), self._program.contracts
@@ -155,8 +174,6 @@ class Walker:
         return plan.taken(base, [self._integer(state, each, True) for each in operands], guessed)
 
     def _binary(self, state: State, binary: ir.Binary) -> Datum:
-        if not isinstance(binary.type, IntType):
-            return _anything(state, binary)
         left, right = self.value(state, binary.operands[0]), self.value(state, binary.operands[1])
         guessed, op = left.guessed or right.guessed, binary.op
         if left.region is right.region and (left.region is None or op is ir.BinaryOp.SUB):
@@ -170,7 +187,7 @@ class Walker:
         return opaque(binary.type, binary, [left.form, right.form])
 
     def _compare(self, state: State, test: ir.Compare) -> Datum:
-        if not isinstance(test.operands[0].type, IntType | PointerType):
+        if not isinstance(test.operands[0].type, IntType | PointerType):  # A scalable vector.
             return _anything(state, test)
         left, right = self.value(state, test.operands[0]), self.value(state, test.operands[1])
         if left.region is None and right.region is None:
@@ -182,14 +199,18 @@ class Walker:
 
     def _cast(self, state: State, cast: ir.Cast) -> Datum:
         operand = cast.operands[0]
-        if not isinstance(operand.type, IntType | PointerType):
-            return _anything(state, cast)
         value = self.value(state, operand)
         if cast.op in (ir.CastOp.ZEXT, ir.CastOp.SEXT) and value.region is None:
             return Datum(self._integer(state, operand, cast.op is ir.CastOp.SEXT), guessed=value.guessed)
         if cast.op is ir.CastOp.INT_TO_PTR and value.region is None and value.form != ZERO:
             return opaque(cast.type, cast)
         return Datum(value.address) if cast.op is ir.CastOp.TRUNC and value.region else value
+
+    def _opaque(self, state: State, instruction: ir.Opaque) -> Datum:
+        operands = [self.value(state, each) for each in instruction.operands]
+        found = floats.operation(state, instruction, [each.form for each in operands]) if operands else None
+        guessed = any(each.guessed for each in operands)
+        return Datum(found, guessed=guessed) if found else _anything(state, instruction)
 
     def _select(self, state: State, select: ir.Select) -> Datum:
         chooser, guesses = self.value(state, select.operands[0]), state.guesses

@@ -40,6 +40,8 @@ def store(
             for distance, cell in list(overlapping(contents, offset, size)):
                 contents.put(offset + distance, cell._replace(value=None, written=True))
     contents.put(offset, Cell(size, value, True, holder))
+    if holder and not value.region:
+        state.held[holder] = value
 
 
 def fill(
