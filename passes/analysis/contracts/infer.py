@@ -273,15 +273,20 @@ class Contracts:
         }
         if len(rivals - self._positions[pointer]) > 1 and any(map(is_pointer, _beside(pointer, -1)[:1])):
             return True
-        if not self._is_plain(pointer, best) and best.limit not in (
-            *_beside(pointer, 1),
-            *_beside(pointer, -1),
-        ):
+        distance = (position_of(best.limit) or 0) - (position_of(pointer) or 0)
+        if not self._is_plain(pointer, best) and abs(distance) != 1:
+            return True
+        if self._has_rows(pointer):
             return True
         if isinstance(pointer, Member) and role is not Role.CAPACITY:
             near = (each for step in range(-NEAR, NEAR + 1) for each in _beside(pointer, step))
             return any(self.labels.of(each).role is Role.CAPACITY and not is_pointer(each) for each in near)
-        return role is Role.NONE and best.limit not in _beside(pointer, 1)
+        return role is Role.NONE and distance != 1
+
+    def _has_rows(self, pointer: Holder) -> bool:
+        """What is tested is then how wide or how high the picture is."""
+        near = (each for step in range(-2 * NEAR, 2 * NEAR + 1) for each in _beside(pointer, step))
+        return any(self.labels.of(each).is_stride for each in near if not is_pointer(each))
 
 
 def _stops_on_equal(span: Span) -> bool:

@@ -57,6 +57,10 @@ class Label(NamedTuple):
         return bool(re.search("remain|left|avail", self.name, re.IGNORECASE))
 
     @property
+    def is_stride(self) -> bool:
+        return bool(re.search("stride|pitch|line_?size|row_?bytes", self.name, re.IGNORECASE))
+
+    @property
     def element_size(self) -> int:
         """Of what a pointer points at: 1 for `void`, and 0 if there is no telling."""
         pointer = stripped(self.type)
@@ -71,6 +75,11 @@ class Label(NamedTuple):
         while element and element.word("tag") in ("DW_TAG_typedef", "DW_TAG_volatile_type"):
             element = element.child("baseType")
         return element is not None and element.word("tag") == "DW_TAG_const_type"
+
+    @property
+    def is_record(self) -> bool:
+        element = stripped(pointee_of(self.type))
+        return element is not None and element.word("tag") == "DW_TAG_structure_type"
 
     @property
     def is_text(self) -> bool:

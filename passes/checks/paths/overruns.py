@@ -11,6 +11,7 @@ from passes.analysis.naming import function_name
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.values import Datum, Extent, Window
 from passes.ir.instructions import Call, GetElementPointer
+from passes.ir.values import Argument
 from passes.models.model import Expression, Operation, Operator, StringLength
 from solver.linear import ZERO, Linear
 
@@ -67,8 +68,14 @@ def overruns(state: State, check: Check, pointer: Datum, amount: Datum) -> Itera
     extent = region and state.extent(region)
     if region and extent and _is_judged(state, site, pointer, extent):
         yield Overrun(check, pointer, length, ZERO, extent.end, True, None, extent, guessed)
-        if region.is_whole:
+        if region.is_whole or _counts_from_the_end(pointer, extent):
             yield Overrun(check, pointer, length, ZERO, extent.end, False, None, extent, guessed)
+
+
+def _counts_from_the_end(pointer: Datum, extent: Extent) -> bool:
+    """`s[strlen(s) - 1]` of a caller's string, which may be empty."""
+    is_string = extent.span and extent.span.kind is Limit.TERMINATOR and isinstance(extent.holder, Argument)
+    return bool(is_string and extent.end.terms) and pointer.form.terms == extent.end.terms
 
 
 def _is_judged(state: State, site: Site, pointer: Datum, extent: Extent) -> bool:

@@ -33,6 +33,8 @@ EFFORT = 7000
 PER_INSTRUCTION = 50
 MOST_WRITERS = 6
 NONE = -1
+SOME = 4
+"""Elements. Doubling a count of none gives no more."""
 
 
 class StoredValues:
@@ -139,7 +141,8 @@ class _Exits:
             ):
                 for cell in contents.fixed.values():
                     if cell.holder == span.limit and cell.value and cell.value.form.terms:
-                        is_tight = state.known.upper(value.form - cell.value.form) == 0
+                        known, spare = state.known.copy(), value.form - cell.value.form
+                        is_tight = known.at_least(cell.value.form - SOME) and known.upper(spare) == 0
                         return span.limit if is_tight and not span.slack else None
         return None
 

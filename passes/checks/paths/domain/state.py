@@ -197,7 +197,7 @@ class State:
         self.unsure: tuple[Stretch, ...] = ()
         """Those of the stretches that may turn a path away by a value which is fixed on this one."""
         self.contested: tuple[Stretch, ...] = ()
-        """Those that test a byte which the path has already made up its mind about."""
+        """Those that test input which the path has tested too."""
         self._token = object()
 
     def copy(self) -> State:
@@ -253,6 +253,16 @@ class State:
     def is_free(self, variable: Variable) -> bool:
         """Whether the world outside can give it any value that the path allows."""
         return all(self.roles.get(each, each.origin) in FREE for each in variable.basis)
+
+    def has_tested(self, variable: Variable) -> bool:
+        """Whether it is input that the path has made up its mind about."""
+        known = self.known
+        return variable.origin is Origin.INPUT and (
+            variable in known.bounds
+            or variable in known.facts
+            or variable in self.roles
+            or any(variable in each.terms for each in known.unequal)
+        )
 
     def vet(self, variables: Iterable[Variable], by: Value | None = None) -> None:
         """Something that the search did not follow has had the chance to reject their values."""

@@ -19,6 +19,8 @@ from solver.linear import Linear
 AMPLE = 1 << 23
 """An opaque size or limit is taken to be at least this large."""
 MOST_PUSHED = 40
+MOST_GUESSES = 20
+"""Opaque branches. One of so many may well stand for a length that was tested before."""
 HALF_A_TURN = 128
 
 Wanted = dict[Variable, bool]
@@ -37,6 +39,10 @@ def by_free_values(state: State, overrun: Overrun) -> Evidence | None:
     if not _pin_opaque(state, overrun, known, own, wanted):
         return None
     short = [each for each in free if state.role(each) is Origin.LIMIT and not own[each]]
+    if overrun.span and not overrun.is_upper:
+        # An empty string is a string like any other.
+        is_untested = not any(each in state.known.facts or each in state.known.bounds for each in own)
+        return Evidence(Kind.LONG, known, tuple(short)) if is_untested and known.at_least(excess) else None
     long = [each for each in free if state.role(each) is Origin.LIMIT and own[each]]
     if long:
         modest = known.copy()
@@ -50,6 +56,8 @@ def by_free_values(state: State, overrun: Overrun) -> Evidence | None:
         return None
     tests = [_test_of(state.known, each) for each in short]
     writes = overrun.check.site.writes
+    if short and state.guesses > MOST_GUESSES:
+        return None
     if None in tests or (writes and any(_is_held_against_a_total(state, each, own) for each in short)):
         return None
     if is_long and (state.wrap or not writes or overrun.span):
@@ -61,6 +69,8 @@ def by_free_values(state: State, overrun: Overrun) -> Evidence | None:
 def _is_unclear(state: State, overrun: Overrun, own: Wanted) -> bool:
     basis = basis_of([overrun.excess])
     if any(each.is_edge for each in basis) and state.known.upper(overrun.excess) >= overrun.element_size:
+        return True
+    if state.wrap and not all(map(state.is_free, terms_of(state.wrap[1]))):
         return True
     counts = [each for each in own if each.origin is Origin.LAPS]
     if not all(map(state.is_free, counts)):

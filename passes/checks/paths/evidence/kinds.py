@@ -14,7 +14,7 @@ class Kind(Enum):
     """From the weakest to the strongest."""
 
     LONG = auto()
-    """A caller's long string or span does not fit."""
+    """A caller's long string or span does not fit, or its empty string has no last character."""
     CONSTANT = auto()
     """The path itself fixes the offset and the size."""
     GUARD = auto()

@@ -115,7 +115,7 @@ def _avoid_tested(state: State, contents: Contents, passed: Fill, count: Variabl
         if (
             count not in at.terms
             and cell.value
-            and any(_is_tested(state, v) for v in basis_of([cell.value.form]))
+            and any(state.has_tested(v) for v in basis_of([cell.value.form]))
         ):
             inside = all_of([non_negative(at - passed.start), non_negative(passed.end - at - 1)])
             if known.can(inside) and (
@@ -129,16 +129,6 @@ def _admits(state: State, byte: Linear, allowed: int) -> bool:
     return isinstance(variable, Variable) and not state.known.allowed.get(variable, -1) & ~allowed
 
 
-def _is_tested(state: State, variable: Variable) -> bool:
-    known = state.known
-    return variable.origin is Origin.INPUT and (
-        variable in known.bounds
-        or variable in known.facts
-        or variable in state.roles
-        or any(variable in each.terms for each in known.unequal)
-    )
-
-
 def _passed_over(state: State, cells: dict[Linear, Cell], count: Variable) -> Fill | None:
     """The input that the skipped laps have tested. Byte by byte, it is like that of the lap which stood for them."""
     known = state.known
@@ -147,7 +137,7 @@ def _passed_over(state: State, cells: dict[Linear, Cell], count: Variable) -> Fi
         for at, cell in cells.items()
         if count in at.terms and not cell.written and cell.value
         for variable in basis_of([cell.value.form])
-        if _is_tested(state, variable)
+        if state.has_tested(variable)
     }
     if not tested:
         return None

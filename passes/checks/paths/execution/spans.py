@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 from passes.analysis.contracts.infer import Contracts
 from passes.analysis.contracts.labels import Role
-from passes.analysis.contracts.spans import Holder, Limit, Member, Source, Span, held_type
+from passes.analysis.contracts.spans import Holder, Limit, Member, Source, Span, held_type, holder_at
 from passes.checks.paths.domain.contents import Text
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.values import Content, Datum, Extent, Region
 from passes.checks.paths.domain.variables import LONGEST, Origin, Variable, terms_of
-from passes.ir.instructions import Call
+from passes.ir.instructions import Call, Load
 from passes.ir.values import GlobalVariable, Value
 from solver.linear import ZERO, Linear
 
@@ -138,7 +138,11 @@ class Spans:
         for variable, weight in terms_of(end - pointer.form).items():
             if weight > 0 and variable.origin is Origin.OPAQUE:
                 state.roles[variable] = Origin.LIMIT
-        if region.content in (Content.OPAQUE, Content.PRESUMED) and self._holds_input(holder, span):
+        source = (
+            holder_at(region.origin.pointer, region.origin.type) if isinstance(region.origin, Load) else None
+        )
+        is_unknown = region.content in (Content.OPAQUE, Content.PRESUMED)
+        if is_unknown and source not in self._contracts.usage.stored_into and self._holds_input(holder, span):
             state.adopted = {**state.adopted, region: Content.INPUT}
 
     def _holds_input(self, holder: Holder, span: Span) -> bool:
@@ -159,8 +163,9 @@ class Spans:
         """The number of a struct's elements is the program's own state. That of bytes which it is handed is not."""
         usage = self._contracts.usage
         is_made_here = holder in usage.allocated and holder not in usage.written
+        label = self._contracts.labels.of(holder)
         is_state = isinstance(holder, Member | GlobalVariable) and (
-            is_made_here or self._contracts.labels.of(holder).element_size > 1
+            is_made_here or label.is_record or label.element_size > 1
         )
         most = MOST_ELEMENTS if is_state else LONGEST
         if span.limit is not None and span.kind is Limit.COUNT:

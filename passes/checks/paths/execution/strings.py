@@ -80,6 +80,8 @@ def _is_filled_to(state: State, pointer: Datum, end: Linear) -> bool:
     assert pointer.region
     if pointer.region.inherited and not state.contents(pointer.region).version:
         return True
+    if found.source and found.source.region and state.contents(found.source.region).texts:
+        return False
     latest = state.contents(pointer.region).fills[:1]
     return latest == (found,) and (found.end is None or state.known.proves(found.end - end))
 
