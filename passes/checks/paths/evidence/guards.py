@@ -20,7 +20,7 @@ def by_guard(state: State, overrun: Overrun) -> Evidence | None:
     raised = [variable for variable, weight in terms_of(excess).items() if weight > 0]
     if (
         not overrun.is_upper
-        or not (raised or _is_tested_count(known, excess))
+        or not (raised or _is_tested_count(known, overrun))
         or state.wrap
         or any(each in state.examined for each in basis_of([excess]))
     ):
@@ -115,14 +115,16 @@ def _is_ordering(fact: Fact) -> bool:
     return isinstance(guard, Compare) and guard.predicate not in EQUALITY
 
 
-def _is_tested_count(known: Constraints, excess: Linear) -> bool:
+def _is_tested_count(known: Constraints, overrun: Overrun) -> bool:
     """`i < n` held in an early lap, where `i` is a constant, and no test has said that `n` is no larger."""
-    if len(excess.terms) != 1:
+    if len(overrun.excess.terms) != 1:
         return False
-    (count,) = terms_of(excess)
+    (count,) = terms_of(overrun.excess)
     fact = known.stated.get((count, False))
-    is_varying = fact and fact.guard and ConstantInt not in map(type, fact.guard.operands)
-    return bool(is_varying) and (count, True) not in known.stated and count.origin is Origin.OPAQUE
+    if not fact or not fact.guard or fact.guard.block.function is not overrun.check.block.function:
+        return False
+    is_varying = ConstantInt not in map(type, fact.guard.operands)
+    return is_varying and (count, True) not in known.stated and count.origin is Origin.OPAQUE
 
 
 def _stated_upper(known: Constraints, form: Linear) -> tuple[int, list[Instruction | None]] | None:
