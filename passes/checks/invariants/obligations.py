@@ -61,7 +61,7 @@ def _at(
         return memory.read(evaluator.contents.sibling(cell, quantity), point)
 
     values = [read(quantity) for quantity, _ in invariant.terms]
-    if any(isinstance(value, Contents) and value.state is value.cell.place.root for value in values):
+    if any(_is_unset(each, invariant, evaluator) for each in values):
         return  # A field that is not yet initialised promises nothing.
     goal, excuses = evaluator.contents.measure(invariant, read)
     given = [negation(excuse) for excuse in excuses]
@@ -84,6 +84,15 @@ def _at(
         yield from (
             Obligation(there, each, write) for each in goals if each is goal or each.interval()[0] < 0
         )
+
+
+def _is_unset(value: Value, invariant: Invariant, evaluator: Evaluator) -> bool:
+    """As it was when its struct came to be, unless that was in a constructor which sets the fields."""
+    if not isinstance(value, Contents) or value.state is not value.cell.place.root:
+        return False
+    maker, program = module_value(value.cell.place.root), evaluator.program
+    callees = program.calls.run_by(maker) if isinstance(maker, Call) else ()
+    return not any(program.fields.writes[each] & invariant.bits for each in callees)
 
 
 def _writes(invariant: Invariant, evaluator: Evaluator) -> Iterator[tuple[Instruction, Cell]]:
