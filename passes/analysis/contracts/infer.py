@@ -11,6 +11,7 @@ from passes.analysis.alias.oracle import AliasOracle
 from passes.analysis.contracts import handovers
 from passes.analysis.contracts.clues import Clue, FunctionClues, Usage
 from passes.analysis.contracts.handovers import Handover
+from passes.analysis.contracts.homes import Homes
 from passes.analysis.contracts.labels import Labels, Role
 from passes.analysis.contracts.spans import (
     Behind,
@@ -27,7 +28,7 @@ from passes.analysis.contracts.spans import (
 from passes.analysis.contracts.sums import Sums
 from passes.ir.instructions import EQUALITY, Compare
 from passes.ir.module import Function, Module
-from passes.ir.types import IntType
+from passes.ir.types import IntType, PointerType
 from passes.ir.values import Argument, Value
 from passes.models.library import Library
 
@@ -48,6 +49,7 @@ class Contracts:
     ) -> None:
         """What is `stated`, by a model or a declaration, is not inferred."""
         self.labels = Labels(module)
+        self._homes = Homes(module)
         self.usage = Usage()
         self._stated = stated
         self._clues: dict[Holder, dict[tuple[Holder | None, int, Source], Span]] = defaultdict(dict)
@@ -258,7 +260,9 @@ class Contracts:
         if (pointer, best.limit) in self.usage.terminated_at and role is not Role.CAPACITY:
             return True
         if best.kind is Limit.END:
-            return best.limit in self.usage.read
+            return best.limit in self.usage.read or self._may_be_merged(pointer)
+        if self._is_far_fetched(pointer, best, limited):
+            return True
         is_only_given = all(each.source is Source.CALLER for each in limited if each.limit == best.limit)
         if pointer in self._sized_otherwise or (is_string and (role is not Role.LENGTH or is_only_given)):
             return True
@@ -282,6 +286,25 @@ class Contracts:
             near = (each for step in range(-NEAR, NEAR + 1) for each in _beside(pointer, step))
             return any(self.labels.of(each).role is Role.CAPACITY and not is_pointer(each) for each in near)
         return role is Role.NONE and distance != 1
+
+    def _may_be_merged(self, pointer: Holder) -> bool:
+        """Structs of nothing but pointers are laid out alike, and linking makes one of them."""
+        if not isinstance(pointer, Member) or not all(
+            isinstance(x, PointerType) for x in pointer.owner.fields
+        ):
+            return False
+        return not self._homes.is_one_struct(pointer.owner)
+
+    def _is_far_fetched(self, pointer: Holder, best: Span, limited: list[Span]) -> bool:
+        """Nothing tests an index against the limit, and its name or the pointer's type speaks against it."""
+        assert best.limit is not None
+        if any(each.limit == best.limit and each.source is Source.TEST for each in limited):
+            return False
+        limit, label = self.labels.of(best.limit), self.labels.of(pointer)
+        if best.source is Source.NEIGHBOUR:
+            return limit.counts_items
+        is_flag = best.source is Source.CALLER and limit.role is Role.NONE
+        return is_flag or (label.is_record and best.unit != label.element_size)
 
     def _has_rows(self, pointer: Holder) -> bool:
         """What is tested is then how wide or how high the picture is."""

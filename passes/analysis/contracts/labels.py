@@ -57,6 +57,13 @@ class Label(NamedTuple):
         return bool(re.search("remain|left|avail", self.name, re.IGNORECASE))
 
     @property
+    def counts_items(self) -> bool:
+        """As `pixel_count` does, whose pixels may have several bytes."""
+        return bool(
+            re.fullmatch(r"(?!byte|char).+(count|cnt)|num_?(?!byte|char).+", self.name, re.IGNORECASE)
+        )
+
+    @property
     def is_stride(self) -> bool:
         return bool(re.search("stride|pitch|line_?size|row_?bytes", self.name, re.IGNORECASE))
 

@@ -162,7 +162,9 @@ class _Wording:
         if source.origin is Origin.LAPS:
             return f"it goes wrong once this loop has run {value + 3} times" if value else None
         if source.origin is Origin.LIMIT and made_by and not self._overrun.is_upper:
-            return f"{quoted(self._names.expression(made_by))} may be as short as {counted(value, 'character')}"
+            return (
+                f"{quoted(self._names.expression(made_by))} may be as short as {counted(value, 'character')}"
+            )
         if source.origin is Origin.LIMIT and self._evidence.kind is Kind.LONG and made_by:
             return f"nothing limits how long {quoted(self._names.expression(made_by))} is; it goes wrong at {value}"
         if source.origin is not Origin.INPUT or made_by is None or self._evidence.kind is Kind.SHORT:

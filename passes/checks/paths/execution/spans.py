@@ -162,7 +162,8 @@ class Spans:
     ) -> Linear:
         """The number of a struct's elements is the program's own state. That of bytes which it is handed is not."""
         usage = self._contracts.usage
-        is_made_here = holder in usage.allocated and holder not in usage.written
+        is_capacity = span.limit is not None and self._contracts.labels.of(span.limit).role is Role.CAPACITY
+        is_made_here = holder in usage.allocated and (is_capacity or holder not in usage.written)
         label = self._contracts.labels.of(holder)
         is_state = isinstance(holder, Member | GlobalVariable) and (
             is_made_here or label.is_record or label.element_size > 1
