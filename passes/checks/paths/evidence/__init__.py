@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from passes.analysis.cfg import control_flow
 from passes.analysis.graph import reachable
+from passes.analysis.markers import Check
 from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
 from passes.checks.paths.evidence.constants import by_constants
@@ -12,6 +13,7 @@ from passes.checks.paths.evidence.guards import by_full_turn, by_guard, by_type
 from passes.checks.paths.evidence.kinds import Evidence, Kind
 from passes.checks.paths.evidence.roles import after_consumer, without_own_counts, without_presumptions
 from passes.checks.paths.overruns import Overrun
+from passes.ir.instructions import Compare
 
 MOST_GUESSES = 4
 
@@ -35,10 +37,16 @@ def speaks_for_itself(state: State, overrun: Overrun, evidence: Evidence) -> boo
     guard = evidence.guard
     if guard is None or overrun.span is None or state.guesses > MOST_GUESSES:
         return False
-    return (
-        evidence.kind in (Kind.SHORT, Kind.GUARD)
-        and guard.block not in control_flow(guard.block.function).loops
+    is_a_loops = guard.block in control_flow(guard.block.function).loops
+    return evidence.kind in (Kind.SHORT, Kind.GUARD) and (
+        not is_a_loops or _is_tested_too_late(overrun.check)
     )
+
+
+def _is_tested_too_late(check: Check) -> bool:
+    """`c = *p; if (p >= end) ...`"""
+    test = next(iter(check.block.terminator.operands), None)
+    return isinstance(test, Compare) and check.pointer in test.operands
 
 
 def is_latent(state: State, overrun: Overrun) -> bool:
