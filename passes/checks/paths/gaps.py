@@ -15,7 +15,7 @@ from passes.checks.paths.routes import Routes, aim_of
 from passes.ir.module import Block
 
 
-def is_promising(state: State, overrun: Overrun) -> bool:
+def is_promising(overrun: Overrun) -> bool:
     """Most bugs are found where the size is fixed, or comes from outside."""
     size = basis_of([overrun.end - overrun.start])
     return all(each.origin in FREE or isinstance(each.given_by, Stretch) for each in size)

@@ -37,6 +37,7 @@ MOST_REPLAYED = 160
 """Of the decisions of one lead at one call, where no replay counts for less than 5 or more than 20."""
 PATIENCE = 48
 """An access is given up when the coldness of the paths that have reached it adds up to this."""
+COLDEST_PROMISE = 6
 
 
 @dataclass
@@ -72,9 +73,8 @@ class Hunt:
             for call in self._program.calls.callers[self._program.module.functions[lead.function]]:
                 if call.block.function is function:
                     self._replays.setdefault(call, []).append(number)
-        self._routes = Routes(
-            self._plan, function, [*self._replays] if given else self._plan.aims(function), True
-        )
+        aims = [*self._replays] if given else self._plan.aims(function)
+        self._routes = Routes(self._plan, function, aims, is_scouting=True)
         self._explorer = Explorer(self._walker, self._plan, self._routes, means.stretches)
         self._casebook = Casebook(means.program, means.numbering, function, given, after_writers)
         self._attempts: Counter[tuple[Call, int]] = Counter()
@@ -90,10 +90,8 @@ class Hunt:
         with closing(self._casebook), self._walker.calls.observed_by(self, stored):
             self._explorer.run()
             for routes, share in self._routes.after_scouting(self._promising):
-                self._routes, self._explorer = (
-                    routes,
-                    Explorer(self._walker, self._plan, routes, self._means.stretches),
-                )
+                self._routes = routes
+                self._explorer = Explorer(self._walker, self._plan, routes, self._means.stretches)
                 with meter.allowing(int(share * meter.left)):
                     self._explorer.run()
                     self._casebook.cut_short(routes.aims if meter.exhausted else ())
@@ -123,6 +121,7 @@ class Hunt:
         if call in self._means.asides.of(call.block.function):
             if state.script or state.leaps or self._given or self._routes.is_spoilt(state, call):
                 return None
+            # It is followed only for its own checks, which a replay has to be told.
             state.trail = Link(Enter(call, callee), state.trail)
         return callee
 
@@ -152,20 +151,14 @@ class Hunt:
         site, below = check.site, state.entered
         if site not in self._plan.targets or (length := self._length(state, site)) is None:
             return
-        pointer = self._walker.value(state, check.pointer)
+        pointer, aim = self._walker.value(state, check.pointer), aim_of(state, check)
         has_arrived = below is not None and self._given[below].site == site.number and state.script is None
-        judges = not state.leaps and (has_arrived or not self._given) and site not in self._casebook.done
-        aim = aim_of(state, check)
-        judges = judges and not self._routes.is_spoilt(state, aim)
+        is_sought = (has_arrived or not self._given) and site not in self._casebook.done
+        judges = is_sought and not state.leaps and not self._routes.is_spoilt(state, aim)
         ways, missed = list(overruns(state, check, pointer, length)), list[Stretch]()
         if judges and not ways:
             missed += self._casebook.note_unsized(state, site, pointer, length.form)
-        coldness = _coldness(state, ways)
-        if any(is_promising(state, each) for each in ways) or (
-            not ways and self._plan.targets[site] is Bound.SPAN
-        ):
-            self._promising.add(aim)
-            coldness = min(coldness, 6)
+        coldness = self._size_up(state, site, aim, ways)
         for overrun in ways:
             if state.known.upper(overrun.excess, -1) >= 0:
                 if judges and state.known.can(non_negative(length.form - 1)):
@@ -174,9 +167,18 @@ class Hunt:
                 state.require_at_least(-overrun.excess - 1)
         if judges:
             self._routes.ask_for(missed, aim)
+            # A path that has missed something shows little either way.
             self._lose_patience(state, aim, coldness if not missed else 0 if ways else coldness // 4)
         if has_arrived:
             raise DeadEnd
+
+    def _size_up(self, state: State, site: Site, aim: Instruction, ways: list[Overrun]) -> int:
+        """Notes whether the aim is promising, and returns the path's coldness."""
+        lacks_its_span = not ways and self._plan.targets[site] is Bound.SPAN
+        if not lacks_its_span and not any(map(is_promising, ways)):
+            return _coldness(state, ways)
+        self._promising.add(aim)
+        return min(_coldness(state, ways), COLDEST_PROMISE)
 
     def _length(self, state: State, site: Site) -> Datum | None:
         if isinstance(site.length, int):

@@ -1,7 +1,8 @@
 """Where the paths of one search may go: towards its aims, and past each stretch that has not been seen to matter.
 
 At first every join is closed, so that each block is reached once, straight from its dominator. A join is opened when
-an access could overflow by way of something that its stretch has tested or written.
+an access could overflow by way of something that its stretch has tested or written. A path that has gone past
+such a stretch is *spoilt* for that aim, and goes on only for the others.
 """
 
 from __future__ import annotations
@@ -162,7 +163,7 @@ class Routes:
         groups = _grouped({aim: own for aim, own in needs.items() if own and aim in promising})
         others = [aim for aim, own in needs.items() if own and aim not in promising]
         for done, aims in enumerate([*groups, others] if others else groups):
-            routes = Routes(self._plan, self.function, aims, False)
+            routes = Routes(self._plan, self.function, aims, is_scouting=False)
             for aim, bit in routes._bits.items():
                 routes._opened |= {join: routes._opened.get(join, 0) | bit for join in needs[aim]}
             yield routes, SHARE_OF_OTHERS if aims is others else 2 / (len(groups) - done + 1)
@@ -180,7 +181,7 @@ class OpenRoutes(Routes):
     """To all the ends of a function, through every block."""
 
     def __init__(self, plan: Plan, function: Function) -> None:
-        super().__init__(plan, function, exits_of(function), False)
+        super().__init__(plan, function, exits_of(function), is_scouting=False)
 
     def is_closed(self, block: Block) -> bool:
         return False
