@@ -25,6 +25,7 @@ from passes.ir.instructions import (
     Phi,
     Select,
 )
+from passes.ir.module import Block
 from passes.ir.types import ArrayType, IntType, StructType
 from passes.ir.values import ConstantInt, GlobalOffset, Undefined, Value, Zero
 from passes.limits import MAX_ADDRESS_DEPTH, MAX_POINTER_WEB, MEMORY_PHI_WEIGHT
@@ -38,7 +39,7 @@ class Places:
         self._memory = memory
         self._program = program
         self._places: dict[Value, Place] = {}
-        self._numbers: dict[Hashable, Value] = {}
+        self._numbers: dict[Hashable, list[Cast | Binary]] = {}
         self._pending: set[Value] = set()
 
     def of(self, pointer: Value) -> Place:
@@ -111,30 +112,47 @@ class Places:
         if isinstance(value, Cast) or (isinstance(value, Binary) and type(value.operands[1]) is ConstantInt):
             first = self._memory.resolve(value.operands[0])
             first = self._number(first) if isinstance(first, Cast) or isinstance(value, Cast) else first
-            return self._numbers.setdefault((value.op, value.type, first, *value.operands[1:]), value)
+            alike = self._numbers.setdefault((value.op, value.type, first, *value.operands[1:]), [])
+            if twin := next((each for each in alike if self._stands_for(each.block, value.block)), None):
+                return twin
+            alike.append(value)
         return value
+
+    def _stands_for(self, twin: Block, own: Block) -> bool:
+        """An index that is computed after a loop would seem not to vary in it."""
+        flow = self._memory.flow
+        if twin is own or (twin in flow.number and own in flow.number and flow.dominates(twin, own)):
+            return True
+        loop = flow.innermost_loop.get(own)
+        return not flow.irreducible and (loop is None or twin in loop.blocks)
 
     def _merged_place(self, merge: Value) -> Place:
         """Pointers that all lead back to one object keep it as their root."""
-        sources = list(self.sources(merge))
+        web: set[Value] = set()
+        sources = list(self._sources(merge, web))
         if not sources or merge in sources:
             return Place(merge)
         places = [self.of(source) for source, _ in zip(sources, range(MAX_POINTER_WEB), strict=False)]
         root = places[0].root
         if any(place.root is not root for place in places):
             return Place(merge)
-        if isinstance(merge, Phi | MemoryPhi):
-            region = self._memory.region(merge.block)
-            # An object that is made anew in a loop is a different one each time round.
-            if merge.block in region and address_varies(Place(root), region):
-                return Place(merge)
+        # An object that is made anew in a loop is a different one each time round.
+        if any(self._outlives(each, Place(root)) for each in web):
+            return Place(merge)
         arms = [
             arm for arm in self._memory.alternatives(merge) or () if not isinstance(arm, Zero | Undefined)
         ]
-        if len(arms) == 1 and arms[0] in sources:
+        if len(arms) == 1 and arms[0] in sources and not self._outlives(merge, self.of(arms[0])):
             return self.of(arms[0])
         same_window = all(place.window == places[0].window for place in places)
         return Place(root, 0, ((merge, 1),), places[0].window if same_window else EVERYWHERE)
+
+    def _outlives(self, merge: Value, place: Place) -> bool:
+        """Whether it carries a pointer into the next round of a loop, in which the place means another address."""
+        if not isinstance(merge, Phi | MemoryPhi):
+            return False
+        region = self._memory.region(merge.block)
+        return merge.block in region and address_varies(place, region)
 
     def _start_of(self, pointer: Value) -> Value:
         """Back through arithmetic, and through searches such as `strchr`."""
@@ -149,8 +167,12 @@ class Places:
 
     def sources(self, merge: Value) -> Iterator[Value]:
         """The pointers from which a web of phis and arithmetic starts; the merge itself if it is too large."""
-        seen, size = {merge}, 0
-        pending = [merge]
+        return self._sources(merge, set())
+
+    def _sources(self, merge: Value, seen: set[Value]) -> Iterator[Value]:
+        """Puts the web into `seen`."""
+        seen.add(merge)
+        size, pending = 0, [merge]
         while pending:
             for arm in self._memory.alternatives(pending.pop()) or ():
                 start = self._start_of(arm)
