@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
 
+from passes.ir.arithmetic import SIGNED_OPERATIONS
 from passes.ir.instructions import BinaryOp
 from passes.ranges.intervals import domain
 from passes.ranges.intervals.domain import Interval, full, wrapped
@@ -215,10 +216,18 @@ class Algebra:
         ).form
 
     def operation(self, op: BinaryOp, left: Linear, right: Linear, bits: int, signed: bool) -> Linear:
-        """Any other. The operands and the result are all in the one reading."""
+        """Any other. The operands and the result are all in the one reading.
+
+        An operand such as `n - 1` may fit its type only behind a guard, and the term is also used beyond that.
+        There an unsigned operand wraps, and a signed one is as wide as it needs to be.
+        """
+        if not signed:
+            left, right = (self.wrap(each, bits, False) for each in (left, right))
 
         def limits(first: Interval, second: Interval) -> Interval:
-            return domain.binary(op, wrapped(*first, bits), wrapped(*second, bits)).read(signed)
+            needed = max((~end if end < 0 else end).bit_length() + 1 for end in (*first, *second))
+            width = max(bits, needed) if op in SIGNED_OPERATIONS else bits
+            return domain.binary(op, wrapped(*first, width), wrapped(*second, width)).read(signed)
 
         return self._derived(
             Derived,

@@ -183,7 +183,7 @@ class Induction:
                 found |= {
                     x: None
                     for x in tested
-                    if x.heads_loop and x is not variable and x.arms and not x.unless_null
+                    if x.heads_loop and x is not variable and x.goes_with(variable) and not x.unless_null
                 }
         return list(found)[:MAX_COUNTERS]
 

@@ -220,9 +220,11 @@ class Numbers:
             return Number(form, True, min(size, 1 << bits)) if exact else Number(form, None, size)
         if op is BinaryOp.AND and not self.number(left).form.terms:
             left, right = right, left
-        amount = self.number(right).form
-        if not amount.terms and (number := self._by_constant(binary, left, amount.constant, point)):
-            return number
+        if not (form := self.number(right).form).terms:
+            # The form may be only congruent to the operand.
+            amount = algebra.wrap(form, bits, True).constant
+            if number := self._by_constant(binary, left, amount, point):
+                return number
         signed = op in _SIGNED or (op is BinaryOp.SHL and self._is_signed(binary))
         first, second = (self.view(each, signed, point) for each in (left, right))
         return Number(algebra.operation(op, first, second, bits, signed), signed)

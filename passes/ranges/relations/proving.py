@@ -102,9 +102,7 @@ def _ways(
         first, second = last.parts()
         pairs = ((first, second), (second, first))
         return ((goal, point.assuming([other - one, last.form - one])) for one, other in pairs)
-    together = [
-        each for each in dict.fromkeys(choices) if isinstance(each, Choice) and _go_together(each, last)
-    ]
+    together = [each for each in dict.fromkeys(choices) if isinstance(each, Choice) and each.goes_with(last)]
     ways = (
         _on_way(goal, point, [(each, each.arms[way]) for each in together]) for way in range(len(last.arms))
     )
@@ -129,7 +127,3 @@ def _within(form: Linear) -> Iterator[Term]:
 
 def _is_join(term: Term) -> bool:
     return isinstance(term, Choice) and not term.heads_loop
-
-
-def _go_together(first: Choice, second: Choice) -> bool:
-    return first.home is second.home and [x.point for x in first.arms] == [x.point for x in second.arms]

@@ -221,6 +221,10 @@ class Choice(Term):
     def arms(self) -> list[Arm]:
         return self._find_arms()
 
+    def goes_with(self, other: Choice) -> bool:
+        """Whether the same ways decide both. A cell's home may be its index's, and so does not tell."""
+        return self.home is other.home and [x.point for x in self.arms] == [x.point for x in other.arms]
+
     def inferred(self, from_below: bool) -> Sequence[Rule]:
         if from_below not in self._inferred:
             if Choice._nesting == Choice.MAX_NESTING:
