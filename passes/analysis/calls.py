@@ -18,6 +18,7 @@ from passes.models.library import Library
 
 MAX_VALIDATOR_BLOCKS = 12
 _EXITS = ("exit", "quick_exit", "err", "errx", "verr", "verrx", "error", "error_at_line")
+_THREAD_EXITS = ("pthread_exit", "thrd_exit")
 _EXIT_HOOKS = ("atexit", "at_quick_exit", "on_exit", "__cxa_atexit")
 
 Signature = tuple[Type, ...]
@@ -125,8 +126,8 @@ class CallGraph:
 
     @cached_property
     def jumping(self) -> dict[Function, None]:
-        """The functions that may leave by `longjmp`, that one included."""
-        jumps = [each for each in self._declared if "longjmp" in each.name]
+        """The functions that may leave by `longjmp` or by ending their thread, the library's included."""
+        jumps = [each for each in self._declared if "longjmp" in each.name or each.name in _THREAD_EXITS]
         return reachable(
             jumps,
             lambda each: (call.block.function for call in self._declared.get(each) or self.callers[each]),

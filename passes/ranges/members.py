@@ -128,11 +128,14 @@ class Members:
         return point.is_null(pointer)
 
     def _may_look(self, call: Call, pair: Pair) -> bool:
-        """Whether it runs code that may rely on the span."""
+        """Whether it runs code that may rely on the span, or may leave the writer for such code."""
         program, bits = self._program, pair.pointer.bit | pair.limit.bit
+        fields, callees = program.fields, program.calls.run_by(call)
+        if any(each in program.calls.jumping for each in (call.callee, *callees)):
+            return True
         if model := program.library.lookup(call):
-            return model.callback is not None
-        targets, fields = program.oracle.targets(call), program.fields
+            return model.callback is not None or any(fields.reads[each] & bits for each in callees)
+        targets = program.oracle.targets(call)
         return targets.outside or any(
             not each.blocks or (fields.reads[each] | fields.writes[each]) & bits for each in targets.functions
         )

@@ -35,7 +35,7 @@ from passes.ir.instructions import (
     without_casts,
 )
 from passes.ir.types import IntType
-from passes.ir.values import Argument, ConstantInt, GlobalVariable, Value, Zero
+from passes.ir.values import Argument, ConstantInt, GlobalOffset, GlobalVariable, Value, Zero
 from passes.ranges.intervals.domain import Range, full, meet, wrapped
 from passes.ranges.intervals.guards import Place, bits_of
 from passes.ranges.intervals.solving import Node
@@ -205,7 +205,8 @@ class Summaries:
 
         found = reachable([pointer], origins)
         if self._trusting:
-            return all(_keeps_alignment(x, size) for x in found if isinstance(x, GetElementPointer))
+            steps = (each for each in found if isinstance(each, GetElementPointer | GlobalOffset))
+            return all(_keeps_alignment(each, size) for each in steps)
         return seen <= MAX_ORIGINS and all(self._origins(each, size) is not None for each in found)
 
     def _origins(self, pointer: Value, size: int) -> list[Value] | None:
@@ -249,8 +250,9 @@ def _is_multiple(length: Value, size: int) -> bool:
     return isinstance(length, Binary) and is_product and any(_is_multiple(x, size) for x in length.operands)
 
 
-def _keeps_alignment(step: GetElementPointer, size: int) -> bool:
-    return gcd(step.offset, *(stride for _, stride in step.strides)) % size == 0
+def _keeps_alignment(step: GetElementPointer | GlobalOffset, size: int) -> bool:
+    strides = step.strides if isinstance(step, GetElementPointer) else ()
+    return gcd(step.offset, *(stride for _, stride in strides)) % size == 0
 
 
 def _member_of(pointer: Value) -> tuple[object, int] | None:
