@@ -10,7 +10,9 @@ from soak.batch import HARNESS
 _FLAGS = (
     "-w -lm -Wl,--wrap=main -O0 -gline-tables-only -no-pie -fno-pie -DSANITIZED -fno-sanitize-address-use-after-scope "
     "-fsanitize=address,signed-integer-overflow,shift,integer-divide-by-zero,vla-bound "
-    "-fsanitize-trap=undefined -fsanitize-address-use-after-return=never"
+    "-fsanitize-trap=undefined -fsanitize-address-use-after-return=never "
+    # Otherwise a constant address inside a global goes unchecked, even behind a fence.
+    "-mllvm -asan-opt-globals=0"
 )
 _OVERFLOWS = ("-overflow", "-underflow", "unknown-crash", "negative-size-param", "wild-", "use-after-poison")
 
