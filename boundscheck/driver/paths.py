@@ -14,6 +14,7 @@ from passes.findings import Verdict
 
 if TYPE_CHECKING:
     from passes.checks.paths.hunt import Haul
+    from passes.checks.paths.leads import Lead
     from passes.checks.paths.search import Task
 
 MIN_TASKS_FOR_WORKERS = 8
@@ -30,7 +31,7 @@ class Paths(BoundsPass):
 
 
 def _search(work: Judgement) -> None:
-    answers, sites = work.answers, [site for site in work.prepared.sites if _is_open(site, work)]
+    sites = [site for site in work.prepared.sites if _is_open(site, work)]
     if not sites:
         return
     from passes.checks.paths.hunt import Haul
@@ -65,12 +66,23 @@ def _search(work: Judgement) -> None:
             remembered.shelves.save()
         else:
             leads = search.findings(execute)
-    known = {_mistake(answer) for answer in answers.values() if answer.finding}
-    # Of the overflows of one buffer, the write with the shortest path is taken for the mistake.
-    for lead in sorted(leads, key=lambda each: (not work.prepared.sites[each.site].writes, len(each.steps))):
-        answer = Answer(Verdict.WARNING, finding=lead.finding, cause=lead.cause)
-        if _mistake(answer) not in known and not (lead.site in answers and answers[lead.site].finding):
-            known.add(_mistake(answer))
+    _add_findings(work, leads)
+
+
+def _add_findings(work: Judgement, leads: list[Lead]) -> None:
+    """Of the overflows of one buffer by one cause, the write with the shortest path is taken for the mistake."""
+    answers, sites = work.answers, work.prepared.sites
+    reported = {number: answer for number, answer in answers.items() if answer.finding}
+    known = {(_mistake(answer), sites[number].writes) for number, answer in reported.items()}
+    for lead in sorted(leads, key=lambda each: (not sites[each.site].writes, len(each.steps))):
+        answer, writes = (
+            Answer(Verdict.WARNING, finding=lead.finding, cause=lead.cause),
+            sites[lead.site].writes,
+        )
+        if lead.site not in reported and known.isdisjoint(
+            (_mistake(answer), each) for each in (writes, True)
+        ):
+            known.add((_mistake(answer), writes))
             answers[lead.site] = answer
 
 

@@ -11,7 +11,7 @@ from passes.analysis.program import Program
 from passes.checks.paths.domain.state import State, items
 from passes.checks.paths.domain.stretch import Stretch
 from passes.checks.paths.domain.values import Datum
-from passes.checks.paths.domain.variables import FREE, basis_of
+from passes.checks.paths.domain.variables import FREE, Origin, basis_of
 from passes.checks.paths.evidence import is_latent, speaks_for_itself, weigh
 from passes.checks.paths.evidence.kinds import Evidence, Kind
 from passes.checks.paths.example import example
@@ -65,6 +65,7 @@ class Casebook:
         """Given leads that have a finding, which some path to their call does not rule out."""
         self._unsettled: dict[Instruction, dict[Key, Lead]] = defaultdict(dict)
         """By aim, the leads on paths that went past what may rule them out."""
+        self._retried: set[Instruction] = set()
 
     def close(self) -> None:
         self._z3.close()
@@ -72,11 +73,18 @@ class Casebook:
     def leads(self) -> list[Lead]:
         return [*(lead for own in self._found.values() for lead in own), *self._unrefuted.values()]
 
-    def cut_short(self, aims: Iterable[Instruction]) -> None:
-        """What there was no time to rule out stays."""
-        for key, lead in (each for aim in aims for each in self._unsettled[aim].items()):
-            if not any(each.kind for each in self._found.get(key, ())):
-                self._found[key] = [lead]
+    def note_clear_path(self, aim: Instruction) -> None:
+        """One has got to the aim, and cannot overflow there."""
+        if self._unsettled.get(aim):
+            self._retried.add(aim)
+
+    def settle(self, aims: Iterable[Instruction], is_cut_short: bool) -> None:
+        """What no better path has had the chance to rule out stays. A replay that dies has had its chance."""
+        for aim in aims:
+            stays = is_cut_short or not (self._given or aim in self._retried)
+            for key, lead in self._unsettled[aim].items() if stays else ():
+                if not any(each.kind for each in self._found.get(key, ())):
+                    self._found[key] = [lead]
 
     def judge(self, state: State, overrun: Overrun, routes: Routes) -> Sequence[Stretch]:
         """Returns the stretches that a path has to go through before there is any telling."""
@@ -100,7 +108,7 @@ class Casebook:
                 self._keep(state, self._without_evidence(state, overrun))
             return ()
         missed = _not_replayed(guessed_past(state, overrun, evidence, routes), given)
-        if missed and (key in self._unsettled[aim] or evidence.kind not in (Kind.SHORT, Kind.GUARD)):
+        if missed and (key in self._unsettled[aim] or evidence.kind in (Kind.LONG, Kind.CONSTANT)):
             return missed
         lead = self._with_evidence(state, overrun, evidence)
         if lead and missed:
@@ -135,7 +143,8 @@ class Casebook:
             if values is None:
                 return None
             finding = describe(self._program, state, overrun, evidence, values)
-        cause = self._program.module.debug.location(evidence.guard) if evidence.guard else None
+        culprit = evidence.guard or _first_input(overrun)
+        cause = self._program.module.debug.location(culprit) if culprit else None
         lead = replace(self._lead(state, site, promise), kind=evidence.kind, is_latent=latent, cause=cause)
         return replace(lead, finding=finding, is_shown=finding is not None, stands=stands)
 
@@ -195,6 +204,12 @@ class Casebook:
 
     def _finish(self, site: Site, below: int | None) -> None:
         self.done.add(site if below is None else below)
+
+
+def _first_input(overrun: Overrun) -> Instruction | None:
+    """Accesses that go wrong by the same input are one mistake."""
+    sources = (each.made_by for each in basis_of([overrun.excess]) if each.origin is Origin.INPUT)
+    return next((each for each in sources if isinstance(each, Instruction)), None)
 
 
 def _not_replayed(stretches: Iterable[Stretch], given: Lead | None) -> list[Stretch]:

@@ -53,12 +53,7 @@ def guessed_past(state: State, overrun: Overrun, evidence: Evidence, routes: Rou
         is_forced = _is_only_way(taken, places.get(taken.function)) or not routes.is_a_choice(taken, aim)
         return times[taken] > 1 or not is_forced
 
-    guessed = [
-        each
-        for taken, stretches in items(state.hunches)
-        for each in stretches
-        if each in state.contested or matters(taken)
-    ]
+    guessed = [each for taken, stretches in items(state.hunches) if matters(taken) for each in stretches]
     return guessed or state.unsure
 
 

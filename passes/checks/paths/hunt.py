@@ -33,8 +33,8 @@ from solver.effort import meter
 from solver.formula import non_negative
 from solver.linear import constant
 
-MOST_REPLAYED = 160
-"""Of the decisions of one lead at one call, where no replay counts for less than 5 or more than 20."""
+MOST_REPLAYS = 32
+"""Of one lead at one call. A long one that gets to its end counts up to four times."""
 PATIENCE = 48
 """An access is given up when the coldness of the paths that have reached it adds up to this."""
 COLDEST_PROMISE = 6
@@ -94,7 +94,7 @@ class Hunt:
                 self._explorer = Explorer(self._walker, self._plan, routes, self._means.stretches)
                 with meter.allowing(int(share * meter.left)):
                     self._explorer.run()
-                    self._casebook.cut_short(routes.aims if meter.exhausted else ())
+                    self._casebook.settle(routes.aims, meter.exhausted)
         return Haul(self._casebook.leads())
 
     def _stored(self, holder: Holder) -> Stored | None:
@@ -129,7 +129,7 @@ class Hunt:
         if not self._is_to_replay(call, number):
             return
         lead, other = self._given[number], state.copy()
-        self._attempts[call, number] += min(max(len(lead.steps), 5), 20)
+        self._attempts[call, number] += 1
         enter = Enter(call, self._program.module.functions[lead.function])
         other.frame.index -= 1
         other.script = linked([*map(self._means.numbering.decision, lead.steps), enter])
@@ -137,7 +137,7 @@ class Hunt:
         state.spawned.append(other)
 
     def _is_to_replay(self, call: Call, number: int) -> bool:
-        return number not in self._casebook.done and self._attempts[call, number] < MOST_REPLAYED
+        return number not in self._casebook.done and self._attempts[call, number] < MOST_REPLAYS
 
     def entering(self, state: State, frame: Frame) -> None:
         frame.context = hash((state.frame.context, frame.call))
@@ -159,17 +159,22 @@ class Hunt:
         if judges and not ways:
             missed += self._casebook.note_unsized(state, site, pointer, length.form)
         coldness = self._size_up(state, site, aim, ways)
+        is_inside = bool(ways)
         for overrun in ways:
             if state.known.upper(overrun.excess, -1) >= 0:
+                is_inside = False
                 if judges and state.known.can(non_negative(length.form - 1)):
                     missed += self._casebook.judge(state, overrun, self._routes)
                     self._routes.ask_for(missed, aim)
                 state.require_at_least(-overrun.excess - 1)
         if judges:
             self._routes.ask_for(missed, aim)
+            if is_inside:
+                self._casebook.note_clear_path(aim)
             # A path that has missed something shows little either way.
             self._lose_patience(state, aim, coldness if not missed else 0 if ways else coldness // 4)
-        if has_arrived:
+        if has_arrived and below is not None and isinstance(aim, Call):
+            self._attempts[aim, below] += min(len(self._given[below].steps) // 5, 3)
             raise DeadEnd
 
     def _size_up(self, state: State, site: Site, aim: Instruction, ways: list[Overrun]) -> int:

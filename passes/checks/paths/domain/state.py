@@ -196,8 +196,6 @@ class State:
         """The blocks that it took by a test of what such stretches know better."""
         self.unsure: tuple[Stretch, ...] = ()
         """Those of the stretches that may turn a path away by a value which is fixed on this one."""
-        self.contested: tuple[Stretch, ...] = ()
-        """Those that test input which the path has tested too."""
         self._token = object()
 
     def copy(self) -> State:

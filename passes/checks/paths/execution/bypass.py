@@ -38,8 +38,6 @@ class Bypass:
         seen += self._named_cells(state, stretch)
         for pointer, size in self._places(state, stretch.tested):
             seen += self._tested_memory(state, pointer, size, stretch)
-        if any(state.has_tested(each) for each in basis_of(seen)):
-            state.contested = (*state.contested, stretch)
         state.vet(basis_of(seen), stretch)
         for pointer, size in list(self._places(state, stretch.written)):
             self._overwrite(state, pointer, size, stretch)
