@@ -52,7 +52,7 @@ def function_of(body):
         ("%x = call i32 @llvm.expect.i32(i32 %a, i32 0)", ["%x = copy i32 %a"]),
         ("call void @llvm.assume(i1 true)", []),
         ("%x = add <2 x i32> %v, splat (i32 1)", ["%x = opaque.add <2 x i32> %v, splat ( i32 1 )"]),
-        ("%x = fcmp fast olt float %r, 1.0", ["%x = opaque.fcmp i1 %r, 1.000000e+00"]),
+        ("%x = fcmp fast olt float %r, 1.0", ["%x = opaque.fcmp olt i1 %r, 1.000000e+00"]),
         ("%x = extractelement <2 x i32> %v, i32 %a", ["%x = opaque.extractelement i32 %v, %a"]),
         ("%x = insertvalue {i8, i32} undef, i32 %a, 1", ["%x = insertvalue { i8, i32 } undef, %a, 1"]),
         (

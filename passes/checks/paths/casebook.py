@@ -71,7 +71,11 @@ class Casebook:
         self._z3.close()
 
     def leads(self) -> list[Lead]:
-        return [*(lead for own in self._found.values() for lead in own), *self._unrefuted.values()]
+        """The shortest paths first."""
+        found = sorted(
+            (lead for own in self._found.values() for lead in own), key=lambda each: len(each.steps)
+        )
+        return [*found, *self._unrefuted.values()]
 
     def note_clear_path(self, aim: Instruction) -> None:
         """One has got to the aim, and cannot overflow there."""
@@ -115,7 +119,8 @@ class Casebook:
             self._unsettled[aim][key] = replace(lead, steps=self._steps(state))
         elif lead:
             self._keep(state, lead)
-            if lead.stands or len(self._found[key]) == MOST_VARIANTS:
+            # After skipped laps there may be a smaller example still to come.
+            if (lead.stands and not state.has_leapt) or len(self._found[key]) == MOST_VARIANTS:
                 self._finish(site, below)
         return missed
 
