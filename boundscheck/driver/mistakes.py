@@ -38,7 +38,7 @@ def one_per_mistake(answers: dict[int, Answer], sites: list[Site]) -> list[Findi
         )
         earlier = next((each for each in rivals if each in kept), None)
         if earlier is not None:
-            kept[earlier] = _with_repeat(kept[earlier], finding)
+            kept[earlier] = with_repeat(kept[earlier], finding)
             continue
         kept[number] = finding
         for key in filter(None, (cause, buffer if sites[number].writes else None)):
@@ -50,7 +50,8 @@ def _reads_out(site: Site) -> bool:
     return site.model is not None and not site.writes
 
 
-def _with_repeat(first: Finding, later: Finding) -> Finding:
-    if sum(note.message == AGAIN for note in first.trace) == MAX_REPEATS:
+def with_repeat(first: Finding, later: Finding) -> Finding:
+    lines = [note.location.line for note in first.trace if note.message == AGAIN]
+    if len(lines) == MAX_REPEATS or later.location.line in (first.location.line, *lines):
         return first
     return replace(first, trace=(*first.trace, Note(later.location, AGAIN)))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from boundscheck.driver.answers import Answer
 from boundscheck.driver.failures import Failures
+from boundscheck.driver.mistakes import with_repeat
 from boundscheck.driver.work import BoundsPass, Judgement
 from boundscheck.driver.workers import forked
 from passes.analysis.markers import Site
@@ -73,17 +75,17 @@ def _add_findings(work: Judgement, leads: list[Lead]) -> None:
     """Of the overflows of one buffer by one cause, the write with the shortest path is taken for the mistake."""
     answers, sites = work.answers, work.prepared.sites
     reported = {number: answer for number, answer in answers.items() if answer.finding}
-    known = {(_mistake(answer), sites[number].writes) for number, answer in reported.items()}
+    first_with = {(_mistake(answer), sites[number].writes): number for number, answer in reported.items()}
     for lead in sorted(leads, key=lambda each: (not sites[each.site].writes, len(each.steps))):
-        answer, writes = (
-            Answer(Verdict.WARNING, finding=lead.finding, cause=lead.cause),
-            sites[lead.site].writes,
-        )
-        if lead.site not in reported and known.isdisjoint(
-            (_mistake(answer), each) for each in (writes, True)
-        ):
-            known.add((_mistake(answer), writes))
-            answers[lead.site] = answer
+        if lead.site in reported or lead.finding is None:
+            continue
+        answer = Answer(Verdict.WARNING, finding=lead.finding, cause=lead.cause)
+        mistake, writes = _mistake(answer), sites[lead.site].writes
+        first = first_with.get((mistake, True), first_with.get((mistake, writes)))
+        if first is None:
+            first_with[mistake, writes], answers[lead.site] = lead.site, answer
+        elif first not in reported and (finding := answers[first].finding):
+            answers[first] = replace(answers[first], finding=with_repeat(finding, lead.finding))
 
 
 def _is_open(site: Site, work: Judgement) -> bool:
