@@ -49,6 +49,9 @@ class Enumerations:
         run: list[list[str]] = []
         while str(len(run)) in named:
             run.append(named[str(len(run))])
+        # What follows a marker, such as a request for "the best", is no index either.
+        late = (at for at in range((len(run) + 1) // 2, len(run)) if any(map(self._marks_the_end, run[at])))
+        del run[next(late, len(run)) :]
         while run and all(map(self._marks_the_end, run[-1])):
             run.pop()
         return tuple(names[0] for names in run)

@@ -220,6 +220,11 @@ class FunctionClues:
                 address = self._sums.of(load.pointer)
                 root = address.root
                 walks = len(address.terms) > 1 or isinstance(root, Member | Behind)
+                is_a_flag = test.block in control_flow(
+                    test.block.function
+                ).innermost_loop and not _ends_a_loop(test)
+                if is_a_flag and not isinstance(root, Member | Behind):
+                    continue
                 if root is not None and walks and not _is_in_own_array(load.pointer) and not _is_member(load):
                     self._found.append(Clue(root, Span(Limit.TERMINATOR, None, 1, Source.TEST, test)))
                 elif root is None and walks and self._is_text(load.pointer) and _ends_a_loop(test):

@@ -261,7 +261,7 @@ class Contracts:
             return True
         if best.kind is Limit.END:
             return best.limit in self.usage.read or self._may_be_merged(pointer)
-        if self._is_far_fetched(pointer, best, limited):
+        if self._is_far_fetched(pointer, best, limited) or self.labels.of(best.limit).is_last_index:
             return True
         is_only_given = all(each.source is Source.CALLER for each in limited if each.limit == best.limit)
         if pointer in self._sized_otherwise or (is_string and (role is not Role.LENGTH or is_only_given)):
@@ -298,9 +298,13 @@ class Contracts:
     def _is_far_fetched(self, pointer: Holder, best: Span, limited: list[Span]) -> bool:
         """Nothing tests an index against the limit, and its name or the pointer's type speaks against it."""
         assert best.limit is not None
+        limit, label = self.labels.of(best.limit), self.labels.of(pointer)
+        # A `void *` member may hold any struct, and the kernel vouches for the records in a control message.
+        is_untyped = isinstance(pointer, Member) and label.is_void
+        if is_untyped and (best.source is Source.NEIGHBOUR or best.unit > 1 or label.name == "msg_control"):
+            return True
         if any(each.limit == best.limit and each.source is Source.TEST for each in limited):
             return False
-        limit, label = self.labels.of(best.limit), self.labels.of(pointer)
         if best.source is Source.NEIGHBOUR:
             return limit.counts_items
         is_flag = best.source is Source.CALLER and limit.role is Role.NONE

@@ -84,6 +84,14 @@ class Label(NamedTuple):
         return element is not None and element.word("tag") == "DW_TAG_const_type"
 
     @property
+    def is_last_index(self) -> bool:
+        return bool(re.fullmatch(r"last(_?(index|idx))?", self.name, re.IGNORECASE))
+
+    @property
+    def is_void(self) -> bool:
+        return self.element_size == 1 and stripped(pointee_of(self.type)) is None
+
+    @property
     def is_record(self) -> bool:
         element = stripped(pointee_of(self.type))
         return element is not None and element.word("tag") == "DW_TAG_structure_type"

@@ -20,7 +20,7 @@ from passes.ir.values import Value
 from solver.arithmetic import unwrapped
 from solver.effort import meter
 from solver.formula import FALSE, TRUE, all_of, negation, non_negative
-from solver.linear import Linear
+from solver.linear import Linear, constant
 from solver.symbols import Operation
 
 BLOCK_EFFORT = 10
@@ -36,6 +36,10 @@ class Obligation:
 def obligations(invariant: Invariant, evaluator: Evaluator) -> Iterator[Obligation]:
     by_struct: dict[Cell, list[Instruction]] = {}
     for write, cell in _writes(invariant, evaluator):
+        if cell.field is None:
+            # The place was first reached without its name, so there is no telling where its siblings are.
+            yield Obligation(Point(evaluator, write, TRUE), constant(-1), write)
+            continue
         by_struct.setdefault(evaluator.contents.sibling(cell, invariant.terms[0][0]), []).append(write)
     for cell, writes in by_struct.items():
         if len(invariant.terms) == 1:

@@ -84,6 +84,7 @@ def _is_unclear(state: State, overrun: Overrun, own: Wanted) -> bool:
 def _pin_opaque(state: State, overrun: Overrun, known: Constraints, own: Wanted, wanted: Wanted) -> bool:
     """A packet's length that only stands between input and a fixed array is no limit that its author relies on."""
     by_data = any(up and each.root.origin is Origin.INPUT and state.is_free(each) for each, up in own.items())
+    by_data &= overrun.check.site.writes
     for each, up in wanted.items():
         may_be_large = up and by_data and each not in own and each.is_length and not overrun.end.terms
         if not state.is_free(each) and not may_be_large and not _pin(known, each, up, each in own):

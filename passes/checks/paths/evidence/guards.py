@@ -10,7 +10,17 @@ from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, basis_of, terms_of
 from passes.checks.paths.evidence.kinds import Evidence, Kind
 from passes.checks.paths.overruns import Overrun
-from passes.ir.instructions import EQUALITY, Compare, Instruction, Load, Opaque, Phi, without_casts
+from passes.ir.instructions import (
+    EQUALITY,
+    Binary,
+    BinaryOp,
+    Compare,
+    Instruction,
+    Load,
+    Opaque,
+    Phi,
+    without_casts,
+)
 from passes.ir.values import ConstantInt, Value
 from solver.linear import Linear, constant
 
@@ -22,6 +32,7 @@ def by_guard(state: State, overrun: Overrun) -> Evidence | None:
         not overrun.is_upper
         or not (raised or _is_tested_count(known, overrun))
         or state.wrap
+        or any(isinstance(each.made_by, Binary) and each.made_by.op is BinaryOp.MUL for each in raised)
         or any(each in state.examined for each in basis_of([excess]))
     ):
         return None
