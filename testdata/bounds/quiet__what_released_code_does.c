@@ -57,3 +57,12 @@ int total(const struct levels *l)
         sum += l->values[at];
     return sum + l->values[at];
 }
+
+void smooth(float *taps, int order);
+
+void filter(const float *coefficients, int order)
+{
+    float taps[24];
+    memcpy(taps, coefficients, order * sizeof *taps);
+    smooth(taps, order);
+}

@@ -13,7 +13,8 @@ from passes.checks.paths.domain.state import State
 from passes.checks.paths.domain.variables import Origin, Variable, basis_of, terms_of
 from passes.checks.paths.evidence.kinds import Evidence, Kind
 from passes.checks.paths.overruns import Overrun
-from passes.ir.instructions import Instruction
+from passes.ir.instructions import Alloca, Instruction
+from passes.ir.types import ArrayType
 from solver.linear import Linear
 
 AMPLE = 1 << 23
@@ -60,10 +61,17 @@ def by_free_values(state: State, overrun: Overrun) -> Evidence | None:
         return None
     if None in tests or (writes and any(_is_held_against_a_total(state, each, own) for each in short)):
         return None
-    if is_long and (state.wrap or not writes or overrun.span):
+    if is_long and (state.wrap or not writes or overrun.span or _holds_numbers(overrun)):
         return None
     kind = Kind.LONG if is_long else Kind.SHORT if short else Kind.INPUT
     return Evidence(kind, known, tuple(filter(state.is_free, wanted)), tests[0] if tests else None)
+
+
+def _holds_numbers(overrun: Overrun) -> bool:
+    """How many of those a function takes is an order or a rank, which its callers know the limit of."""
+    local = overrun.pointer.region and overrun.pointer.region.origin
+    array = local.allocated if isinstance(local, Alloca) else None
+    return isinstance(array, ArrayType) and array.element.size > 1
 
 
 def _is_unclear(state: State, overrun: Overrun, own: Wanted) -> bool:
