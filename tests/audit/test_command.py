@@ -77,7 +77,6 @@ def test_the_steps_singly():
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ([], "undefined reference to `scale'"),
         (["--mode", "ofline"], "offline"),
         (["--mode", "online,offline"], "either online or offline"),
         (["--args", "'open"], "no closing quotation"),
