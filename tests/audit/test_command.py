@@ -93,3 +93,10 @@ def test_the_steps_singly():
 def test_a_mistake_is_named(words, message):
     result = boundscheck("audit", "main.c", *words, *FLAGS)
     assert result.status == 2 and message in result.err
+
+
+def test_a_missing_function_is_named():
+    """In the words of GNU's linker, or of the built-in one."""
+    result = boundscheck("audit", "main.c", *FLAGS)
+    assert result.status == 2
+    assert "undefined reference to `scale'" in result.err or "undefined symbol: scale" in result.err
